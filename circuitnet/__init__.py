@@ -1,0 +1,1 @@
+"""Conductors in a magnetic field."""

@@ -1,0 +1,12 @@
+"""Type names for arrays."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Numbers: TypeAlias = NDArray[Any]  # real, or complex while a derivative is taken by a complex step
+Sparse: TypeAlias = Any  # a scipy.sparse array; SciPy ships no types

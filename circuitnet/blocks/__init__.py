@@ -1,0 +1,1 @@
+"""Elements as the solver sees them: impedance blocks over current modes."""

@@ -1,0 +1,62 @@
+"""The one form in which every element reaches the solver.
+
+A block has current modes i. Its impedance is Z(B) = G^T D(B) G, where G gives the currents in each small
+piece of conductor and D is block diagonal. Its incidence P gives the current that enters at each node:
+
+    Z(B) i = P^T v,    P i = injected currents.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from circuitnet.arrays import Floats, Ints, Sparse
+from circuitnet.blocks.laws import Law
+
+PRIVATE = -1
+"""In `Block.nets`: a node that no wire reaches, such as floating metal."""
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """n pieces of conductor with k currents each. Piece p has the impedance sum_m law(B)[m, p] shapes[m][p].
+
+    A homogeneous film has two shapes, S and A, with the coefficients rho_xx(B) and rho_xy(B) in ohms.
+
+    Attributes:
+        shapes: constant arrays (n, k, k), or (1, k, k) if all pieces are alike. Each is either symmetric
+            or antisymmetric.
+        law: the coefficients against the field.
+        currents: G, sparse (k n, modes), where row a n + p is current a of piece p. Rows should be
+            differences of modes, since the solver's residual is then exact at any contrast. None means that
+            these currents are the block's modes, and that the block has no other pieces.
+    """
+
+    shapes: Sequence[Floats]
+    law: Law
+    currents: Sparse | None = None
+
+    @property
+    def size(self) -> int:
+        """k, the number of currents in one piece."""
+        return self.shapes[0].shape[-1]
+
+
+@dataclass(frozen=True)
+class Block:
+    """One large element, or a batch of small ones.
+
+    Attributes:
+        pieces: their impedances add.
+        incidence: P, sparse (nodes, modes). Sparse blocks number their modes in a good order of elimination.
+        nets: for each node, the network's net that it lies on, or `PRIVATE`.
+        groups: for each node, a label from 0 that it shares with the nodes that this block's conductor joins
+            it to. The modes must be able to carry any currents that sum to zero within each group.
+        inside: given the field, the mode currents and the node voltages, the state within the element.
+    """
+
+    pieces: Sequence[Pieces]
+    incidence: Sparse
+    nets: Ints
+    groups: Ints
+    inside: Callable[[float, Floats, Floats], Any] | None = None

@@ -1,0 +1,79 @@
+"""Errors and warnings, as text for people and as data for host tools."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+Path = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault: its cause and fix (`message`), and its place, as far as that is known.
+
+    `path` holds the keys and list positions that lead to the value; `line` counts from 1.
+    """
+
+    message: str
+    path: Path = ()
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        source = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
+        return ": ".join(part for part in (source, steps.removeprefix("."), self.message) if part)
+
+
+class CircuitError(Exception):
+    """The root of every error that circuitnet raises. `problems` lists each fault."""
+
+    def __init__(self, *problems: str | Problem) -> None:
+        self.problems = tuple(Problem(each) if isinstance(each, str) else each for each in problems)
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    def under(self, *path: str | int) -> Self:
+        """The same faults, seen from `path` further out. A fault that names its file keeps its place."""
+        return type(self)(*(p if p.file else replace(p, path=path + p.path) for p in self.problems))
+
+
+class LimitError(CircuitError):
+    """The input is past a stated limit, or needs more memory than the machine has."""
+
+
+class NoPathError(CircuitError):
+    """No conductor joins two terminals that a measurement or a drive needs."""
+
+
+class CancelledError(CircuitError):
+    """The caller's `cancel` callback stopped the work."""
+
+
+class CircuitWarning(UserWarning):
+    """A likely slip in the input, or a result less accurate than was asked for."""
+
+
+@contextmanager
+def at(*path: str | int) -> Iterator[None]:
+    """Place any `CircuitError` from the enclosed code under `path`."""
+    try:
+        yield
+    except CircuitError as error:
+        raise error.under(*path) from None
+
+
+def suggest(name: Any, known: Iterable[str], lead: str = "It has") -> str:
+    """The end of a message about a wrong name: the nearest right one, then the first dozen."""
+    names = list(known)
+    if not names:
+        return f"{lead} none."
+    by_lower_case = {each.lower(): each for each in names[:20_000]}
+    nearest = difflib.get_close_matches(str(name)[:100].lower(), by_lower_case, n=1)
+    guess = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
+    more = f" and {len(names) - 12} more" if len(names) > 14 else ""
+    return f"{guess}{lead} {', '.join(names[:12] if more else names)}{more}."

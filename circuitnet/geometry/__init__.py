@@ -1,0 +1,1 @@
+"""From drawn shapes to regions, edges and contacts, and on to panels or cells."""

@@ -1,0 +1,1 @@
+"""The validated description of a network: materials, elements, wires and measurements."""

@@ -1,0 +1,1 @@
+"""The formulas of each kind of conductor: arrays in, arrays out."""

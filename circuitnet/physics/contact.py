@@ -1,0 +1,34 @@
+"""The resistance that a field adds where current crosses from one conductor to another.
+
+Each side is given as (rho_xx, rho_xy), sheet values in ohms, as `Sheets.resistivity` returns them.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from circuitnet.arrays import Numbers
+
+Crowding = Callable[[Numbers], Numbers]
+
+
+def crowding(beta: Numbers) -> Numbers:
+    """h(beta) = sqrt(1 + beta^2) - 1, in a form that keeps its digits at small beta."""
+    square = beta * beta
+    return square / (np.sqrt(1 + square) + 1)
+
+
+def half_bridge(side: Numbers, h: Crowding = crowding) -> Numbers:
+    """rho_xx h(rho_xy / rho_xx) / 2: one film against an ideal metal."""
+    xx, xy = side
+    return xx * h(xy / np.where(xx == 0, 1, xx)) / 2
+
+
+def metal_bridge(first: Numbers, second: Numbers, h: Crowding = crowding) -> Numbers:
+    """(rho_xx1 h(beta1) + rho_xx2 h(beta2)) / 2: two films joined through an ideal metal."""
+    return half_bridge(first, h) + half_bridge(second, h)
+
+
+def interface(first: Numbers, second: Numbers, h: Crowding = crowding) -> Numbers:
+    """x h(y / x) / 2, with x = rho_xx1 + rho_xx2 and y = rho_xy1 - rho_xy2: two films that touch."""
+    return half_bridge(np.stack([first[0] + second[0], first[1] - second[1]]), h)

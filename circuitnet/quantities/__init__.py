@@ -1,0 +1,1 @@
+"""Numbers as users write them: units, dimensions and arithmetic."""

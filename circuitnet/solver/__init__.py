@@ -1,0 +1,1 @@
+"""The modified-nodal system and its solution. Knows blocks, never element types."""
