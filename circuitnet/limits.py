@@ -6,6 +6,14 @@ CELLS = 25_000_000
 FIELD_POINTS = 100_000
 CIRCUIT_DEPTH = 20
 ELEMENTS = 2_000_000
+FILES = 1_000
+FILE_BYTES = 500_000_000  # all the files of one network together
+YAML_CHARACTERS = 30_000_000
+NESTING = 100
+ALIASED_VALUES = 1_000_000
+EXPRESSION_CHARACTERS = 5_000
+EXPRESSION_NESTING = 40
+EXPRESSION_OPERATIONS = 1_000_000_000  # steps times cells
 
 
 def require(amount: float, limit: int, what: str, fix: str) -> None:

@@ -1,0 +1,178 @@
+"""A table of numbers in text, as spreadsheets, scripts and instruments write it."""
+
+import csv
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, Problem
+
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "∞": "inf"}
+)
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//)")  # but not a spreadsheet's #DIV/0!
+_DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+]?(?:[.,]?[0-9][0-9.,' ’]*(?:[ed][-+]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
+_MISTYPED = re.compile(r"[-+]?[.,]?[0-9]|#|n/?a$", re.IGNORECASE)
+_EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WRITTEN_WITH = {
+    decimal: re.compile(
+        rf"[-+]?(?:[1-9][0-9]{{0,2}}(?:[{group}' ’][0-9]{{3}})+|[0-9]*)"
+        rf"(?:[{decimal}][0-9]*)?(?:[ed][-+]?[0-9]+)?",
+        re.IGNORECASE,
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_delimited(text: str) -> Floats:
+    """The numbers in `text`, without its title, header, row labels, comments and empty rows."""
+    lines = [
+        (number, line)
+        for number, line in enumerate((text if text.isascii() else text.translate(_SIGNS)).split("\n"), 1)
+        if line.strip(' \t,;"') and not _COMMENT.match(line)
+    ]
+    declared = _DECLARED.fullmatch(lines[0][1]) if lines else None
+    delimiter = declared[1] if declared else _delimiter([line for _, line in lines[-20:]])
+    limits.require(
+        text.count(delimiter or " ") / (1 if delimiter else 10), 2 * limits.CELLS, "cells", _COARSER
+    )
+    rows = _body([_split(number, line, delimiter) for number, line in lines[bool(declared) :]])
+    limits.require(len(rows) * len(rows[0].cells), limits.CELLS, "cells", _COARSER)
+    for row in rows:
+        if len(row.cells) != len(rows[0].cells):
+            raise _fault(
+                row,
+                f"this row has {len(row.cells)} values, but line {rows[0].line} has {len(rows[0].cells)}. "
+                "Give every row the same number, and no decimal commas if commas separate the values.",
+            )
+    try:
+        table = np.array([row.cells for row in rows], dtype=float)
+        if np.isfinite(table).all():
+            return table
+    except ValueError:
+        pass  # read it cell by cell
+    decimal = _decimal_mark(rows, delimiter)
+    return np.array([[_number(row, column, decimal) for column in range(len(row.cells))] for row in rows])
+
+
+_COARSER = "Use a coarser table."
+
+
+def _fault(row: _Row, message: str) -> CircuitError:
+    return CircuitError(Problem(message, line=row.line))
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """What separates the values in these last lines of a file; None for spaces."""
+    unquoted = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines]
+    numeric = [line for line in unquoted if re.search(r"(?:^|[\s,;|])[-+.]?[0-9][-+0-9.,eE]*[\s,;|]*$", line)]
+    sample = (numeric or unquoted)[-1:]
+    for delimiter in ";|\t":
+        if any(delimiter in line and not re.search(r",\t", line) for line in sample):
+            return delimiter
+    # In `1,5 2,5` the commas are decimal; in `1, 5, 2` and `row 1,5,2` they separate.
+    words = [word for line in sample for word in line.split()]
+    is_spaced = len(words) > 1 and all(_NUMERIC.fullmatch(word) and word.strip(",") == word for word in words)
+    return "," if not is_spaced and any("," in line for line in sample) else None
+
+
+def _split(number: int, line: str, delimiter: str | None) -> _Row:
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line.strip(" ")], delimiter=delimiter or " ", skipinitialspace=True))
+        except (csv.Error, ValueError):
+            raise _fault(
+                _Row(number, []), "this line cannot be split into values. Check its quotes."
+            ) from None
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return _Row(number, cells or [""])
+
+
+def _is_label(cell: str) -> bool:
+    """Whether `cell` is text, as against a number, or a mistake where a number was meant."""
+    return bool(cell) and not _NUMERIC.fullmatch(cell) and not _MISTYPED.match(cell)
+
+
+def _body(rows: list[_Row]) -> list[_Row]:
+    """The rows and columns that hold the numbers."""
+    if not rows or all(_is_label(cell) for row in rows for cell in row.cells):
+        raise CircuitError("the file holds no numbers. Write one row of the table on each line.")
+    while all(len(row.cells) > 1 and not row.cells[0] for row in rows[-2:]):  # an empty margin
+        rows = [_Row(line, cells if cells[0] else cells[1:] or [""]) for line, cells in rows]
+    last = rows[-1].cells
+    labelled = len(last) > 1 and _is_label(last[0])
+    start = next(
+        index for index, row in enumerate(rows) if row is rows[-1] or not _is_heading(row, len(last))
+    )
+    first, rest = rows[start].cells, rows[start + 1 :]
+    # A data frame numbers its columns after an empty corner, and starts each row with its index.
+    if rest and not first[0] and (labelled or _counts(first[1:])):
+        start, labelled = start + 1, True
+    elif start and len(rows[start - 1].cells) == len(last) > 1 and not rows[start - 1].cells[0]:
+        labelled = True
+    elif labelled and not all(_is_label(row.cells[0]) for row in rows[start:]):
+        labelled = False  # a stray word, to be reported
+    return [_Row(line, cells[1:]) for line, cells in rows[start:]] if labelled else rows[start:]
+
+
+def _counts(cells: list[str]) -> bool:
+    return any(cells == [str(first + step) for step in range(len(cells))] for first in (0, 1))
+
+
+def _is_heading(row: _Row, width: int) -> bool:
+    """Whether `row` is a header (no numbers) or a title (a word first, and not the table's width)."""
+    if not any(_NUMERIC.fullmatch(cell) for cell in row.cells):
+        return any(map(_is_label, row.cells))
+    words = sum(map(_is_label, row.cells))
+    return _is_label(row.cells[0]) and (len(row.cells) != width or words > 1)
+
+
+def _decimal_mark(rows: list[_Row], delimiter: str | None) -> str:
+    """The point or the comma, as the first number that can be read in only one way has it."""
+    doubtful = None
+    for row in rows:
+        for cell in row.cells:
+            if _EITHER_MARK.fullmatch(cell):
+                doubtful = doubtful or ((row, cell) if "," in cell else None)
+            elif len(marks := [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(cell)]) == 1:
+                return marks[0]
+    if doubtful and delimiter != ";":
+        row, cell = doubtful
+        raise _fault(
+            row,
+            f"the comma in '{cell}' is ambiguous: it may mark decimals or thousands. "
+            f"Write {cell.replace(',', '.')} or {cell.replace(',', '')}.",
+        )
+    return "," if doubtful else "."
+
+
+def _number(row: _Row, column: int, decimal: str) -> float:
+    cell = row.cells[column]
+    if cell.lower().lstrip("+-") in ("inf", "infinity") and _NUMERIC.fullmatch(cell):
+        return float(cell)
+    if not cell:
+        raise _fault(row, f"value {column + 1} of this row is empty. Give every cell a number.")
+    if _NUMERIC.fullmatch(cell) and _WRITTEN_WITH[decimal].fullmatch(cell):
+        value = float(re.sub(rf"[^-+0-9e{decimal}]", "", cell.lower().replace("d", "e")).replace(",", "."))
+        if math.isfinite(value):
+            return value
+    mark = "point" if decimal == "." else "comma"
+    raise _fault(
+        row,
+        f"value {column + 1} of this row, {cell[:40]!r}, is not a number. "
+        f"Write it without a unit, and with a decimal {mark} as in the rest of the file.",
+    )

@@ -1,0 +1,63 @@
+"""A YAML or JSON file as plain data, which can tell on what line each value stands."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from circuitnet.errors import CircuitError, Problem
+from circuitnet.files import json_reader
+from circuitnet.files.decoding import decode
+from circuitnet.files.outline import Outline
+
+_STARTS_LIKE_JSON = re.compile(r"\s*[{\[]")
+
+
+@dataclass(frozen=True)
+class Document:
+    """The `data` in the file `name`: dicts with str keys, lists, str, float, int, bool and None."""
+
+    data: Any
+    name: str
+    text: str = field(repr=False)
+    is_json: bool = False
+
+    def locate(self, error: CircuitError) -> CircuitError:
+        """`error`, with this file's name and a line given to each problem that has no file."""
+        if all(problem.file for problem in error.problems):
+            return error
+        outline = self.outline()
+        return type(error)(
+            *(
+                p if p.file else replace(p, file=self.name, line=outline.line_of(p.path))
+                for p in error.problems
+            )
+        )
+
+    def outline(self) -> Outline:
+        """Where each value stands. This reads the text again, so that good files do not pay for it."""
+        if self.is_json:
+            return json_reader.outline(self.text)
+        from circuitnet.files import yaml_reader
+
+        return yaml_reader.outline(self.text)
+
+
+def read_document(data: bytes | str, name: str) -> Document:
+    """Read YAML 1.2 or JSON. Keys stay text exactly as written, and none may be repeated."""
+    text = decode(data, name)
+    try:
+        if _STARTS_LIKE_JSON.match(text):
+            try:
+                return Document(json_reader.read(text), name, text, is_json=True)
+            except json_reader.NotJsonError as error:
+                if name.lower().endswith(".json"):
+                    raise CircuitError(*error.problems) from None
+        from circuitnet.files import yaml_reader
+
+        return Document(yaml_reader.read(text), name, text)
+    except CircuitError as error:
+        raise type(error)(*(_in_file(problem, name) for problem in error.problems)) from None
+
+
+def _in_file(problem: Problem, name: str) -> Problem:
+    return replace(problem, file=name)

@@ -1,0 +1,28 @@
+"""The lines on which the values of a document stand."""
+
+from dataclasses import dataclass, field
+
+from circuitnet.errors import Path, Problem
+
+
+@dataclass(slots=True)
+class Outline:
+    """One value: its `line` (that of its key, if it has one) and its `parts`, by key or position."""
+
+    line: int
+    parts: dict[str | int, "Outline"] = field(default_factory=dict)
+
+    def line_of(self, path: Path) -> int:
+        """The line of `path`, or of as much of it as exists."""
+        node = self
+        for step in path:
+            if step not in node.parts:
+                break
+            node = node.parts[step]
+        return node.line
+
+
+def repeated_key(path: Path, line: int, first_line: int) -> Problem:
+    """The fault of a key, at the end of `path`, that its mapping already has."""
+    message = f"the key '{path[-1]}' is repeated; it is first on line {first_line}. Rename or remove one."
+    return Problem(message, path, line=line)

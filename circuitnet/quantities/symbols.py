@@ -1,0 +1,100 @@
+"""The units that can be typed, each as an exact multiple of its SI unit.
+
+This table, not pint's, decides what a word means. pint's would take `G` for a unit that does not convert
+to tesla, `Vs` for volts, and `alpha`, `mu`, `L` or `t` for units at all.
+"""
+
+import math
+import unicodedata
+from decimal import Context, Decimal
+from typing import NamedTuple
+
+from circuitnet.quantities import kinds
+from circuitnet.quantities.kinds import BARE, Dimension
+
+# Decimal arithmetic makes `1.3 um` the very float that `1.3e-6` is. Overflow gives an infinity.
+EXACT = Context(prec=60, traps=[])
+
+
+class Unit(NamedTuple):
+    """`factor` times the SI unit of `dimension`."""
+
+    factor: Decimal = Decimal(1)
+    dimension: Dimension = BARE
+
+    def times(self, other: "Unit", power: Decimal | int = 1) -> "Unit":
+        """The product with `other` raised to `power`."""
+        factor = EXACT.multiply(self.factor, EXACT.power(other.factor, power))
+        return Unit(factor, self.dimension.times(other.dimension, float(power)))
+
+
+_SHORT_PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9, "T": 12}
+_LONG_PREFIXES = {"pico": -12, "nano": -9, "micro": -6, "milli": -3, "centi": -2, "kilo": 3, "mega": 6}
+_OHM, _TESLA, _METRE = kinds.RESISTANCE.dimension, kinds.FIELD.dimension, kinds.LENGTH.dimension
+
+# Symbols, spelt-out names, size in SI, dimension. An oersted stands for the field that it makes in vacuum.
+_PREFIXED = [
+    ("m", "metre meter", "1", _METRE),
+    ("Ω ohm Ohm OHM ohms Ohms", "ohm", "1", _OHM),
+    ("S mho", "siemens", "1", BARE.times(_OHM, -1)),
+    ("V", "volt", "1", kinds.VOLTAGE.dimension),
+    ("A", "ampere amp", "1", kinds.CURRENT.dimension),
+    ("W", "watt", "1", kinds.POWER.dimension),
+    ("K", "kelvin", "1", kinds.TEMPERATURE.dimension),
+    ("T", "tesla", "1", _TESLA),
+    ("G Gs Oe", "gauss oersted", "1e-4", _TESLA),
+    ("Wb", "weber", "1", Dimension(volt=1, second=1)),
+    ("C", "coulomb", "1", Dimension(ampere=1, second=1)),
+    ("rad", "radian", "1", kinds.ANGLE.dimension),
+]
+_PLAIN = [
+    ("cm", "", "1e-2", _METRE),
+    ("", "micron", "1e-6", _METRE),
+    ("Å", "angstrom ångström", "1e-10", _METRE),
+    ("", "mil", "25.4e-6", _METRE),
+    ("in", "inch inches", "0.0254", _METRE),
+    ("KΩ Kohm KOhm Kohms KOhms", "kilohm", "1e3", _OHM),
+    ("", "megohm", "1e6", _OHM),
+    ("KG KOe", "", "0.1", _TESLA),
+    ("s", "sec second", "1", Dimension(second=1)),
+    ("°", "deg degree", str(EXACT.divide(Decimal(math.pi), 180)), kinds.ANGLE.dimension),
+    ("□ ◻ ☐ ▢", "sq square", "1", BARE),
+    ("%", "percent", "0.01", BARE),
+]
+
+
+def _tables() -> tuple[dict[str, Unit], dict[str, Unit]]:
+    symbols: dict[str, Unit] = {}
+    names: dict[str, Unit] = {}
+    for rows, short, long in ((_PREFIXED, _SHORT_PREFIXES, _LONG_PREFIXES), (_PLAIN, {}, {})):
+        for short_words, long_words, size, dimension in rows:
+            for table, words, prefixes in ((symbols, short_words, short), (names, long_words, long)):
+                for prefix, power in {**prefixes, "": 0}.items():
+                    unit = Unit(EXACT.scaleb(Decimal(size), power), dimension)
+                    table.update({prefix + word: unit for word in words.split()})
+    return symbols, names
+
+
+_SYMBOLS, _NAMES = _tables()
+
+COMMON = ("um", "nm", "mm", "cm", "m", "ohm", "kohm", "S", "V", "mA", "T", "mT", "Oe", "deg")
+
+
+def _single(word: str) -> Unit | None:
+    name = word.lower()
+    return _SYMBOLS.get(word) or _NAMES.get(name) or _NAMES.get(name.removesuffix("s"))
+
+
+def unit_named(word: str) -> Unit | None:
+    """The unit that `word` stands for, if any. The usual run-together pairs count: `Vs`, `Ωcm`."""
+    word = unicodedata.normalize("NFKC", word.replace("º", "°").replace("˚", "°"))
+    if unit := _single(word):
+        return unit
+    for cut in range(1, min(len(word), 12)):
+        head, tail = _single(word[:cut]), _single(word[cut:])
+        if head and tail and (head.dimension, tail.dimension) in _RUN_TOGETHER:
+            return head.times(tail)
+    return None
+
+
+_RUN_TOGETHER = {(kinds.VOLTAGE.dimension, Dimension(second=1)), (_OHM, _METRE)}

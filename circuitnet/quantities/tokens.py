@@ -1,0 +1,141 @@
+"""Text to tokens: names, operators, and numbers with the unit that follows them."""
+
+import math
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from circuitnet.errors import CircuitError
+from circuitnet.quantities.kinds import BARE, Dimension
+from circuitnet.quantities.symbols import EXACT, Unit, unit_named
+
+
+class Token(NamedTuple):
+    """`kind` is "number", "name", "operator" or "end". A number has a `magnitude` in SI."""
+
+    kind: str
+    text: str
+    magnitude: float = 0.0
+    dimension: Dimension = BARE
+
+
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("−–—‐‑‒－", "-")
+    | dict.fromkeys("⋅∙•", "·")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"÷": "/", "∕": "/", "⁄": "/", "∗": "*", "≤": "<=", "≥": ">=", "≠": "!=", "∞": "inf"}
+)
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+
+_POWER_OF_TEN = r"10\s*\^\s*(?P<tens>[-+]?[0-9]+(?![.0-9])|\([-+]?[0-9]+\)|\{[-+]?[0-9]+\})"
+_NUMBER = re.compile(
+    r"(?P<digits>inf(?:inity)?\b|(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"(?:\s*[x×·]\s*{_POWER_OF_TEN})?"
+)
+_BARE_POWER_OF_TEN = re.compile(_POWER_OF_TEN)
+_NAME = re.compile(r"[^\W\d]\w*")
+_OPERATOR = re.compile(r"[<>=!]=|[-+*/^(),<>&|×·]")
+_SPACE = re.compile(r"\s*")
+
+_UNIT_WORD = re.compile(r"[^\W\d_]+|[°˚□◻☐▢%]")
+_EXPONENT = re.compile(r"\s*\^\s*([-+]?[0-9](?:\.[0-9]+)?(?![0-9])|\([-+]?[0-9]\)|\{[-+]?[0-9]\})")
+_PLAIN_EXPONENT = re.compile(r"-?[1-4](?![0-9]|\.[0-9]|[eE][-+]?[0-9])")
+_UNIT_JOINT = re.compile(r"\s*(?P<over>/|per\b)\s*|\s*[*·×]\s*|[-.]|\s*")
+# `1e11/cm^2` and `4.5 1/T` have units, but `1/T` and `2 / s` divide by a parameter.
+_RECIPROCAL = re.compile(r"\s+1?/(?=\S)|\s+per\s+|\s*/\s*(?=cm)")
+
+
+def plain(text: str) -> str:
+    """`text` with typographic signs and superscripts in their keyboard forms."""
+    text = text.translate(_TYPOGRAPHY).replace("**", "^")
+    return _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_RAISED), text)
+
+
+def tokens(text: str) -> Iterator[Token]:
+    """The tokens of `text`, then an "end"."""
+    text = plain(text)
+    position = _past_space(text, 0)
+    while position < len(text):
+        if number := _number(text, position):
+            token = number
+        elif match := _NAME.match(text, position):
+            token = Token("name", match[0])
+        elif match := _OPERATOR.match(text, position):
+            token = Token("operator", "*" if match[0] in "×·" else match[0])
+        else:
+            raise CircuitError(
+                f"the character {text[position]!r} has no meaning here. "
+                "Write a number, a number with a unit, or arithmetic on numbers and parameters."
+            )
+        yield token
+        position = _past_space(text, position + len(token.text))
+    yield Token("end", "")
+
+
+def _past_space(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
+
+
+def _number(text: str, start: int) -> Token | None:
+    # In `10^11 cm^-2` the unit belongs to the whole power, not to the 11.
+    match = _BARE_POWER_OF_TEN.match(text, start)
+    if not match or _unit_after_number(text, match.end())[1] == match.end():
+        match = _NUMBER.match(text, start)
+    if not match:
+        return None
+    digits = match.groupdict().get("digits", "1").replace("_", "")
+    tens = EXACT.create_decimal("1e" + (match["tens"] or "0").strip("(){}"))
+    unit, end = _unit_after_number(text, match.end())
+    magnitude = float(EXACT.multiply(EXACT.multiply(EXACT.create_decimal(digits), tens), unit.factor))
+    if not math.isfinite(magnitude) and not digits.startswith("inf"):
+        raise CircuitError("the number is too large. Numbers end at about 1e308.")
+    return Token("number", text[start:end], magnitude, unit.dimension)
+
+
+def _unit_after_number(text: str, start: int) -> tuple[Unit, int]:
+    reciprocal = _RECIPROCAL.match(text, start)
+    found = _product(text, reciprocal.end() if reciprocal else _past_space(text, start), bool(reciprocal))
+    if found and re.fullmatch(r"(?:[°º˚]|deg)\s*[CF]", text[start : found[1]].strip()):
+        raise CircuitError("degrees Celsius are not read. Give the temperature in kelvin, such as 300 K.")
+    return found or (Unit(), start)
+
+
+def _product(text: str, position: int, below: bool = False, nested: bool = False) -> tuple[Unit, int] | None:
+    """The longest unit at `position`, and its end. All that follows a slash divides, as in cm²/V·s."""
+    unit, end = Unit(), None
+    while factor := _factor(text, position, nested):
+        unit, end = unit.times(factor[0], -1 if below else 1), factor[1]
+        joint = _UNIT_JOINT.match(text, end)
+        assert joint  # it matches the empty text
+        below, position = below or bool(joint["over"]), joint.end()
+    return None if end is None else (unit, end)
+
+
+def _factor(text: str, position: int, nested: bool) -> tuple[Unit, int] | None:
+    """One unit word or bracket, with its exponent."""
+    unit: Unit | None
+    if text.startswith("(", position) and not nested:
+        inner = _product(text, position + 1, nested=True)
+        if not inner or not text.startswith(")", inner[1]):
+            return None
+        unit, end = inner[0], inner[1] + 1
+    elif (word := _UNIT_WORD.match(text, position)) and (unit := unit_named(word[0])):
+        end = word.end()
+    else:
+        return None
+    if power := _EXPONENT.match(text, end):
+        return Unit().times(unit, Decimal(power[1].strip("(){}"))), power.end()
+    if (power := _PLAIN_EXPONENT.match(text, end)) and not _subtracts(text, power.end(), unit):
+        return Unit().times(unit, int(power[0])), power.end()
+    # A name that merely starts like a unit, such as `m_eff`, is no unit.
+    return None if re.match(r"[_0-9]", text[end : end + 1]) else (unit, end)
+
+
+def _subtracts(text: str, position: int, unit: Unit) -> bool:
+    """Whether a unit like `unit` follows: the -1 of `3mm-1um` is then no exponent."""
+    word = _UNIT_WORD.match(text, _past_space(text, position))
+    following = unit_named(word[0]) if word else None
+    return following is not None and following.dimension == unit.dimension
