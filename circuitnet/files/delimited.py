@@ -136,7 +136,7 @@ def _counts(cells: list[str]) -> bool:
 def _is_heading(row: _Row, width: int) -> bool:
     """Whether `row` is a header (no numbers) or a title (a word first, and not the table's width)."""
     if not any(_NUMERIC.fullmatch(cell) for cell in row.cells):
-        return any(map(_is_label, row.cells))
+        return len(row.cells) != width or any(map(_is_label, row.cells))
     words = sum(map(_is_label, row.cells))
     return _is_label(row.cells[0]) and (len(row.cells) != width or words > 1)
 

@@ -9,7 +9,7 @@ from circuitnet.files import json_reader
 from circuitnet.files.decoding import decode
 from circuitnet.files.outline import Outline
 
-_STARTS_LIKE_JSON = re.compile(r"\s*[{\[]")
+_STARTS_LIKE_JSON = re.compile(r"\s*(?:[{\[]|/[/*])")
 
 
 @dataclass(frozen=True)

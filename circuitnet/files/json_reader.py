@@ -1,6 +1,7 @@
 """JSON, through the standard library's C parser. Lines are looked for only after a fault."""
 
 import json
+import math
 import re
 from typing import Any
 
@@ -29,9 +30,13 @@ def read(text: str) -> Any:
         repeats = repeats or len(result) != len(pairs)
         return result
 
+    def number(digits: str) -> float | str:
+        value = float(digits)
+        return digits if math.isinf(value) else value  # an overflow must not pass for an open cell
+
     limits.require(_depth(text), limits.NESTING, "levels of nesting", "Flatten the file.")
     try:
-        data = json.loads(text, object_pairs_hook=mapping)
+        data = json.loads(text, object_pairs_hook=mapping, parse_float=number)
         if "\\ud" in text or "\\uD" in text:
             json.dumps(data, ensure_ascii=False).encode()
     except json.JSONDecodeError as fault:
@@ -65,7 +70,7 @@ def outline(text: str) -> Outline:
             if step in parent.parts:
                 path = (*(entry[2] for entry in opened[2:]), step)
                 problems.append(repeated_key(path, key_line, parent.parts[step].line))
-            node = parent.parts[step] = Outline(line if key is None else key_line)
+            node = parent.parts[step] = Outline(line if key is None else key_line, text=token)
             key = None
             if token in "[{":
                 opened.append((node, token == "{", step))

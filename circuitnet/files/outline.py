@@ -7,10 +7,14 @@ from circuitnet.errors import Path, Problem
 
 @dataclass(slots=True)
 class Outline:
-    """One value: its `line` (that of its key, if it has one) and its `parts`, by key or position."""
+    """One value: its `line` (that of its key, if it has one) and its `parts`, by key or position.
+
+    A single value has its `text` as written, which tells the name `1.10` from the name `1.1`.
+    """
 
     line: int
     parts: dict[str | int, "Outline"] = field(default_factory=dict)
+    text: str = ""
 
     def line_of(self, path: Path) -> int:
         """The line of `path`, or of as much of it as exists."""

@@ -4,13 +4,13 @@ PyYAML's own loaders follow YAML 1.1, where `1e-3` is text, `on` is true and `01
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import yaml
 
 from circuitnet import limits
-from circuitnet.errors import CircuitError, Path, Problem
+from circuitnet.errors import CircuitError, LimitError, Path, Problem
 from circuitnet.files.decoding import line_at
 from circuitnet.files.outline import Outline, repeated_key
 
@@ -122,9 +122,14 @@ class _Builder:
                 if handler := handlers.get(type(event)):
                     handler(event)
         except yaml.MarkedYAMLError as fault:
+            if "nesting depth" in str(fault.problem):  # libyaml looks ahead, and may meet its own limit first
+                message = f"the nesting is past the limit of {limits.NESTING} levels. Flatten the file."
+                raise LimitError(Problem(message, line=_line(fault.problem_mark))) from None
             raise CircuitError(_explain(text, fault)) from None
         except CircuitError as error:
-            raise type(error)(Problem(str(error), self.path()[:6], line=event.start_mark.line + 1)) from None
+            raise type(error)(Problem(str(error), self.path()[:6], line=_line(event.start_mark))) from None
+        except (yaml.YAMLError, UnicodeError):
+            raise CircuitError("an escape gives no valid character. Write the character itself.") from None
         return next(iter(self.opened[0].value), None)
 
     def path(self) -> Path:
@@ -144,16 +149,16 @@ class _Builder:
             value = text
             parent.key, parent.key_line = (
                 _MERGE if text == "<<" and is_plain else text,
-                event.start_mark.line + 1,
+                _line(event.start_mark),
             )
         else:
             value = plain_value(text) if is_plain else text
             if "(" in text and is_plain and parent.start and parent.start.flow_style:
                 _check_brackets(text)
             if text or not is_plain or len(self.opened) > 1:  # a last `---` starts no second document
-                self.add(value, Outline(event.start_mark.line + 1) if self.with_lines else None)
+                self.add(value, Outline(_line(event.start_mark), text=text) if self.with_lines else None)
         if event.anchor:
-            self.anchors[event.anchor] = _Anchored(value, None, size, 0)
+            self.anchors[event.anchor] = _Anchored(value, Outline(0, text=text), size, 0)
         self.previous = event
 
     def check_cut_value(self, key: Any) -> None:
@@ -175,15 +180,15 @@ class _Builder:
             self.aliased, limits.ALIASED_VALUES, "values repeated by aliases", "Use fewer aliases."
         )
         self.check_depth(anchored.height)
-        parent, line = self.opened[-1], event.start_mark.line + 1
+        parent, line = self.opened[-1], _line(event.start_mark)
         parent.height = max(parent.height, anchored.height + 1)
         if parent.key is None and type(parent.value) is dict:
             if not isinstance(anchored.value, str):
                 raise CircuitError("a key must be a name. Write it out.")
             parent.key, parent.key_line = anchored.value, line
         else:
-            parts = anchored.outline.parts if anchored.outline else {}
-            self.add(anchored.value, Outline(line, parts) if self.with_lines else None)
+            node = replace(anchored.outline, line=line) if anchored.outline and self.with_lines else None
+            self.add(anchored.value, node)
 
     def open(self, event: Any) -> None:
         _check_tag(event.tag)
@@ -200,10 +205,11 @@ class _Builder:
     def close(self, _: Any) -> None:
         done = self.opened.pop()
         for mapping, source in done.merged:
-            for key in mapping.keys() - done.value.keys() if source else ():
-                done.lines[key] = source.parts[key]  # type: ignore[union-attr]
-            done.value.update({key: value for key, value in mapping.items() if key not in done.value})
-        node = Outline(done.start.start_mark.line + 1, done.lines) if self.with_lines else None
+            for key, value in mapping.items():
+                done.value.setdefault(key, value)
+                if source:
+                    done.lines.setdefault(key, source.parts[key])
+        node = Outline(_line(done.start.start_mark), done.lines) if self.with_lines else None
         if done.start.anchor:
             size = self.size - done.size_before
             self.anchors[done.start.anchor] = _Anchored(done.value, node, size, done.height)
@@ -232,7 +238,7 @@ class _Builder:
                 first_line = parent.lines[key].line if node else 0
                 self.problems.append(repeated_key(self.path(), parent.key_line, first_line))
             if node:
-                parent.lines[key] = Outline(parent.key_line, node.parts)
+                parent.lines[key] = Outline(parent.key_line, node.parts, node.text)
             parent.value[key] = value
         parent.key = self.cut = None
 
@@ -245,6 +251,10 @@ class _Builder:
 
     def check_depth(self, more: int) -> None:
         limits.require(len(self.opened) - 1 + more, limits.NESTING, "levels of nesting", "Flatten the file.")
+
+
+def _line(mark: Any) -> int:
+    return int(mark.line) + 1
 
 
 def _check_tag(tag: str | None) -> None:
@@ -263,20 +273,20 @@ def _check_brackets(text: str) -> None:
 
 def _explain(text: str, fault: Any) -> Problem:
     mark, context = fault.problem_mark, fault.context or ""
-    line = min(mark.line + 1, line_at(text, len(text.rstrip())))
+    line = min(_line(mark), line_at(text, len(text.rstrip())))
     source = text.split("\n")[line - 1]
     if "\t" in source[: len(source) - len(source.lstrip())]:
         cause = "a tab indents this line. Indent with spaces"
     elif "escape" in fault.problem or "hexdecimal" in fault.problem:
         cause = "in double quotes, a backslash starts an escape. Use single quotes, or / in a path"
     elif "flow" in context and "node" not in context:
-        line = fault.context_mark.line + 1
+        line = _line(fault.context_mark)
         cause = f"{fault.problem} for the bracket that opens here. Close it, and check the commas within"
     elif "quoted" in context:
-        line = fault.context_mark.line + 1
+        line = _line(fault.context_mark)
         cause = "the quote that opens here is not closed. Close it"
     elif "simple key" in context:
-        line = fault.context_mark.line + 1
+        line = _line(fault.context_mark)
         cause = "this line is no 'key: value'. Put a colon and a space after the key"
     else:
         cause = (

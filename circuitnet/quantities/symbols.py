@@ -78,23 +78,22 @@ def _tables() -> tuple[dict[str, Unit], dict[str, Unit]]:
 _SYMBOLS, _NAMES = _tables()
 
 COMMON = ("um", "nm", "mm", "cm", "m", "ohm", "kohm", "S", "V", "mA", "T", "mT", "Oe", "deg")
+_RUN_TOGETHER = {(kinds.VOLTAGE.dimension, Dimension(second=1)), (_OHM, _METRE)}
 
 
-def _single(word: str) -> Unit | None:
+def unit_named(word: str) -> Unit | None:
+    """The unit that `word` stands for, if any."""
+    word = unicodedata.normalize("NFKC", word.replace("º", "°").replace("˚", "°"))
     name = word.lower()
     return _SYMBOLS.get(word) or _NAMES.get(name) or _NAMES.get(name.removesuffix("s"))
 
 
-def unit_named(word: str) -> Unit | None:
-    """The unit that `word` stands for, if any. The usual run-together pairs count: `Vs`, `Ωcm`."""
-    word = unicodedata.normalize("NFKC", word.replace("º", "°").replace("˚", "°"))
-    if unit := _single(word):
-        return unit
+def leading_unit(word: str) -> tuple[Unit, int] | None:
+    """The unit that is `word`, or the first of a run-together pair (`Vs`, `Ωcm`), and its letter count."""
+    if unit := unit_named(word):
+        return unit, len(word)
     for cut in range(1, min(len(word), 12)):
-        head, tail = _single(word[:cut]), _single(word[cut:])
+        head, tail = unit_named(word[:cut]), unit_named(word[cut:])
         if head and tail and (head.dimension, tail.dimension) in _RUN_TOGETHER:
-            return head.times(tail)
+            return head, cut
     return None
-
-
-_RUN_TOGETHER = {(kinds.VOLTAGE.dimension, Dimension(second=1)), (_OHM, _METRE)}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from circuitnet.errors import CircuitError
 from circuitnet.quantities.kinds import BARE, Dimension
-from circuitnet.quantities.symbols import EXACT, Unit, unit_named
+from circuitnet.quantities.symbols import EXACT, Unit, leading_unit, unit_named
 
 
 class Token(NamedTuple):
@@ -116,14 +116,13 @@ def _product(text: str, position: int, below: bool = False, nested: bool = False
 
 def _factor(text: str, position: int, nested: bool) -> tuple[Unit, int] | None:
     """One unit word or bracket, with its exponent."""
-    unit: Unit | None
     if text.startswith("(", position) and not nested:
         inner = _product(text, position + 1, nested=True)
         if not inner or not text.startswith(")", inner[1]):
             return None
         unit, end = inner[0], inner[1] + 1
-    elif (word := _UNIT_WORD.match(text, position)) and (unit := unit_named(word[0])):
-        end = word.end()
+    elif (word := _UNIT_WORD.match(text, position)) and (leading := leading_unit(word[0])):
+        unit, end = leading[0], position + leading[1]
     else:
         return None
     if power := _EXPONENT.match(text, end):
