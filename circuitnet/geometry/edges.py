@@ -1,0 +1,141 @@
+"""The film's outlines as smooth edges between corners, and how strongly current crowds into each corner."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.geometry.layout import Layout
+from circuitnet.geometry.painting import BARE
+from circuitnet.geometry.strokes import Strokes
+
+SHARP = 0.45
+"""A vertex that turns by more than this many radians is always a corner."""
+
+FACET = 0.005
+"""A gentler vertex is part of a curve if its turn times its longer side is under this share of the film's width."""
+
+MANY_CORNERS = 400
+STEEPEST = 6.0
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A smooth run of strokes with the same conductors on either hand.
+
+    Attributes:
+        sides: its sides in the layout, in order.
+        powers: for each end, q such that nodes should lie at distances k^q from it; 0 on a loop with no corner.
+        breaks: for each end, whether the conductors on either hand change there.
+    """
+
+    strokes: Strokes
+    sides: Ints
+    powers: tuple[float, float]
+    breaks: tuple[bool, bool]
+
+    @cached_property
+    def joints(self) -> Floats:
+        """The fractions of the edge at which its strokes start and end."""
+        lengths = np.append(0, np.cumsum(self.strokes.length))
+        return lengths / lengths[-1]
+
+    @cached_property
+    def is_straight(self) -> bool:
+        chord = self.strokes.end[-1] - self.strokes.start[0]
+        return not self.strokes.curved.any() and abs(chord) > (1 - 1e-13) * self.strokes.length.sum()
+
+    def at(self, fractions: Floats) -> Numbers:
+        """The points at fractions of the way along."""
+        if self.is_straight:
+            return self.strokes.start[0] + fractions * (self.strokes.end[-1] - self.strokes.start[0])
+        stroke = np.clip(np.searchsorted(self.joints, fractions) - 1, 0, len(self.strokes) - 1)
+        return self.strokes[stroke].at((fractions - self.joints[stroke]) / np.diff(self.joints)[stroke])
+
+
+def find_edges(layout: Layout) -> tuple[list[Edge], list[list[list[tuple[int, bool]]]]]:
+    """The edges, and for each body of film its walks, as lists of (edge, whether it runs forward)."""
+    faces, on_film = layout.faces, layout.on_film
+    breaks = _breaks(layout)
+    corner = breaks | _bends(layout, breaks)
+    powers = _powers(layout, breaks)
+    for probe in layout.probes.values():
+        probed = faces.vertices == probe.at
+        corner |= probed
+        powers[probed] = np.maximum(powers[probed], 2)
+
+    edges: list[Edge] = []
+    walks: list[list[list[tuple[int, bool]]]] = [[] for _ in layout.films]
+    edge_of: dict[int, int] = {}
+    following, starts_edge = faces.following.tolist(), corner[faces.tail]
+    candidates = np.flatnonzero(on_film)
+    candidates = candidates[np.argsort(~starts_edge[candidates], kind="stable")]
+    for first in np.sort(candidates[np.unique(faces.walk[candidates], return_index=True)[1]]).tolist():
+        cycle = [first]
+        while following[cycle[-1]] != first:
+            cycle.append(following[cycle[-1]])
+        walk = []
+        for sides in np.split(np.array(cycle), np.flatnonzero(starts_edge[cycle[1:]]) + 1):
+            if sides[0] ^ 1 in edge_of:
+                walk.append((edge_of[sides[0] ^ 1], False))
+                continue
+            ends = faces.tail[[sides[0], sides[-1] ^ 1]]
+            edge_of.update(dict.fromkeys(sides.tolist(), len(edges)))
+            walk.append((len(edges), True))
+            edges.append(Edge(faces.sides[sides], sides, tuple((powers * corner)[ends]), tuple(breaks[ends])))
+        walks[layout.bodies[first]].append(walk)
+    return edges, walks
+
+
+def _breaks(layout: Layout) -> Bools:
+    """The vertices at which a contact or an interface ends, or more than two of the film's edges meet."""
+    faces, side = layout.faces, np.flatnonzero(layout.on_film)
+    bounding = layout.on_film | layout.on_film[np.arange(len(layout.paints)) ^ 1]
+    breaks = np.bincount(faces.tail, bounding) > 2
+    changes = layout.paints[side ^ 1] != layout.paints[faces.preceding[side] ^ 1]
+    breaks[faces.tail[side[changes]]] = True
+    return breaks
+
+
+def _bends(layout: Layout, breaks: Bools) -> Bools:
+    """The vertices that are corners of the shape, and not just points along a curve."""
+    faces, side = layout.faces, np.flatnonzero(layout.on_film)
+    before, sides = faces.preceding[side], faces.sides
+    turn, longer = abs(faces.openings[side] - np.pi), np.maximum(sides.length[side], sides.length[before])
+    shore = side[~layout.on_film[side ^ 1]]
+    width = 4 * faces.areas[np.unique(faces.walk[side])].sum() / sides.length[shore].sum()
+    weight = np.where(turn > SHARP, np.inf, turn * longer / width)
+    # A long side that runs into a finely drawn curve ends there, however small the first turn.
+    uneven = longer > 8 * np.minimum(sides.length[side], sides.length[before])
+    weight[uneven & (longer > width / 16) & (turn > 1e-5) & ~breaks[faces.tail[faces.following[side]]]] += (
+        FACET
+    )
+    same_curve = (sides.center[side] == sides.center[before]) & (sides.u[side] == sides.u[before])
+    weight[~same_curve] = np.inf
+    weight[same_curve & sides.curved[side]] = 0
+
+    weights = np.zeros(len(faces.vertices))
+    np.maximum.at(weights, faces.tail[side], weight)
+    threshold = FACET
+    while (np.isfinite(weights) & (weights >= threshold)).sum() > MANY_CORNERS:
+        threshold *= 2
+    return weights >= threshold
+
+
+def _powers(layout: Layout, breaks: Bools) -> Floats:
+    """The grading at each vertex that makes its error fall faster than the cube of the panel length.
+
+    A wedge of angle w adds an error h^(2 pi / w) between like edges, and h^(pi / w) where a contact ends,
+    at any field: the singularities at B and at -B multiply, and their exponents have a constant sum.
+    """
+    faces, side = layout.faces, np.flatnonzero(layout.on_film)
+    vertex, opening = faces.tail[side], faces.openings[side] / np.pi
+    bend = 1 + np.maximum(2 * opening - 1, 0) * np.minimum(1, 6 * abs(opening - 1))
+    powers = np.ones(len(faces.vertices))
+    np.maximum.at(powers, vertex, np.where(breaks[vertex], np.maximum(4 * opening, 2.5), bend))
+    conducting = layout.bodies[side ^ 1] != BARE
+    junction = np.bincount(vertex, conducting, len(powers))
+    powers[junction > 2] = np.maximum(powers[junction > 2], 4)
+    powers[junction > 6] = STEEPEST
+    return np.minimum(powers, STEEPEST)

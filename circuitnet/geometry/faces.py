@@ -1,0 +1,119 @@
+"""The faces that strokes divide the plane into.
+
+Stroke k has two sides. Side 2k runs forward and side 2k + 1 backward, each with its face on its left.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from circuitnet.arrays import Floats, Ints, Numbers
+from circuitnet.geometry.strokes import Strokes, cross, least_of_each
+
+OUTSIDE = 0
+"""The face that reaches to infinity."""
+
+
+def components(count: int, first: Any, second: Any) -> Ints:
+    """A label from 0 for each of `count` items, shared by the items that the pairs join."""
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+class Faces:
+    """How strokes that meet only at their ends fit together.
+
+    Attributes:
+        sides: each stroke, forward and then backward.
+        vertices: the distinct ends.
+        tail: the vertex that each side leaves.
+        following: the next side around the same face.
+        walk: for each side, the closed walk that it is part of. Outlines that touch make one walk.
+    """
+
+    def __init__(self, strokes: Strokes) -> None:
+        self.strokes = strokes
+        side = np.arange(2 * len(strokes))
+        self.sides = strokes[side // 2].flipped(side % 2 == 1)
+        self.vertices, self.tail = np.unique(self.sides.start, return_inverse=True)
+        order = np.lexsort((self._bearings(), self.tail))
+        first = np.searchsorted(self.tail[order], self.tail[order])
+        degree = np.bincount(self.tail)[self.tail[order]]
+        self.following = np.empty_like(side)
+        self.following[order ^ 1] = order[first + (side - first - 1) % degree]
+        self.walk = components(len(side), side, self.following)
+
+    def _bearings(self) -> Floats:
+        """Directions taken at one distance from each vertex, which tells tangent curves apart."""
+        chord = abs(self.sides.end - self.sides.start)
+        shortest = np.full(len(self.vertices), np.inf)
+        np.minimum.at(shortest, self.tail, chord)
+        distance = shortest[self.tail] / 2
+        fraction = distance / chord
+        for _ in range(8):
+            step = self.sides.at(fraction) - self.sides.start
+            fraction = fraction * (distance / abs(step)) ** 0.7
+        return np.angle(step)
+
+    @cached_property
+    def areas(self) -> Floats:
+        """The area within each walk: negative where it runs clockwise, around an island."""
+        origin = self.sides.start[np.unique(self.walk, return_index=True)[1]][self.walk]
+        triangles = cross(self.sides.start - origin, self.sides.end - origin) / 2
+        return np.bincount(self.walk, triangles + self.sides.bulge_area)
+
+    @cached_property
+    def _islands(self) -> Ints:
+        """For each walk, the connected set of strokes that it belongs to."""
+        return components(len(self.areas), self.walk[::2], self.walk[1::2])
+
+    @property
+    def is_planar(self) -> bool:
+        """Euler's formula, which fails if snapping has made strokes cross."""
+        return len(self.vertices) - len(self.strokes) + len(self.areas) == 2 * (self._islands.max() + 1)
+
+    @cached_property
+    def face(self) -> Ints:
+        """The face on the left of each side."""
+        shores = least_of_each(self._islands, self.areas)
+        corners = self.sides.start[np.unique(self.walk, return_index=True)[1]]
+        around = [
+            self._walk_around(corners[shore], self._islands != self._islands[shore]) for shore in shores
+        ]
+        return components(len(self.areas) + 1, shores + 1, np.array(around) + 1)[self.walk + 1]
+
+    def _walk_around(self, point: complex, eligible: Any = True) -> int:
+        """The smallest counter-clockwise walk around the point, or -1."""
+        angles = self.strokes.angles_from(point)
+        turns = np.bincount(self.walk, np.stack([angles, -angles], axis=1).ravel())
+        around = np.flatnonzero((turns > np.pi) & eligible)
+        return int(around[self.areas[around].argmin()]) if len(around) else -1
+
+    def side_facing(self, points: Numbers) -> tuple[Ints, Floats, Floats]:
+        """For each point: the nearest side that has it on its left, the fraction along that, and the distance."""
+        stroke, fraction, distance = self.strokes.nearest(points)
+        near = self.strokes[stroke]
+        backward = cross(near.velocity(fraction), points - near.at(fraction)) < 0
+        side, fraction = 2 * stroke + backward, np.where(backward, 1 - fraction, fraction)
+        # Where a vertex is nearest, the point lies in the one sector there that is wider than a half turn.
+        at_vertex = (fraction == 0) | (fraction == 1)
+        vertex = self.tail[np.where(fraction == 0, side, side ^ 1)]
+        widest = least_of_each(self.tail, -self.openings)[vertex]
+        reflex = at_vertex & (self.openings[widest] > np.pi + 1e-6)
+        return np.where(reflex, widest, side), np.where(reflex, 0, fraction), distance
+
+    @cached_property
+    def preceding(self) -> Ints:
+        """The side before each one, around the same face."""
+        return np.argsort(self.following)
+
+    @cached_property
+    def openings(self) -> Floats:
+        """The angle of the face at the start of each side, from 0 (a cusp) to 2 pi."""
+        leaving, before = self.sides.velocity(0.0), self.preceding ^ 1
+        bearings = self._bearings()
+        rough = (bearings[before] - bearings) % (2 * np.pi)
+        return np.clip(rough + np.angle(leaving[before] / leaving * np.exp(-1j * rough)), 0, 2 * np.pi)

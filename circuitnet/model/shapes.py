@@ -1,0 +1,227 @@
+"""The shapes, curves and points that a plate is drawn with. Coordinates are in the plate's unit."""
+
+import cmath
+import math
+from abc import abstractmethod
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from circuitnet.errors import CircuitError, at
+from circuitnet.geometry import figures
+from circuitnet.model.base import Model, fault
+from circuitnet.model.quantity import Angle, Length, PositiveLength, Quantity, Rule
+from circuitnet.model.scope import Scope
+from circuitnet.quantities import kinds
+
+
+def _listed(value: Any) -> Any:
+    """Arrays, with or without pint units, as lists; shapely points and lines as their coordinates."""
+    if hasattr(value, "coords"):
+        coordinates = [point[:2] for point in value.coords]
+        return coordinates[0] if value.geom_type == "Point" else coordinates
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return list(value) if hasattr(value, "units") and np.ndim(value.magnitude) else value
+
+
+def _two(value: Any) -> Any:
+    value = _listed(value)
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise CircuitError("must be two values, for x and y, as in [1, 0.5].")
+    return value
+
+
+def _from_shapely(value: Any) -> Any:
+    """A shapely geometry as the mapping that draws it, so that it can be saved."""
+    kind = getattr(value, "geom_type", None)
+    if kind is None:
+        return value
+    if value.is_empty:
+        raise CircuitError("the shapely geometry is empty.")
+    if kind == "Point":
+        return {"type": "point", "at": value}
+    if kind in ("LineString", "LinearRing"):
+        return {"type": "polyline", "points": value}
+    if kind == "Polygon":
+        rings = [
+            {"type": "polygon", "points": _listed(ring)[:-1]} for ring in (value.exterior, *value.interiors)
+        ]
+        return {"type": "difference", "of": rings} if len(rings) > 1 else rings[0]
+    return (
+        _from_shapely(value.geoms[0]) if len(value.geoms) == 1 else {"type": "union", "of": list(value.geoms)}
+    )
+
+
+# A size of zero draws nothing, so that a scan can start from a device without that part.
+Size = Annotated[Quantity, Rule(kinds.LENGTH, "not negative")]
+Position = Annotated[tuple[Length, Length], BeforeValidator(_two)]
+Sizes = Annotated[tuple[Size, Size], BeforeValidator(_two)]
+Points = Annotated[tuple[Position, ...], BeforeValidator(_listed)]
+
+
+class Drawn(Model):
+    """Anything that can be drawn on a plate."""
+
+    @abstractmethod
+    def _figure(self, scope: Scope, unit: float) -> Any:
+        """Its counterpart in `geometry.figures`, for a plate whose unit is so many metres."""
+
+
+def _number(scope: Scope, unit: float, value: Quantity) -> float:
+    return scope.number(value, length_unit=unit)
+
+
+def _point(scope: Scope, unit: float, position: tuple[Quantity, Quantity]) -> complex:
+    return complex(_number(scope, unit, position[0]), _number(scope, unit, position[1]))
+
+
+class Circle(Drawn):
+    """A disc."""
+
+    type: Literal["circle"] = "circle"
+    center: Position = (0, 0)
+    radius: Size
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Figure:
+        radius = complex(_number(scope, unit, self.radius))
+        return (
+            figures.Oval(_point(scope, unit, self.center), radius, 1j * radius) if radius else figures.NOTHING
+        )
+
+
+class Ellipse(Drawn):
+    """An ellipse with `radii` along x and y, then turned counter-clockwise about its centre."""
+
+    type: Literal["ellipse"] = "ellipse"
+    center: Position = (0, 0)
+    radii: Sizes
+    rotation: Angle = 0
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Figure:
+        radii, turn = _point(scope, unit, self.radii), cmath.rect(1, scope.number(self.rotation))
+        if not (radii.real and radii.imag):
+            return figures.NOTHING
+        return figures.Oval(_point(scope, unit, self.center), radii.real * turn, 1j * radii.imag * turn)
+
+
+class Rectangle(Drawn):
+    """A rectangle with a `size` along x and y, then turned counter-clockwise about its centre."""
+
+    type: Literal["rectangle"] = "rectangle"
+    center: Position = (0, 0)
+    size: Sizes
+    rotation: Angle = 0
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Figure:
+        half, turn = _point(scope, unit, self.size) / 2, cmath.rect(1, scope.number(self.rotation))
+        if not (half.real and half.imag):
+            return figures.NOTHING
+        corners = np.array([-half, half.conjugate(), half, -half.conjugate()])
+        return figures.Ring(_point(scope, unit, self.center) + turn * corners)
+
+
+class Polygon(Drawn):
+    """A polygon through `points`, in either direction. Its sides may touch, but not cross."""
+
+    type: Literal["polygon"] = "polygon"
+    points: Points
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Figure:
+        points = np.array([_point(scope, unit, each) for each in self.points], complex)
+        points = points[points != np.roll(points, 1)]
+        if len(points) < 3:
+            raise fault("a polygon needs three or more different points.", "points")
+        from circuitnet.geometry.polygons import polygon_fault
+
+        if wrong := polygon_fault(points):
+            raise fault(f"the polygon {wrong}. List its points in order around its outline.", "points")
+        return figures.Ring(points)
+
+
+class Combined(Drawn):
+    """A boolean operation on the shapes `of`."""
+
+    type: Any
+    of: Annotated[tuple["Shape", ...], Field(min_length=1)]
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Figure:
+        parts = []
+        for index, shape in enumerate(self.of):
+            with at("of", index):
+                parts.append(shape._figure(scope, unit))
+        return figures.Combination(self.type, tuple(parts))
+
+
+class Union(Combined):
+    """Whatever any of the shapes covers."""
+
+    type: Literal["union"] = "union"
+
+
+class Difference(Combined):
+    """The first shape, without the others."""
+
+    type: Literal["difference"] = "difference"
+
+
+class Intersection(Combined):
+    """Whatever all of the shapes cover."""
+
+    type: Literal["intersection"] = "intersection"
+
+
+class Polyline(Drawn):
+    """A contact along the film's edge, through `points`."""
+
+    type: Literal["polyline"] = "polyline"
+    points: Points
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Line:
+        points = tuple(_point(scope, unit, each) for each in self.points)
+        if len(set(points)) < 2:
+            raise fault(
+                "a polyline needs two or more different points. For a probe, use 'type: point'.", "points"
+            )
+        return figures.Line(points)
+
+
+class Arc(Drawn):
+    """A contact along a round edge of the film, counter-clockwise from the angle `start` to `stop`."""
+
+    type: Literal["arc"] = "arc"
+    center: Position = (0, 0)
+    radius: PositiveLength
+    start: Angle
+    stop: Angle
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Bow:
+        start, sweep = scope.number(self.start), scope.number(self.stop) - scope.number(self.start)
+        if abs(sweep) > math.tau * (1 + 1e-4):
+            raise fault(
+                "is more than a full turn from 'start'. A bare angle is in radians: write '90 deg'.", "stop"
+            )
+        if sweep == 0:
+            raise fault("equals 'start', so the arc has no length. For a probe, use 'type: point'.", "stop")
+        sweep = math.tau if abs(sweep) > math.tau * (1 - 1e-6) else sweep % math.tau
+        return figures.Bow(
+            _point(scope, unit, self.center), _number(scope, unit, self.radius), start, start + sweep
+        )
+
+
+class Point(Drawn):
+    """A voltage probe `at` a place on the film's edge or inside it. It can carry no current."""
+
+    type: Literal["point"] = "point"
+    at: Position
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Spot:
+        return figures.Spot(_point(scope, unit, self.at))
+
+
+_Areas = Circle | Ellipse | Rectangle | Polygon | Union | Difference | Intersection
+Shape = Annotated[_Areas, Field(discriminator="type"), BeforeValidator(_from_shapely)]
+ContactShape = Annotated[
+    _Areas | Polyline | Arc | Point, Field(discriminator="type"), BeforeValidator(_from_shapely)
+]
