@@ -1,1 +1,82 @@
-"""Conductors in a magnetic field."""
+"""Conductors in a magnetic field: networks of Hall disks, contacts, lattices and plates.
+
+The names in `__all__` are the public interface. Each is imported when it is first used, which keeps
+`import circuitnet` quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from circuitnet.blocks.lattice_state import LatticeState as LatticeState
+    from circuitnet.errors import CancelledError as CancelledError
+    from circuitnet.errors import CircuitError as CircuitError
+    from circuitnet.errors import CircuitWarning as CircuitWarning
+    from circuitnet.errors import LimitError as LimitError
+    from circuitnet.errors import NoPathError as NoPathError
+    from circuitnet.errors import Problem as Problem
+    from circuitnet.model.cells import Cells as Cells
+    from circuitnet.model.circuit import Circuit as Circuit
+    from circuitnet.model.contact import Contact as Contact
+    from circuitnet.model.disk import Disk as Disk
+    from circuitnet.model.distributions import Distribution as Distribution
+    from circuitnet.model.element import Element as Element
+    from circuitnet.model.element import register as register
+    from circuitnet.model.lattice import Lattice as Lattice
+    from circuitnet.model.lumped import Electrode as Electrode
+    from circuitnet.model.lumped import Impedance as Impedance
+    from circuitnet.model.lumped import Resistor as Resistor
+    from circuitnet.model.materials import Carrier as Carrier
+    from circuitnet.model.materials import Material as Material
+    from circuitnet.model.materials import MaterialLike as MaterialLike
+    from circuitnet.model.measurements import Measurement as Measurement
+    from circuitnet.model.network import Network as Network
+    from circuitnet.model.quantity import AnyQuantity as AnyQuantity
+    from circuitnet.model.scope import Scope as Scope
+    from circuitnet.studies.checks import validate as validate
+    from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
+    from circuitnet.studies.hall import hall_coefficient as hall_coefficient
+    from circuitnet.studies.hall import lattice_blocks as lattice_blocks
+    from circuitnet.studies.impedance import ImpedanceMatrix as ImpedanceMatrix
+    from circuitnet.studies.impedance import impedance as impedance
+    from circuitnet.studies.operating_point import OperatingPoint as OperatingPoint
+    from circuitnet.studies.operating_point import solve as solve
+    from circuitnet.studies.sweep import Curve as Curve
+    from circuitnet.studies.sweep import Curves as Curves
+    from circuitnet.studies.sweep import sweep as sweep
+
+_EXPORTS = {
+    "blocks.lattice_state": ("LatticeState",),
+    "errors": ("CancelledError", "CircuitError", "CircuitWarning", "LimitError", "NoPathError", "Problem"),
+    "model.cells": ("Cells",),
+    "model.circuit": ("Circuit",),
+    "model.contact": ("Contact",),
+    "model.disk": ("Disk",),
+    "model.distributions": ("Distribution",),
+    "model.element": ("Element", "register"),
+    "model.lattice": ("Lattice",),
+    "model.lumped": ("Electrode", "Impedance", "Resistor"),
+    "model.materials": ("Carrier", "Material", "MaterialLike"),
+    "model.measurements": ("Measurement",),
+    "model.network": ("Network",),
+    "model.quantity": ("AnyQuantity",),
+    "model.scope": ("Scope",),
+    "studies.checks": ("validate",),
+    "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
+    "studies.impedance": ("ImpedanceMatrix", "impedance"),
+    "studies.operating_point": ("OperatingPoint", "solve"),
+    "studies.sweep": ("Curve", "Curves", "sweep"),
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'circuitnet' has no attribute '{name}'")
+    return getattr(import_module(f"circuitnet.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

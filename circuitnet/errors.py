@@ -27,7 +27,7 @@ class Problem:
         return ": ".join(part for part in (source, steps.removeprefix("."), self.message) if part)
 
 
-class CircuitError(Exception):
+class CircuitError(ValueError):
     """The root of every error that circuitnet raises. `problems` lists each fault."""
 
     def __init__(self, *problems: str | Problem) -> None:

@@ -3,8 +3,11 @@
 from circuitnet.errors import LimitError
 
 CELLS = 25_000_000
+LATTICE_SIDE = 1_000_000
 FIELD_POINTS = 100_000
 CIRCUIT_DEPTH = 20
+SUBCIRCUITS = 100_000
+TERMINALS = 5_000
 ELEMENTS = 2_000_000
 FILES = 1_000
 FILE_BYTES = 500_000_000  # all the files of one network together

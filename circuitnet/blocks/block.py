@@ -10,11 +10,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from scipy import sparse
+
 from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.blocks.laws import Law
 
 PRIVATE = -1
-"""In `Block.nets`: a node that no wire reaches, such as floating metal."""
+"""In `Block.pins`: a node that no wire reaches, such as floating metal."""
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,40 @@ class Block:
     Attributes:
         pieces: their impedances add.
         incidence: P, sparse (nodes, modes). Sparse blocks number their modes in a good order of elimination.
-        nets: for each node, the network's net that it lies on, or `PRIVATE`.
+        pins: for each node, the network's number for that terminal (`Placed.pins`), or `PRIVATE`.
         groups: for each node, a label from 0 that it shares with the nodes that this block's conductor joins
             it to. The modes must be able to carry any currents that sum to zero within each group.
         inside: given the field, the mode currents and the node voltages, the state within the element.
+        name: the element, if the block is a single one.
+        mobility: its mobility of largest magnitude, in m^2/(V s), which may set the network's beta.
+        banded: its modes are numbered so that Z, less the modes that reach a node, is a narrow band.
     """
 
     pieces: Sequence[Pieces]
     incidence: Sparse
-    nets: Ints
+    pins: Ints
     groups: Ints
     inside: Callable[[float, Floats, Floats], Any] | None = None
+    name: str | None = None
+    mobility: float = 0.0
+    banded: bool = False
+
+
+def strongest(mobilities: Floats) -> float:
+    """The mobility of largest magnitude; the positive one in a tie."""
+    high, low = float(mobilities.max(initial=0)), float(mobilities.min(initial=0))
+    return high if high >= -low else low
+
+
+def batch(shapes: Sequence[Floats], law: Law, pins: Ints, mobility: float = 0.0) -> Block:
+    """n small elements with k + 1 terminals each, whose `pins` are (n, k + 1).
+
+    Mode a of an element enters at its terminal a and leaves at its last terminal.
+    """
+    count, size = len(pins), pins.shape[1] - 1
+    modes = np.arange(count * size)
+    nodes = np.concatenate([modes, count * size + modes % count])
+    signs = np.repeat([1.0, -1.0], len(modes))
+    incidence = sparse.csr_array((signs, (nodes, np.tile(modes, 2))), shape=(pins.size, len(modes)))
+    groups = np.tile(np.arange(count), size + 1)
+    return Block([Pieces(shapes, law)], incidence, pins.T.ravel(), groups, mobility=mobility)

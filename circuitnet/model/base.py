@@ -1,0 +1,122 @@
+"""What every part of the model shares: it is frozen, strict about keys, and fails with `CircuitError`."""
+
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+
+from circuitnet.errors import CircuitError, Path, Problem
+from circuitnet.model.validation import explain
+
+
+class Model(BaseModel):
+    """A frozen pydantic model in which an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            self.__pydantic_validator__.validate_python(fields, self_instance=self)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    # Keeps pydantic from routing nested models through this slower constructor.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _explained(cls, data: Any, validate: Callable[[Any], Any]) -> Any:
+        try:
+            return validate(data)
+        except ValidationError as error:
+            raise explain(error, data, list(cls.model_fields)) from None
+
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        return [(key, value) for key, value in self.__dict__.items() if key in self.model_fields_set]
+
+
+def validated(model: Any, data: Any) -> Any:
+    """An instance of `model` from `data`, or a `CircuitError`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise explain(error) from None
+
+
+def fault(message: str, *path: str | int) -> CircuitError:
+    """An error about the value at `path`."""
+    return CircuitError(Problem(message, path))
+
+
+def as_text(value: Any) -> Any:
+    """Names such as 1 or 2.5 reach us as numbers."""
+    return str(value) if type(value) is not str and isinstance(value, numbers.Real) else value
+
+
+def check_name(name: str) -> str:
+    """Refuse a name that `element.terminal` could not refer to."""
+    if not name or "." in name or not name.isprintable() or name != name.strip():
+        raise CircuitError(
+            f"{name!r} cannot be a name. Use printable text with no dot, and no space at either end."
+        )
+    return name
+
+
+_TEXT = WithJsonSchema({"type": ["string", "number"]})
+Text = Annotated[str, BeforeValidator(as_text), _TEXT]
+Name = Annotated[str, BeforeValidator(as_text), AfterValidator(check_name), _TEXT]
+
+
+class FileName(str):
+    """A path to a file, relative to the circuit file that holds it."""
+
+    __slots__ = ()
+
+
+FileReference = Annotated[
+    str,
+    BeforeValidator(lambda path: path.__fspath__() if hasattr(path, "__fspath__") else path),
+    AfterValidator(FileName),
+]
+
+
+def written_texts(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    """Every text within a model that has a meaning of its own (a subclass of str), with its path."""
+    if isinstance(value, Model):
+        items: Any = value.__dict__.items()
+    else:
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+    for key, item in items:
+        if item is None or type(item) in (float, int, str):
+            continue
+        if isinstance(item, str):
+            yield (*path, key), item
+        elif isinstance(item, dict | tuple | list | Model):
+            yield from written_texts(item, (*path, key))
+
+
+def plain(value: Any, relink: Callable[[str], str] = str) -> Any:
+    """A model as the dicts, lists and scalars of a file, with only the keys that were given.
+
+    `relink` rewrites each reference to another file.
+    """
+    if isinstance(value, Model):
+        given = value.model_fields_set | {"type"}
+        value = {key: item for key, item in value.__dict__.items() if key in given and item is not None}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, relink) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item, relink) for item in value]
+    if isinstance(value, str):
+        return relink(value) if isinstance(value, FileName) else str(value)
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value

@@ -1,0 +1,242 @@
+"""A material's properties, cell by cell."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import model_validator
+from pydantic_core import core_schema
+
+from circuitnet.arrays import Bools, Floats
+from circuitnet.errors import CircuitError, at
+from circuitnet.files.tables import read_table
+from circuitnet.model.base import FileReference, Model, fault, plain, validated
+from circuitnet.model.distributions import Distribution
+from circuitnet.model.materials import BULK_FORMS, FORMS, Material, check_form, sheet_resistance
+from circuitnet.model.quantity import Rule
+from circuitnet.model.scope import Scope
+from circuitnet.physics.sheet import Sheets
+from circuitnet.quantities import kinds
+from circuitnet.quantities.expressions import Value, in_si
+from circuitnet.quantities.units import pint_magnitude
+
+
+class Table:
+    """Numbers in rows, the first on top: a read-only array that compares by value."""
+
+    def __init__(self, values: Any) -> None:
+        self.values = np.array(values, dtype=float)
+        self.values.flags.writeable = False
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and np.array_equal(self.values, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.values.shape)
+
+    def __repr__(self) -> str:
+        return f"<table of {' x '.join(map(str, self.values.shape))}>"
+
+
+class TableFile(Model):
+    """A table in a .csv or .npy `file`, in SI or in the given `unit`."""
+
+    file: FileReference
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class PerCell:
+    """Validates one property's values: a number, an expression, a table, a file or a distribution."""
+
+    rule: Rule
+
+    def accept(self, value: Any) -> Any:
+        if isinstance(value, Table | TableFile | Distribution):
+            return value
+        if isinstance(value, Mapping):
+            from_file = "distribution" not in value and ("file" in value or len(value) == 1)
+            return validated(TableFile if from_file else Distribution, value)
+        if hasattr(value, "units") and np.ndim(value.magnitude) and self.rule.kind:
+            value = pint_magnitude(value, self.rule.kind)
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+            return self._table(value)
+        return self.rule.accept(value)
+
+    def _table(self, rows: Any) -> Any:
+        if hasattr(rows, "__array__"):
+            rows = np.ma.filled(rows, np.nan) if np.ma.isMaskedArray(rows) else np.asarray(rows)
+            if rows.ndim == 2 and rows.dtype.kind in "iuf":
+                return Table(rows)
+        for index, row in enumerate(rows):
+            if not isinstance(row, list | tuple | np.ndarray) or len(row) != len(rows[0]):
+                raise fault("a table is a list of equally long rows, such as [[1, 2], [3, 4]].", index)
+        if all(
+            type(entry) is float or (type(entry) is int and abs(entry) < 2**53) for r in rows for entry in r
+        ):
+            return Table(rows)
+        entry_rule = Rule(self.rule.kind, self.rule.sign, infinite=self.rule.infinite)
+        table: list[list[Any]] = [[] for _ in rows]
+        for i, row in enumerate(rows):
+            for j, entry in enumerate(row):
+                with at(i, j):
+                    table[i].append(entry_rule.accept(entry))
+        return tuple(map(tuple, table))
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        scalar = core_schema.union_schema([core_schema.float_schema(), core_schema.str_schema()])
+        table = core_schema.list_schema(core_schema.list_schema(scalar))
+        models = [handler.generate_schema(model) for model in (TableFile, Distribution)]
+        return core_schema.no_info_wrap_validator_function(
+            lambda value, _: self.accept(value),
+            core_schema.union_schema([scalar, table, *models]),
+            serialization=core_schema.plain_serializer_function_ser_schema(plain),
+        )
+
+
+def _rule(kind: kinds.Kind) -> Rule:
+    """Zero and infinity are shorted and open cells."""
+    return Rule(kind, "not negative", infinite=True, variables=("x", "y"))
+
+
+RULES = {
+    "sheet_resistance": _rule(kinds.SHEET_RESISTANCE),
+    "resistivity": _rule(kinds.RESISTIVITY),
+    "conductivity": _rule(kinds.CONDUCTIVITY),
+    "sheet_density": _rule(kinds.SHEET_DENSITY),
+    "density": _rule(kinds.DENSITY),
+    "thickness": _rule(kinds.LENGTH),
+    "mobility": Rule(kinds.MOBILITY, variables=("x", "y")),
+}
+
+
+class Cells(Model):
+    """Properties that replace the material's, cell by cell.
+
+    Each is a table (first row on top), `{file: ...}`, an expression in `x` and `y`, or a distribution.
+    A sheet resistance of 0 shorts a cell, and `inf` opens it.
+    """
+
+    sheet_resistance: Annotated[Any, PerCell(RULES["sheet_resistance"])] | None = None
+    resistivity: Annotated[Any, PerCell(RULES["resistivity"])] | None = None
+    conductivity: Annotated[Any, PerCell(RULES["conductivity"])] | None = None
+    sheet_density: Annotated[Any, PerCell(RULES["sheet_density"])] | None = None
+    density: Annotated[Any, PerCell(RULES["density"])] | None = None
+    thickness: Annotated[Any, PerCell(RULES["thickness"])] | None = None
+    mobility: Annotated[Any, PerCell(RULES["mobility"])] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        given = [form for form in FORMS if getattr(self, form) is not None]
+        if len(given) > 1:
+            raise CircuitError(f"the cells have both {given[0]} and {given[1]}. Keep one.")
+        return self
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where cells lie.
+
+    Attributes:
+        x, y: the centres of the columns, from the left, and of the rows, from the top.
+        length_unit: metres in one unit of x and y; None in a lattice, which has no size.
+        pitch: the side of a cell, in the units of a correlation length.
+    """
+
+    x: Floats
+    y: Floats
+    length_unit: float | None = None
+    pitch: float = 1.0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y), len(self.x)
+
+
+def cell_sheets(material: Material | str, cells: Cells | None, grid: Grid, seed: int, scope: Scope) -> Sheets:
+    """The film of every cell, row by row from the top. Errors have paths from `cells` down."""
+    count = grid.shape[0] * grid.shape[1]
+    written = {key: value for key, value in (cells.__dict__ if cells else {}).items() if value is not None}
+    if not written:
+        return scope.sheets(material)[np.zeros(count, int)]
+    definition, home = scope.material(material)
+    if definition.carriers:
+        raise fault("cells cannot vary a material that has several carriers. Give it one.", "cells")
+    varied = {}
+    for key, value in written.items():
+        # Each property has its own stream, so that adding one leaves the others as they were.
+        random = np.random.default_rng([zlib.crc32(key.encode()), seed])
+        with at("cells", key):
+            varied[key] = _checked(_values(value, RULES[key], grid, random, scope), RULES[key], grid)
+    with at("cells"):
+        properties = _overridden(home.properties(definition), varied, definition)
+        resistance = np.broadcast_to(sheet_resistance(properties), grid.shape)
+        _refuse(np.isnan(resistance), resistance, "is both open and shorted. Make it one or the other")
+    mobility = np.broadcast_to(properties["mobility"], grid.shape)
+    return Sheets(resistance.reshape(1, count).astype(float), mobility.reshape(1, count).astype(float))
+
+
+def _overridden(properties: dict[str, Any], varied: dict[str, Floats], material: Material) -> dict[str, Any]:
+    own_form = next(form for form in FORMS if form in properties)
+    form = next((form for form in FORMS if form in varied), own_form)
+    merged = {key: value for key, value in properties.items() if key != own_form or key == form} | varied
+    check_form(form, "thickness" in merged, material.mobility is not None or "mobility" in varied)
+    if "thickness" in varied and form not in BULK_FORMS:
+        if form in varied or "thickness" not in properties:
+            message = f"has no effect on a {form}. Give the material a thickness, or a resistivity with one."
+            raise fault(message, "thickness")
+        with np.errstate(divide="ignore"):
+            ratio = varied["thickness"] / properties["thickness"]
+            merged[form] = merged[form] * (ratio if form == "sheet_density" else 1 / ratio)
+    if material.carrier == "hole":
+        merged["mobility"] = -abs(merged["mobility"])
+    return merged
+
+
+def _values(value: Any, rule: Rule, grid: Grid, random: np.random.Generator, scope: Scope) -> Floats:
+    assert rule.kind is not None
+    if isinstance(value, Distribution):
+        with at("correlation_length"):
+            spacing = Rule(kinds.NUMBER if grid.length_unit is None else kinds.LENGTH)
+            length = scope.number(
+                value.correlation_length or 0, length_unit=grid.length_unit or 1, rule=spacing
+            )
+        return value._draw(random, grid.shape, length / grid.pitch, rule, scope)
+    if isinstance(value, TableFile):
+        with at("unit"):
+            unit = scope.number(f"1 {value.unit}", rule=rule) if value.unit else 1
+        with at("file"):
+            return read_table(scope.files.read(value.file), str(value.file)) * unit
+    if isinstance(value, Table):
+        return value.values
+    if isinstance(value, tuple):
+        return np.array([[scope.number(entry) for entry in row] for row in value], dtype=float)
+    if isinstance(value, str):
+        x, y = Value(grid.x[None, :]), Value(grid.y[:, None])
+        value = in_si(scope.value(value, length_unit=grid.length_unit or 1, x=x, y=y), rule.kind)
+    return np.broadcast_to(np.asarray(value, dtype=float), grid.shape)
+
+
+def _checked(values: Floats, rule: Rule, grid: Grid) -> Floats:
+    if values.shape != grid.shape:
+        found, wanted = (" x ".join(map(str, shape)) for shape in (values.shape, grid.shape))
+        raise CircuitError(f"the table is {found}, but the cells are {wanted} (rows x columns).")
+    allowed = (np.abs(values) < 1e150) | (rule.infinite & (values == np.inf))
+    _refuse(~allowed, values, "is {:g}. Give it a finite number")
+    if rule.sign != "any":
+        fix = "It must be zero or more; among distributions, lognormal and squared_normal always are"
+        _refuse(values < 0, values, "is {:g}. " + fix)
+    return values
+
+
+def _refuse(wrong: Bools, values: Floats, message: str) -> None:
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0]
+        raise CircuitError(
+            f"the cell in row {row + 1}, column {column + 1} {message.format(values[row, column])}."
+        )

@@ -1,0 +1,96 @@
+"""A whole circuit: the contents of a file, or an element within another circuit."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from circuitnet.errors import CircuitError
+from circuitnet.files.documents import Document, read_document
+from circuitnet.model import disk, lattice  # noqa: F401 (importing a type registers it)
+from circuitnet.model.base import FileReference, Model, Name, Text, fault, validated
+from circuitnet.model.element import AnyElement, Element, register
+from circuitnet.model.lumped import Electrode
+from circuitnet.model.materials import Material
+from circuitnet.model.measurements import FieldLike, Measurement
+from circuitnet.model.quantity import AnyQuantity
+from circuitnet.model.scope import Scope
+from circuitnet.quantities.expressions import check_parameter_name
+
+FORMAT_VERSION = 1
+
+
+def _parameter_name(name: str) -> str:
+    check_parameter_name(name)
+    return name
+
+
+class Description(Model):
+    """The keys that a file and an inline circuit share."""
+
+    name: Text | None = None
+    parameters: dict[Annotated[str, AfterValidator(_parameter_name)], AnyQuantity] = {}
+    materials: dict[Text, Material] = {}
+    elements: dict[Name, AnyElement] = {}
+    connections: tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...] = ()
+    measurements: dict[Text, Measurement] = {}
+    field: FieldLike | None = None
+    metadata: Any = None
+
+
+class CircuitFile(Description):
+    """A network of conductors in a magnetic field."""
+
+    circuitnet: Literal[1] = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable_version(cls, data: Any) -> Any:
+        version = data.get("circuitnet", FORMAT_VERSION) if isinstance(data, dict) else FORMAT_VERSION
+        if version != FORMAT_VERSION or isinstance(version, bool):
+            raise fault(
+                f"the file has format version {version!r}, and this release reads version {FORMAT_VERSION}. "
+                "Upgrade circuitnet, or correct the number.",
+                "circuitnet",
+            )
+        return data
+
+
+def read_circuit(data: bytes | str, name: str) -> tuple[CircuitFile, Document]:
+    """A circuit file's contents, and the document that knows their lines."""
+    document = read_document(data, name)
+    try:
+        return validated(CircuitFile, document.data), document
+    except CircuitError as error:
+        raise document.locate(error) from None
+
+
+@register
+class Circuit(Description, Element):
+    """A network used as an element. Its terminals are its electrodes, whose drives are then ignored.
+
+    Give it inline, where it sees the outer parameters and materials, or as a `file`, whose own parameters
+    `parameters` overrides.
+    """
+
+    type: Literal["circuit"] = "circuit"
+    file: FileReference | None = None
+
+    @model_validator(mode="after")
+    def _inline_or_file(self) -> Self:
+        if self.file is None and not self.elements:
+            raise CircuitError("a circuit needs 'elements', or a 'file' to read them from.")
+        for key in ("materials", "elements", "connections", "measurements"):
+            if self.file is not None and getattr(self, key):
+                raise fault("cannot stand beside 'file', which gives the whole circuit. Remove one.", key)
+        return self
+
+    def terminal_names(self, scope: Scope) -> Sequence[str]:
+        elements = self._contents(scope)[0].elements
+        return [name for name, element in elements.items() if isinstance(element, Electrode)]
+
+    def _contents(self, scope: Scope) -> tuple[Description, Document | None]:
+        if self.file is None:
+            return self, scope.document
+        data, name = scope.files.read(self.file), str(scope.files.locate(self.file))
+        return scope.memo(("circuit", name, data), lambda: read_circuit(data, name))

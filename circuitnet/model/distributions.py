@@ -1,0 +1,87 @@
+"""Random values for the cells of a film."""
+
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.special import ndtr
+
+from circuitnet.arrays import Floats
+from circuitnet.errors import at
+from circuitnet.model.base import Model, fault
+from circuitnet.model.quantity import AnyQuantity, Quantity, Rule
+from circuitnet.model.scope import Scope
+from circuitnet.physics.disorder import gaussian_field
+from circuitnet.quantities import kinds
+
+_KEYS = {
+    "normal": ("mean", "std"),
+    "squared_normal": ("mean", "std"),
+    "lognormal": ("mean", "std"),
+    "uniform": ("low", "high"),
+    "two_phase": ("values", "fraction"),
+}
+
+
+class Distribution(Model):
+    """Random cell values.
+
+    `normal` and `lognormal` take the `mean` and `std` of the values; `squared_normal` those of the Gaussian
+    that is squared, as bare numbers; `uniform` takes `low` and `high`; `two_phase` takes two `values` and the
+    `fraction` of cells that have the second. With a `correlation_length` (cells in a lattice, a length in a
+    plate), the underlying Gaussian has the covariance exp(-r^2 / length^2).
+    """
+
+    distribution: Literal["normal", "squared_normal", "lognormal", "uniform", "two_phase"]
+    mean: AnyQuantity | None = None
+    std: AnyQuantity | None = None
+    low: AnyQuantity | None = None
+    high: AnyQuantity | None = None
+    values: tuple[AnyQuantity, AnyQuantity] | None = None
+    fraction: Annotated[Quantity, Rule(kinds.NUMBER, "not negative")] | None = None
+    correlation_length: Annotated[Quantity, Rule(None, "not negative")] | None = None
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        wanted = _KEYS[self.distribution]
+        takes = f"a {self.distribution} distribution takes {wanted[0]} and {wanted[1]}"
+        for key in ("mean", "std", "low", "high", "values", "fraction"):
+            if getattr(self, key) is not None and key not in wanted:
+                raise fault(f"{takes}, not {key}.", key)
+        for key in wanted:
+            if getattr(self, key) is None and (key != "mean" or self.distribution == "lognormal"):
+                raise fault(f"{takes}. Add {key}.")
+        return self
+
+    def _draw(
+        self, random: np.random.Generator, shape: tuple[int, int], length: float, rule: Rule, scope: Scope
+    ) -> Floats:
+        """Values in SI of the property that has this `rule`, correlated over `length` cells."""
+        finite = Rule(kinds.NUMBER if self.distribution == "squared_normal" else rule.kind)
+
+        def number(key: str, rule: Rule = finite) -> float:
+            with at(key):
+                return scope.number(getattr(self, key) or 0, rule=rule)
+
+        # Every distribution is a function of one Gaussian field, which is how it gets its correlation.
+        gaussian = gaussian_field(random, shape, length)
+        if self.values is not None:
+            fraction = number("fraction", Rule(kinds.NUMBER))
+            if fraction > 1:
+                raise fault(f"must be from 0 to 1; got {fraction:g}.", "fraction")
+            with at("values"):
+                first, second = (scope.number(value, rule=rule) for value in self.values)
+            return np.where(ndtr(gaussian) < fraction, float(second), float(first))
+        if self.distribution == "uniform":
+            low, high = number("low"), number("high")
+            if high < low:
+                raise fault(f"must not be below low; got {high:g} and {low:g}.", "high")
+            return low + (high - low) * ndtr(gaussian)
+        std = number("std", replace(finite, sign="not negative"))
+        if self.distribution == "lognormal":
+            mean = number("mean", replace(finite, sign="positive"))
+            variance = np.log1p((std / mean) ** 2)
+            return mean * np.exp(np.sqrt(variance) * gaussian - variance / 2)
+        values = number("mean") + std * gaussian
+        return values**2 if self.distribution == "squared_normal" else values

@@ -1,0 +1,114 @@
+"""Materials, and the sheet resistance and mobility that they come to."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, GetPydanticSchema, model_validator
+from pydantic_core import core_schema
+
+from circuitnet.errors import CircuitError
+from circuitnet.model.base import Model, as_text, fault
+from circuitnet.model.quantity import Mobility, PositiveLength, Quantity, Rule
+from circuitnet.physics.sheet import ELEMENTARY_CHARGE
+from circuitnet.quantities import kinds
+
+FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "density")
+"""The ways to say how well a film conducts."""
+
+BULK_FORMS = ("resistivity", "conductivity", "density")
+
+
+class Carrier(Model):
+    """One kind of carrier: how well it conducts, and its mobility (positive for electrons)."""
+
+    sheet_resistance: Annotated[Quantity, Rule(kinds.SHEET_RESISTANCE, "positive")] | None = None
+    resistivity: Annotated[Quantity, Rule(kinds.RESISTIVITY, "positive")] | None = None
+    conductivity: Annotated[Quantity, Rule(kinds.CONDUCTIVITY, "positive")] | None = None
+    sheet_density: Annotated[Quantity, Rule(kinds.SHEET_DENSITY, "positive")] | None = None
+    density: Annotated[Quantity, Rule(kinds.DENSITY, "positive")] | None = None
+    thickness: PositiveLength | None = None
+    mobility: Mobility | None = None
+    carrier: Literal["electron", "hole"] | None = None
+
+    def _check_form(self, thickness: Quantity | None) -> None:
+        given = [form for form in FORMS if getattr(self, form) is not None]
+        if len(given) != 1:
+            found = f"has both {given[0]} and {given[1]}" if given else "does not say how well it conducts"
+            raise CircuitError(f"the material {found}. Give one of {', '.join(FORMS)}.")
+        check_form(given[0], self.thickness is not None or thickness is not None, self.mobility is not None)
+
+
+class Material(Carrier):
+    """A conducting film.
+
+    Give one of `sheet_resistance` (ohm); `resistivity` (ohm m) or `conductivity` (S/m) with `thickness` (m);
+    `sheet_density` (1/m^2), or `density` (1/m^3) with `thickness`. Then `mobility` (m^2/(V s); 0 by default,
+    and needed with a density). `carrier: hole`, or a negative mobility, means holes. Or give `carriers`, a list
+    of such entries whose conductivity tensors add, and which may share one `thickness`.
+    """
+
+    carriers: Annotated[tuple[Carrier, ...], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.carriers is None:
+            self._check_form(None)
+            return self
+        for key in (*FORMS, "mobility", "carrier"):
+            if getattr(self, key) is not None:
+                raise fault("cannot stand beside 'carriers'. Move it into one of the carriers.", key)
+        for index, carrier in enumerate(self.carriers):
+            try:
+                carrier._check_form(self.thickness)
+            except CircuitError as error:
+                raise error.under("carriers", index) from None
+        return self
+
+
+def check_form(form: str, has_thickness: bool, has_mobility: bool) -> None:
+    """Refuse a form without the other properties that it needs."""
+    if form in BULK_FORMS and not has_thickness:
+        raise CircuitError(f"a {form} needs a thickness. Add one, such as 'thickness: 1 um'.")
+    if form.endswith("density") and not has_mobility:
+        raise CircuitError(f"a {form} needs a mobility. Add one, such as 'mobility: 5000 cm^2/V/s'.")
+
+
+def sheet_resistance(properties: Mapping[str, Any]) -> Any:
+    """Ohms a square from one form in SI, as numbers or arrays: rho / t, 1 / (sigma t) or 1 / (n e |mu|)."""
+    if "sheet_resistance" in properties:
+        return properties["sheet_resistance"]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        if "resistivity" in properties:
+            return np.divide(properties["resistivity"], properties["thickness"])
+        if "conductivity" in properties:
+            return np.divide(1, properties["conductivity"] * properties["thickness"])
+        density = properties.get("sheet_density")
+        if density is None:
+            density = properties["density"] * properties["thickness"]
+        return np.divide(1, density * ELEMENTARY_CHARGE * abs(properties["mobility"]))
+
+
+class MaterialName(str):
+    """A reference to an entry of `materials`."""
+
+    __slots__ = ()
+
+
+def _name_or_material(source: Any, handler: Any) -> core_schema.CoreSchema:
+    def accept(value: Any, as_material: Any) -> Any:
+        if type(value) is not dict and isinstance(value := as_text(value), str):
+            return MaterialName(value)
+        return as_material(value)
+
+    material = handler.generate_schema(Material)
+    return core_schema.no_info_wrap_validator_function(
+        accept,
+        material,
+        json_schema_input_schema=core_schema.union_schema([core_schema.str_schema(), material]),
+        serialization=core_schema.simple_ser_schema("any"),
+    )
+
+
+MaterialLike = Annotated[Material | str, GetPydanticSchema(_name_or_material)]
+"""A field that takes a material, inline or by name."""

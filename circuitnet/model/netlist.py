@@ -1,0 +1,229 @@
+"""A network checked and flattened: its elements with their scopes, and the wires between their terminals."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from circuitnet import limits
+from circuitnet.arrays import Ints
+from circuitnet.blocks.block import Block
+from circuitnet.errors import CircuitError, LimitError, Path, at, suggest
+from circuitnet.model.base import fault
+from circuitnet.model.circuit import Circuit, Description
+from circuitnet.model.element import Element, Placed
+from circuitnet.model.lumped import Electrode
+from circuitnet.model.measurements import field_values
+from circuitnet.model.scope import Scope
+
+
+@dataclass(frozen=True)
+class Stamped:
+    """A network as blocks. `pins` numbers the terminals in use, and `nets` gives the net of each pin."""
+
+    blocks: list[Block]
+    pins: dict[str, int]
+    nets: Ints
+    placed: list[Placed]
+
+    def net(self, terminal: str) -> int:
+        return int(self.nets[self.pins[terminal]])
+
+
+class Netlist:
+    """Building one checks the description, and raises all its faults together."""
+
+    def __init__(self, description: Description, scope: Scope) -> None:
+        self.description, self.scope = description, scope
+        self.parts: dict[str, tuple[Element, Scope]] = {}
+        self._terminals: dict[str, Sequence[str] | Mapping[str, None]] = {}
+        self._wires: list[str] = []  # both ends of each wire in turn
+        self._errors: list[CircuitError] = []
+        self._included = 0
+        self._flatten(description, scope, "", {}, ())
+        for name, measurement in description.measurements.items():
+            for key in ("current", "voltage"):
+                for terminal in getattr(measurement, key) or ():
+                    self._check_terminal(terminal, description, "", scope, ("measurements", name, key))
+        if description.field is not None:
+            try:
+                field_values(description.field, scope)
+            except CircuitError as error:
+                self._report(error, scope, "field")
+        if self._errors:
+            problems = dict.fromkeys(problem for error in self._errors for problem in error.problems)
+            only_limits = all(isinstance(error, LimitError) for error in self._errors)
+            raise (LimitError if only_limits else CircuitError)(*problems)
+
+    @property
+    def electrodes(self) -> dict[str, Electrode]:
+        """The outermost circuit's electrodes."""
+        return {name: e for name, e in self.description.elements.items() if isinstance(e, Electrode)}
+
+    def all_terminals(self) -> list[str]:
+        return [_join(name, terminal) for name in self.parts for terminal in self._terminals[name]]
+
+    def require_terminal(self, terminal: str) -> None:
+        """Refuse a name that is no terminal of the outermost circuit."""
+        self._require_terminal(terminal, self.description, "")
+
+    def stamp(self, used: Iterable[str] = (), loaded: Iterable[str] = (), level: int = 0) -> Stamped:
+        """The blocks of all elements.
+
+        Args:
+            used: terminals that must be reachable, besides the wired ones.
+            loaded: those of them through which current enters or leaves.
+            level: how many times to refine the plates.
+        """
+        pins: dict[str, int] = {}
+        placed = {name: Placed(name, *part, {}, level) for name, part in self.parts.items()}
+        by_type = defaultdict(list)
+        for name, each in placed.items():
+            by_type[type(each.element)].append(each)
+            if each.element._stamps_open_terminals:
+                for terminal in self._terminals[name]:
+                    each.pins[terminal] = pins[f"{name}.{terminal}" if terminal else name] = len(pins)
+        for full_name in (*self._wires, *used):
+            if full_name not in pins:
+                name, _, terminal = full_name.rpartition(".")
+                placed[name].pins[terminal] = pins[full_name] = len(pins)
+        ends = np.array([pins[terminal] for terminal in self._wires], dtype=np.int32)
+        wires = sparse.coo_array((np.ones(len(ends) // 2), (ends[::2], ends[1::2])), shape=(len(pins),) * 2)
+        stamped = Stamped([], pins, connected_components(wires, directed=False)[1], list(placed.values()))
+        _check_probes(stamped, loaded)
+        for element_type, alike in by_type.items():
+            stamped.blocks.extend(element_type._blocks(alike))
+        return stamped
+
+    def _report(self, error: CircuitError, scope: Scope, *path: str | int) -> None:
+        self._errors.append(scope.locate(error.under(*path)))
+
+    def _flatten(
+        self,
+        circuit: Description,
+        scope: Scope,
+        prefix: str,
+        overrides: Mapping[str, Any],
+        chain: tuple[Any, ...],
+    ) -> None:
+        """Add a circuit's elements under `prefix`. `chain` holds the circuits that it lies within."""
+        if problems := scope.define({**circuit.parameters, **overrides}):
+            self._report(CircuitError(*problems), scope)
+        for name, material in circuit.materials.items():
+            try:
+                scope.check(material)
+                scope.carriers(material)
+            except CircuitError as error:
+                self._report(error, scope, "materials", name)
+        limits.require(len(self.parts) + len(circuit.elements), limits.ELEMENTS, "elements", "Use a lattice.")
+        checked: dict[int, Any] = {}  # one element object often stands at many nodes
+        for name, element in circuit.elements.items():
+            try:
+                if isinstance(element, Circuit):
+                    self._include(element, scope, prefix, name, chain)
+                else:
+                    self.parts[prefix + name] = element, scope
+                    if id(element) not in checked:
+                        element._check(scope)
+                if id(element) not in checked:
+                    names = element.terminal_names(scope)
+                    checked[id(element)] = names if len(names) < 10 else dict.fromkeys(names)
+                self._terminals[prefix + name] = checked[id(element)]
+            except CircuitError as error:
+                self._report(error, scope, "elements", name)
+        for index, net in enumerate(circuit.connections):
+            first = prefix + net[0]
+            for terminal in net:
+                owner, _, local = terminal.partition(".")
+                if not local or local not in self._terminals.get(prefix + owner, ()):
+                    self._check_terminal(terminal, circuit, prefix, scope, ("connections", index))
+            for terminal in net[1:]:
+                self._wires += (first, prefix + terminal)
+
+    def _include(
+        self, circuit: Circuit, outer: Scope, prefix: str, name: str, chain: tuple[Any, ...]
+    ) -> None:
+        limits.require(len(chain) + 1, limits.CIRCUIT_DEPTH, "circuits within each other", "Flatten some.")
+        self._included += 1
+        limits.require(self._included, limits.SUBCIRCUITS, "circuits used as elements", "Use a lattice.")
+        if circuit.file is None:
+            path = (*outer.path, "elements", name)
+            scope = Scope(
+                circuit.materials, outer.files, outer.memory, outer=outer, document=outer.document, path=path
+            )
+            return self._flatten(circuit, scope, f"{prefix}{name}.", {}, (*chain, None))
+        with at("file"):
+            contents, document = circuit._contents(outer)
+            location = outer.files.locate(circuit.file)
+            if location in chain:
+                raise CircuitError(f"'{circuit.file}' includes itself. Remove one of the references.")
+        overrides = {}
+        for key, value in circuit.parameters.items():
+            with at("parameters", key):
+                require_parameter(key, contents.parameters)
+                overrides[key] = outer.value(value) if isinstance(value, str) else value
+        scope = Scope(contents.materials, outer.files.beside(circuit.file), outer.memory, document=document)
+        return self._flatten(contents, scope, f"{prefix}{name}.", overrides, (*chain, location))
+
+    def _check_terminal(
+        self, terminal: str, circuit: Description, prefix: str, scope: Scope, path: Path
+    ) -> None:
+        # A suggestion searches every name, so a file with thousands of faults gets only its first hundred.
+        if len(self._errors) < 100:
+            try:
+                self._require_terminal(terminal, circuit, prefix)
+            except CircuitError as error:
+                self._report(error, scope, *path)
+
+    def _require_terminal(self, terminal: str, circuit: Description, prefix: str) -> None:
+        name, dot, local = terminal.partition(".")
+        if name not in circuit.elements:
+            known = suggest(name, circuit.elements, "The elements are")
+            raise CircuitError(f"'{terminal}' refers to an element '{name}' that does not exist. {known}")
+        kind, names = circuit.elements[name].type, self._terminals.get(prefix + name)
+        if names is None:
+            return  # the element's own fault is reported
+        if isinstance(circuit.elements[name], Electrode):
+            if dot:
+                raise CircuitError(
+                    f"an electrode's terminal is its own name. Write '{name}' for '{terminal}'."
+                )
+        elif not local:
+            example = next(iter(names), "terminal")
+            raise CircuitError(
+                f"name a terminal of {kind} '{name}', as in '{name}.{example}'. {suggest('', names)}"
+            )
+        elif local not in names:
+            raise CircuitError(f"{kind} '{name}' has no terminal '{local}'. {suggest(local, names)}")
+
+
+def require_parameter(name: str, parameters: Iterable[str]) -> None:
+    """Refuse to override a parameter that does not exist."""
+    if name not in parameters:
+        raise CircuitError(f"the circuit has no parameter '{name}'. {suggest(name, parameters)}")
+
+
+def _join(name: str, terminal: str) -> str:
+    return f"{name}.{terminal}" if terminal else name
+
+
+def _check_probes(stamped: Stamped, loaded: Iterable[str]) -> None:
+    """A point has infinite resistance, so nothing may draw current through it."""
+    probes = [(each, name) for each in stamped.placed for name in each.element._probes(each.scope)]
+    if not probes:
+        return
+    conductors = [
+        pin for e in stamped.placed if not isinstance(e.element, Electrode) for pin in e.pins.values()
+    ]
+    loads = np.bincount(stamped.nets[conductors + [stamped.pins[name] for name in loaded]])
+    for each, name in probes:
+        if name in each.pins and loads[stamped.nets[each.pins[name]]] > 1:
+            with each.locating("contacts", name):
+                raise fault(
+                    f"'{each.name}.{name}' is a point, which can only sense a voltage. To pass current through "
+                    "it, or wire it to another element, give it a width."
+                )

@@ -1,0 +1,201 @@
+"""The network: a networkx graph whose nodes are elements and whose edges are ideal wires."""
+
+import copy
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
+
+import networkx as nx
+
+from circuitnet.errors import CircuitError, at
+from circuitnet.files.access import Files
+from circuitnet.files.documents import Document
+from circuitnet.model.base import as_text, check_name, validated
+from circuitnet.model.circuit import CircuitFile, Description
+from circuitnet.model.element import Element, as_element
+from circuitnet.model.graphs import add_net, elements_and_nets, nets_of
+from circuitnet.model.measurements import Measurement
+from circuitnet.model.netlist import Netlist, require_parameter
+from circuitnet.model.scope import Memory, Scope
+
+_SETTINGS = ("name", "parameters", "materials", "measurements", "field", "metadata")
+
+
+class Network:
+    """Elements joined by ideal wires, with the measurements to make on them.
+
+    The arguments are the keys of a circuit file. All but `elements` and `connections` are attributes that
+    may be changed between solves.
+
+    Attributes:
+        graph: the network itself, a `networkx.MultiGraph`. Each node has an `element`, and each edge has
+            `terminals`, the full names of its two ends. A change to it is a change to the network.
+    """
+
+    def __init__(
+        self,
+        name: str | None = None,
+        *,
+        parameters: Mapping[str, Any] | None = None,
+        materials: Mapping[str, Any] | None = None,
+        elements: Mapping[str, Any] | None = None,
+        connections: Iterable[Sequence[str]] | None = None,
+        measurements: Mapping[str, Any] | None = None,
+        field: Any = None,
+        metadata: Any = None,
+    ) -> None:
+        given = {
+            "name": name,
+            "parameters": parameters,
+            "materials": materials,
+            "elements": elements,
+            "connections": connections,
+            "measurements": measurements,
+            "field": field,
+            "metadata": metadata,
+        }
+        self._fill(validated(Description, {key: value for key, value in given.items() if value is not None}))
+
+    def _fill(
+        self, description: Description, files: Files | None = None, document: Document | None = None
+    ) -> None:
+        self.name = description.name
+        self.parameters: dict[str, Any] = dict(description.parameters)
+        self.materials: dict[str, Any] = dict(description.materials)
+        self.measurements: dict[str, Any] = dict(description.measurements)
+        self.field: Any = description.field
+        self.metadata = description.metadata
+        self.graph: nx.MultiGraph[str] = nx.MultiGraph()
+        self.graph.add_nodes_from(
+            (name, {"element": element}) for name, element in description.elements.items()
+        )
+        for index, net in enumerate(description.connections):
+            add_net(self.graph, net, index)
+        self._nets_added = len(description.connections)
+        self._files, self._document, self._memory = files or Files(), document, Memory()
+        self._checked: Netlist | None = None
+
+    @classmethod
+    def _from_description(cls, description: Description, files: Files, document: Document | None) -> Self:
+        network = cls.__new__(cls)
+        network._fill(description, files, document)
+        return network
+
+    @classmethod
+    def from_graph(cls, graph: "nx.Graph[Any]") -> Self:
+        """A network from any networkx graph whose nodes each have an `element`.
+
+        An edge's `terminals` is a mapping from each of its two nodes to a terminal, or a pair of full names.
+        It may be left out at an electrode, and at a disk whose node has a position `pos`: such a disk gets one
+        terminal toward each neighbour, named after it. The node (3, 4) becomes the element `3_4`. The graph's
+        own attributes may hold the other keys of a circuit file, such as `materials`.
+        """
+        elements, nets, attributes = elements_and_nets(graph)
+        settings = {key: graph.graph[key] for key in _SETTINGS if key in graph.graph}
+        network = cls(elements=elements, connections=nets, **settings)
+        nx.set_node_attributes(network.graph, attributes)
+        return network
+
+    @property
+    def elements(self) -> Mapping[str, Element]:
+        """The elements by name. To change them, use `add`, `replace` or `graph`."""
+        return {name: data["element"] for name, data in self.graph.nodes.items() if "element" in data}
+
+    @property
+    def connections(self) -> Sequence[tuple[str, ...]]:
+        """The nets, as they were given."""
+        return nets_of(self.graph)
+
+    def add(self, name: str, element: Element | Mapping[str, Any]) -> None:
+        """Add an element under a new name."""
+        name = as_text(name)
+        try:
+            if not isinstance(name, str):
+                raise CircuitError("the name comes first, as in add('d1', Disk(...)).")
+            if name in self.graph and "element" in self.graph.nodes[name]:
+                raise CircuitError("that name is taken. Choose another, or use replace().")
+            self.graph.add_node(check_name(name), element=as_element(element))
+        except CircuitError as error:
+            raise error.under("elements", str(name)) from None
+
+    def replace(self, name: str, element: Element | Mapping[str, Any] | None = None, **changes: Any) -> None:
+        """Swap an element for another, or change some of its fields. Its wires stay."""
+        with at("elements", name):
+            old = self.graph.nodes[name].get("element") if name in self.graph else None
+            if old is None:
+                raise CircuitError("there is no such element. Use add() for a new one.")
+            new = as_element(old if element is None else element)
+            if changes:
+                new = validated(type(new), {key: getattr(new, key) for key in new.model_fields_set} | changes)
+            self.graph.nodes[name]["element"] = new
+
+    def connect(self, *terminals: str) -> None:
+        """Join terminals, each `element.terminal` or an electrode's name, by an ideal wire."""
+        if len(terminals) < 2 or not all(isinstance(terminal, str) for terminal in terminals):
+            raise CircuitError("connect() takes two or more terminals, as in connect('d1.east', 'd2.west').")
+        add_net(self.graph, terminals, self._nets_added)
+        self._nets_added += 1
+
+    def measure(self, name: str, current: Sequence[str], voltage: Sequence[str] | None = None) -> None:
+        """Name the resistance (V_plus - V_minus) / I, for `current` (in, out) and `voltage` (plus, minus)."""
+        pairs = {"current": current} if voltage is None else {"current": current, "voltage": voltage}
+        with at("measurements", name):
+            self.measurements[name] = validated(Measurement, pairs)
+
+    def copy(self) -> Self:
+        """An independent network, which reuses what has been computed for unchanged elements."""
+        twin = copy.copy(self)
+        twin.graph = self.graph.copy()
+        twin.parameters, twin.materials = dict(self.parameters), dict(self.materials)
+        twin.measurements, twin.metadata = dict(self.measurements), copy.deepcopy(self.metadata)
+        return twin
+
+    def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
+        """A copy in which some parameters have other values."""
+        for name in parameters:
+            require_parameter(name, self.parameters)
+        twin = self.copy()
+        twin.parameters.update(validated(Description, {"parameters": parameters}).parameters)
+        return twin
+
+    def _description(self) -> CircuitFile:
+        """The network as it stands, validated."""
+        settings = validated(CircuitFile, {key: getattr(self, key) for key in _SETTINGS})
+        elements = dict(self.elements)
+        for name, element in elements.items():
+            if not isinstance(name, str) or not isinstance(element, Element):
+                with at("elements", str(name)):
+                    raise CircuitError("a node needs a text name and an Element. Use add() or from_graph().")
+        return settings.model_copy(update={"elements": elements, "connections": tuple(self.connections)})
+
+    def _netlist(self) -> Netlist:
+        """The network checked and flattened. Raises all its faults together."""
+        description = self._description()
+        netlist = self._checked
+        if netlist is None or not _same(netlist.description, description):
+            scope = Scope(description.materials, self._files, self._memory, document=self._document)
+            self._checked = netlist = Netlist(description, scope)
+        return netlist
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_checked": None}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Network):
+            return NotImplemented
+        return self._description().__dict__ == other._description().__dict__
+
+    def __repr__(self) -> str:
+        types = Counter(element.type for element in self.elements.values())
+        contents = ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in types.items())
+        title = f" '{self.name}'" if self.name else ""
+        measured = f"; measures {', '.join(self.measurements)}" if self.measurements else ""
+        return f"<Network{title}: {contents or 'empty'}{measured}>"
+
+
+def _same(old: Description, new: Description) -> bool:
+    """Whether a check of `old` holds for `new`. The order of elements sets the order of terminals."""
+    keys = ("parameters", "materials", "elements", "measurements")
+    if any(list(getattr(old, key).items()) != list(getattr(new, key).items()) for key in keys):
+        return False
+    return old.connections == new.connections and old.field == new.field

@@ -1,0 +1,194 @@
+"""Solves a system at given fields, and refines the solution against the unassembled equations."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from circuitnet.arrays import Bools, Floats
+from circuitnet.errors import CircuitError
+from circuitnet.solver.factors import Factoriser, Solve
+from circuitnet.solver.impedances import times
+from circuitnet.solver.system import System
+
+ROUNDING = 4 * np.finfo(float).eps
+_FINISHED = 1e-11
+_ACCEPTED = 1e-9
+_HIDDEN_CONTRAST = 1e18
+"""Beyond this, an assembled matrix can be so wrong that refinement stalls with no sign of it."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Unknowns (size, fields, columns), of which the mode currents come first and the net voltages next.
+
+    Attributes:
+        correction: the last step of refinement, which is the size of their error or more.
+        change: (fields,), the relative size of that step.
+        heat: (fields, columns), the sum of |current x voltage| over all pieces, which sets the rounding error.
+    """
+
+    unknowns: Floats
+    correction: Floats
+    change: Floats
+    heat: Floats
+
+    @property
+    def converged(self) -> Bools:
+        return self.change <= _ACCEPTED
+
+
+class Equations:
+    """A system factored at some fields."""
+
+    def __init__(self, system: System, fields: Floats, approximate: Solve) -> None:
+        self.system, self.fields, self.approximate = system, fields, approximate
+        self._size = system.size
+
+    def solve(self, sources: Floats, transposed: bool = False) -> Solution:
+        """The solution for right-hand sides (system size, columns); `transposed` solves the adjoint problem."""
+        right = np.zeros((self._size, len(self.fields), sources.shape[1]))
+        right[: self.system.size] = sources[:, None]
+        return self._refined(right, transposed)
+
+    def slope(self, solution: Solution) -> Floats:
+        """The derivative of the unknowns with respect to the field: K x' = -K' x."""
+        impedances = self.system.impedances
+        right = self._from_pieces(
+            -impedances.voltages(impedances.slopes(self.fields), self.currents(solution))
+        )
+        return (
+            self._refined(right, False).unknowns if self._needs_refinement else self.approximate(right, False)
+        )
+
+    def currents(self, solution: Solution) -> Floats:
+        """The currents in all pieces."""
+        return self._currents(solution.unknowns)
+
+    def _currents(self, unknowns: Floats) -> Floats:
+        return times(self.system.impedances.currents, unknowns[: self.system.modes])
+
+    def _from_pieces(self, voltages: Floats) -> Floats:
+        """The right-hand side for voltage sources in the pieces."""
+        right = np.zeros((self._size, *voltages.shape[1:]))
+        right[: self.system.modes] = self.system.impedances.gather(voltages)
+        return right
+
+    def _residual(self, right: Floats, unknowns: Floats, currents: Floats, voltages: Floats) -> Floats:
+        return self.system.residual(right, unknowns, self.system.impedances.gather(voltages))
+
+    _needs_refinement = False
+
+    def _refined(self, right: Floats, transposed: bool) -> Solution:
+        impedances = self.system.impedances
+        coefficients = impedances.values(self.fields, transposed)
+        unknowns, previous = self.approximate(right, transposed), np.inf
+        for _ in range(30):
+            currents = self._currents(unknowns)
+            voltages = impedances.voltages(coefficients, currents)
+            correction = self.approximate(self._residual(right, unknowns, currents, voltages), transposed)
+            unknowns = unknowns + correction
+            change = self._change(unknowns, correction)
+            self._needs_refinement |= bool(change.max() > _ACCEPTED)
+            if not ((change > _FINISHED) & (change < 0.6 * previous)).any():
+                break
+            previous = np.minimum(previous, change)
+        voltages *= currents
+        return Solution(unknowns, correction, change, np.abs(voltages, out=voltages).sum(axis=0))
+
+    def _change(self, unknowns: Floats, correction: Floats) -> Floats:
+        system = self.system
+
+        def largest(array: Floats) -> tuple[Floats, Floats]:
+            parts = array[: system.modes], array[system.modes : system.size]
+            currents, voltages = (np.abs(part).max(axis=0, initial=1e-300) for part in parts)
+            return currents, voltages
+
+        (current, voltage), (current_step, voltage_step) = largest(unknowns), largest(correction)
+        # Behind a short there is no voltage to compare with. Currents may drift around a loop of shorts.
+        voltage = np.maximum(voltage, 1e-3 * current * system.least / system.scale)
+        change = np.maximum(voltage_step / voltage, 1e-4 * current_step / current)
+        return np.nan_to_num(
+            np.where((voltage_step > 1e-300) | (current_step > 1e-300), change, 0), nan=1
+        ).max(1)
+
+
+class Expanded(Equations):
+    """The last resort, at one field: each piece's currents q and voltages u are unknowns too.
+
+    No two resistances are ever added, and the LU pivots freely, so any contrast is safe. It is several times
+    slower. The new rows are D q - s u = 0 and s (G i - q) = 0.
+    """
+
+    def __init__(self, system: System, field: float) -> None:
+        impedances = system.impedances
+        currents, coupling = impedances.currents * system.scale, system.coupling
+        identity = sparse.eye_array(currents.shape[0]) * system.scale
+        rows = [
+            [None, -coupling.T, None, currents.T],
+            [-coupling, None, None, None],
+            [None, None, impedances.diagonal(impedances.at(field), system.stiffness), -identity],
+            [currents, None, -identity, None],
+        ]
+        try:
+            lu = splu(sparse.block_array(rows, format="csc"))
+        except RuntimeError:
+            raise CircuitError(
+                f"at {field:g} T the network has no unique solution. Look for an impedance element whose S is "
+                "singular, and give it some resistance."
+            ) from None
+        super().__init__(
+            system, np.array([field]), lambda b, t: lu.solve(b[:, 0], "T" if t else "N")[:, None]
+        )
+        self._pieces = slice(system.size, system.size + currents.shape[0])
+        self._size = lu.shape[0]
+
+    def _currents(self, unknowns: Floats) -> Floats:
+        return unknowns[self._pieces]
+
+    def _from_pieces(self, voltages: Floats) -> Floats:
+        right = np.zeros((self._size, *voltages.shape[1:]))
+        right[self._pieces] = voltages
+        return right
+
+    def _residual(self, right: Floats, unknowns: Floats, currents: Floats, voltages: Floats) -> Floats:
+        system, own_voltages = self.system, self.system.scale * unknowns[self._pieces.stop :]
+        ohm = right[self._pieces] + own_voltages - voltages
+        continuity = system.scale * (currents - super()._currents(unknowns))
+        return np.concatenate([super()._residual(right, unknowns, currents, own_voltages), ohm, continuity])
+
+
+def solutions(
+    system: System, method: Factoriser, fields: Floats, sources: Floats
+) -> Iterator[tuple[Equations, Solution]]:
+    """The solutions for right-hand sides (size, columns), a batch of fields at a time, in order."""
+    batch = max(1, min(method.batch, 2_000_000 // max(sources.size, 1)))
+    for start in range(0, len(fields), batch):
+        some = fields[start : start + batch]
+        attempt = quick_solution(system, method, some, sources)
+        if attempt and attempt[1].converged.all():
+            yield attempt
+        elif len(some) > 1:
+            for field in some:
+                yield from solutions(system, method, np.array([field]), sources)
+        elif attempt and max(part.size for part in system.impedances.parts) > 1500:
+            yield attempt  # a sparse LU of so large a dense block would take hours; the error tells
+        else:
+            expanded = Expanded(system, some[0])
+            careful = expanded, expanded.solve(sources)
+            yield attempt if attempt and attempt[1].change[0] < careful[1].change[0] else careful
+        del attempt  # the next factor must not be made beside this one
+
+
+def quick_solution(
+    system: System, method: Factoriser, fields: Floats, sources: Floats
+) -> tuple[Equations, Solution] | None:
+    """The solution by `method`, or None where that cannot be trusted even to show its own failure."""
+    if system.contrast < _HIDDEN_CONTRAST:
+        with suppress(np.linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
+            equations = Equations(system, fields, method.factor(fields))
+            return equations, equations.solve(sources)
+    return None

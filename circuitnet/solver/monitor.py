@@ -1,0 +1,32 @@
+"""Progress reports and cancellation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+from circuitnet.errors import CancelledError
+
+Progress = Callable[[float], object]
+Cancel = Callable[[], bool]
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """Passes the fraction done to `progress`, and stops the work once `cancel` returns true."""
+
+    progress: Progress | None = None
+    cancel: Cancel | None = None
+    start: float = 0.0
+    stop: float = 1.0
+
+    def reach(self, fraction: float) -> None:
+        """Report that this `fraction` of this part of the work is done."""
+        if self.cancel and self.cancel():
+            raise CancelledError("the work was cancelled.")
+        if self.progress:
+            self.progress(self.start + (self.stop - self.start) * fraction)
+
+    def part(self, start: float, stop: float) -> Self:
+        """A monitor for the work between two fractions."""
+        span = self.stop - self.start
+        return replace(self, start=self.start + span * start, stop=self.start + span * stop)

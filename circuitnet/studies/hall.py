@@ -1,0 +1,89 @@
+"""The paper's views of a lattice: the blocks of its impedance matrix, and its Hall coefficient."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, suggest
+from circuitnet.model.lattice import Lattice
+from circuitnet.model.netlist import Netlist
+from circuitnet.model.network import Network
+from circuitnet.studies.impedance import ImpedanceMatrix, impedance
+from circuitnet.studies.problem import checked, chosen_fields, one_field
+from circuitnet.studies.sweep import sweep
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LatticeBlocks:
+    """Z = [[HH, HL], [LH, LL]] of an N x M lattice with no bus bars, in ohms.
+
+    The 2M Hall terminals (H) are the top ones, then the bottom ones, from the left. The 2N - 1 longitudinal
+    terminals (L) are the right ones, then the left ones, from the top; the lowest left one is the reference.
+    `matrix` is the whole, with its S and A.
+    """
+
+    matrix: ImpedanceMatrix
+    HH: Floats
+    HL: Floats
+    LH: Floats
+    LL: Floats
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.HH)} Hall and {len(self.LL)} longitudinal terminals"
+        return f"<LatticeBlocks of {sizes} at {self.matrix.field:g} T>"
+
+
+def lattice_blocks(network: Network, field: Any = None, *, lattice: str | None = None) -> LatticeBlocks:
+    """The blocks Z^HH, Z^HL, Z^LH and Z^LL of one lattice on its own, by default the network's only one."""
+    netlist = checked(network)
+    alone, name, (rows, columns) = lattice_alone(network, lattice, bus_bars=False)
+    sides = ("top", columns), ("bottom", columns), ("right", rows), ("left", rows)
+    terminals = [f"{name}.{side}_{index}" for side, count in sides for index in range(count)]
+    matrix = impedance(alone, one_field(netlist, field), terminals=terminals)
+    z, hall, along = matrix.Z, slice(2 * columns), slice(2 * columns, None)
+    return LatticeBlocks(matrix, z[hall, hall], z[hall, along], z[along, hall], z[along, along])
+
+
+def hall_coefficient(network: Network, field: Any = None, *, lattice: str | None = None) -> Floats:
+    """R^H_j = (V_top_j - V_bottom_j) / (B I), in ohms per tesla, as (fields, columns).
+
+    The lattice is taken on its own, with the current I from its left bus bar to its right one. As in an
+    experiment, the voltage is the part that is odd in B, which removes the offset of a disordered film.
+    """
+    fields = chosen_fields(checked(network), field)
+    alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
+    for j in range(columns):
+        alone.measure(str(j), (f"{name}.left", f"{name}.right"), (f"{name}.top_{j}", f"{name}.bottom_{j}"))
+    curves = sweep(alone, np.concatenate([fields, -fields])).values()
+    forward, backward = np.split(np.array([curve.resistance for curve in curves]).T, 2)
+    slope, error = (
+        np.array([getattr(c, key)[: len(fields)] for c in curves]).T for key in ("sensitivity", "error")
+    )
+    # Where the odd part is lost in rounding, the field is so weak that the slope equals it.
+    resolved = (np.abs(forward - backward) > 1e7 * error).any(axis=1, keepdims=True)
+    mean_slope = (slope + np.array([curve.sensitivity[len(fields) :] for curve in curves]).T) / 2
+    return np.divide(forward - backward, 2 * fields[:, None], out=mean_slope, where=resolved)
+
+
+def lattice_alone(network: Network, name: str | None, bus_bars: bool) -> tuple[Network, str, tuple[int, int]]:
+    """A network of one lattice with no wires or measurements, the lattice's name, and its (rows, columns)."""
+    netlist = checked(network)
+    name, lattice = _the_lattice(netlist, name)
+    alone = network.copy()
+    alone.graph.clear()
+    alone.measurements = {}
+    alone.add(name, lattice.model_copy(update={"bus_bars": bus_bars}))
+    return alone, name, lattice._shape(netlist.scope)
+
+
+def _the_lattice(netlist: Netlist, name: str | None) -> tuple[str, Lattice]:
+    lattices = {key: each for key, each in netlist.description.elements.items() if isinstance(each, Lattice)}
+    if name is None and len(lattices) == 1:
+        (name,) = lattices
+    if name is None or name not in lattices:
+        raise CircuitError(
+            f"name one lattice, with lattice=. {suggest(name or '', lattices, 'The network has')}"
+        )
+    return name, lattices[name]

@@ -1,0 +1,177 @@
+"""Voltages, currents and power at one field."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.blocks.block import PRIVATE
+from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
+from circuitnet.model.netlist import Netlist, Stamped
+from circuitnet.model.network import Network
+from circuitnet.model.quantity import Rule
+from circuitnet.quantities import kinds
+from circuitnet.solver.direct import ROUNDING, solutions
+from circuitnet.solver.factors import factoriser
+from circuitnet.solver.monitor import Cancel, Monitor, Progress
+from circuitnet.solver.system import System, Topology
+from circuitnet.studies.drives import Drives
+from circuitnet.studies.problem import Question, check_paths, checked, chosen_measurements, one_field
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class OperatingPoint:
+    """A driven network at one `field`, in tesla.
+
+    Attributes:
+        voltages: volts at every terminal, but for those on an island with no drive.
+        currents: amperes that enter the network from outside, at each electrode and driven terminal.
+        terminal_currents: amperes that enter each element through each of its terminals.
+        power: watts dissipated.
+        error: the largest absolute numerical error of the voltages.
+    """
+
+    field: float
+    voltages: Mapping[str, float]
+    currents: Mapping[str, float]
+    terminal_currents: Mapping[str, float]
+    power: float
+    error: float
+    _insides: Mapping[str, Callable[[], Any]] = dataclasses.field(default_factory=dict)
+
+    def inside(self, element: str) -> Any:
+        """The potential, current and dissipation within a lattice or a plate."""
+        if element not in self._insides:
+            known = suggest(element, self._insides, "This state has")
+            raise CircuitError(f"'{element}' is not a solved lattice or plate. {known}")
+        return self._insides[element]()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_insides": {}}
+
+    def __repr__(self) -> str:
+        return f"<OperatingPoint at {self.field:g} T: {self.power:.6g} W, {len(self.voltages)} terminals>"
+
+
+def solve(
+    network: Network,
+    field: Any = None,
+    *,
+    measurement: str | None = None,
+    current: Any = 1.0,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> OperatingPoint:
+    """The operating point under the electrodes' drives, or under one measurement.
+
+    Args:
+        field: tesla; by default the network's own, if that is a single one.
+        measurement: drive this one's current pair, with its second terminal at 0 V. If no electrode has a
+            drive, the default is the first measurement.
+        current: amperes through the measurement.
+        progress, cancel: as for `sweep`.
+    """
+    netlist, monitor = checked(network), Monitor(progress, cancel)
+    tesla, drives, question = one_field(netlist, field), Drives.of_electrodes(netlist), None
+    if measurement is None and not drives.terminals and not netlist.description.measurements:
+        message = (
+            "nothing drives the network. Give electrodes a 'voltage' or a 'current', or add a measurement."
+        )
+        raise netlist.scope.locate(CircuitError(message))
+    if measurement is not None or not drives.terminals:
+        name, chosen = next(iter(chosen_measurements(netlist, measurement).items()))
+        with at("current"):
+            amperes = netlist.scope.number(Rule(kinds.CURRENT).accept(current))
+        drives = Drives({chosen.current[1]: 0.0}, {chosen.current[0]: amperes})
+        question = Question.of_measurements({name: chosen})
+    monitor.reach(0)
+    state = state_at_level(netlist, drives, question, tesla, 0)
+    monitor.reach(1)
+    return state
+
+
+def state_at_level(
+    netlist: Netlist, drives: Drives, question: Question | None, tesla: float, level: int
+) -> OperatingPoint:
+    """The operating point with the plates at one level of refinement."""
+    stamped = netlist.stamp(netlist.all_terminals(), drives.loaded, level)
+    topology = Topology(stamped.blocks, stamped.nets)
+    if question:
+        check_paths(netlist, question, stamped, topology)
+    given, held, injected = drives.on_nets(netlist, stamped, topology)
+    driven_nets = [stamped.net(name) for name in drives.terminals]
+    system = System(topology, reversed(driven_nets), np.flatnonzero(held).tolist())
+    # Voltages are solved against a held net of each island, so that a common offset costs no digits.
+    offsets = np.zeros(topology.islands.max() + 1)
+    offsets[topology.islands[held]] = given[held]
+    offset = offsets[topology.islands]
+    lifts = np.where(held, given - offset, 0)
+    sources = system.sources(injected[:, None], lifts[:, None])
+    _, solution = next(solutions(system, factoriser(system), np.array([tesla]), sources))
+    if not solution.converged.all():
+        step, size = (np.abs(each[: system.modes]).max() for each in (solution.correction, solution.unknowns))
+        _complain(drives, tesla, float(solution.change[0]), step > 1e-2 * size)
+
+    modes, relative = (
+        solution.unknowns[: system.modes, 0, 0],
+        system.voltages(solution.unknowns)[:, 0, 0] + lifts,
+    )
+    powered = np.isin(topology.islands, topology.islands[driven_nets])
+    voltages = np.where(powered, np.where(held, given, relative + offset), np.nan)
+    supplied = np.where(held, system.incidence @ modes, injected)
+    error = 2 * np.abs(system.voltages(solution.correction)).max() + ROUNDING * np.nanmax(np.abs(voltages))
+    if np.abs(supplied).max() > 0:
+        error += ROUNDING * solution.heat[0, 0] / np.abs(supplied).max()
+    pin_voltages = zip(stamped.pins, voltages[stamped.nets].tolist(), strict=True)
+    terminal_currents, insides = _within_elements(stamped, topology, tesla, modes, voltages)
+    return OperatingPoint(
+        tesla,
+        {name: voltage for name, voltage in pin_voltages if voltage == voltage},
+        _outside_currents(netlist, drives, stamped, supplied - injected),
+        terminal_currents,
+        float(relative @ supplied),
+        float(error),
+        insides,
+    )
+
+
+def _complain(drives: Drives, tesla: float, change: float, currents_diverge: bool) -> None:
+    if currents_diverge and len(drives.voltages) > 1:
+        names = ", ".join(f"'{name}' at {voltage:g} V" for name, voltage in drives.voltages.items())
+        raise CircuitError(
+            f"the voltage drives conflict: at {tesla:g} T a path with no resistance joins two of {names}. "
+            "Remove one drive, or put a resistance between them."
+        )
+    warnings.warn(f"rounding limits the relative accuracy to {change:.0e}.", CircuitWarning, stacklevel=4)
+
+
+def _outside_currents(
+    netlist: Netlist, drives: Drives, stamped: Stamped, reactions: Floats
+) -> dict[str, float]:
+    currents = dict.fromkeys(netlist.electrodes, 0.0) | drives.currents
+    nets = [stamped.net(name) for name in drives.voltages]
+    sharing = np.bincount(np.array(nets, int))  # equal drives on one net share its current equally
+    for name, net in zip(drives.voltages, nets, strict=True):
+        currents[name] = float(reactions[net] / sharing[net])
+    return currents
+
+
+def _within_elements(
+    stamped: Stamped, topology: Topology, tesla: float, modes: Floats, voltages: Floats
+) -> tuple[dict[str, float], dict[str, Callable[[], Any]]]:
+    entering, on_block = np.zeros(len(stamped.pins)), np.zeros(len(stamped.pins), bool)
+    insides: dict[str, Callable[[], Any]] = {}
+    for block, nets, own in zip(
+        stamped.blocks, topology.node_nets, np.split(modes, topology.mode_starts[1:-1]), strict=False
+    ):
+        named = block.pins != PRIVATE
+        np.add.at(entering, block.pins[named], (block.incidence @ own)[named])
+        on_block[block.pins[named]] = True
+        if block.inside and block.name:
+            insides[block.name] = cache(partial(block.inside, tesla, own, voltages[nets]))
+    listed = zip(stamped.pins, entering.tolist(), on_block.tolist(), strict=True)
+    return {name: current for name, current, wanted in listed if wanted}, insides

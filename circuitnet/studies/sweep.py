@@ -1,0 +1,94 @@
+"""Resistance against the field."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, suggest
+from circuitnet.model.network import Network
+from circuitnet.solver.monitor import Cancel, Monitor, Progress
+from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
+from circuitnet.studies.refinement import converged_response
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve:
+    """One measurement, with a value at each field.
+
+    Attributes:
+        field: B, in tesla.
+        resistance: R = (V_plus - V_minus) / I, in ohms.
+        magnetoresistance: R(B) / R(0) - 1; NaN if R(0) is zero within its error.
+        sensitivity: dR/dB, in ohms per tesla.
+        error: the absolute numerical error of `resistance`, in ohms.
+    """
+
+    field: Floats
+    resistance: Floats
+    magnetoresistance: Floats
+    sensitivity: Floats
+    error: Floats
+
+    def __repr__(self) -> str:
+        ends = dict.fromkeys(f"{self.resistance[i]:.6g} ohm at {self.field[i]:g} T" for i in (0, -1))
+        return f"<Curve: {' to '.join(ends)}>"
+
+
+class UnknownMeasurementError(CircuitError, KeyError):
+    """Results hold no measurement of that name."""
+
+
+class Curves(Mapping[str, Curve]):
+    """Each measurement's `Curve`, by name, over the same `field` in tesla."""
+
+    def __init__(self, field: Floats, curves: Mapping[str, Curve]) -> None:
+        self.field = field
+        self._curves = dict(curves)
+
+    def __getitem__(self, name: str) -> Curve:
+        if name not in self._curves:
+            raise UnknownMeasurementError(f"there is no curve '{name}'. {suggest(name, self, 'There are')}")
+        return self._curves[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._curves)
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def __repr__(self) -> str:
+        span = f"{len(self.field)} fields from {self.field[0]:g} to {self.field[-1]:g} T"
+        return f"<Curves {', '.join(self)}: {span if len(self.field) > 1 else f'{self.field[0]:g} T'}>"
+
+
+def sweep(
+    network: Network,
+    field: Any = None,
+    *,
+    measurements: str | Iterable[str] | None = None,
+    direct: bool = False,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Curves:
+    """The network's measurements against the field.
+
+    Args:
+        field: tesla, in any form that a file takes, or an array; by default the network's own.
+        measurements: the names to compute; by default all.
+        direct: solve at every field, and never through a reduced model.
+        progress: is called with the fraction done.
+        cancel: is called often; once it returns true, `CancelledError` is raised.
+    """
+    netlist = checked(network)
+    chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)
+    distinct, places = np.unique(np.append(fields, 0.0), return_inverse=True)
+    question = Question.of_measurements(chosen)
+    response, _ = converged_response(netlist, question, distinct, Monitor(progress, cancel), direct)
+    curves, asked, zero = {}, places[:-1], places[-1]
+    for name, value, slope, error in zip(chosen, response.value, response.slope, response.error, strict=True):
+        at_zero = value[zero] if abs(value[zero]) > 2 * error[zero] else np.nan
+        curves[name] = Curve(fields, value[asked], value[asked] / at_zero - 1, slope[asked], error[asked])
+    return Curves(fields, curves)
