@@ -9,12 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from circuitnet.blocks.lattice_state import LatticeState as LatticeState
+    from circuitnet.blocks.plate_inside import PlateState as PlateState
     from circuitnet.errors import CancelledError as CancelledError
     from circuitnet.errors import CircuitError as CircuitError
     from circuitnet.errors import CircuitWarning as CircuitWarning
     from circuitnet.errors import LimitError as LimitError
     from circuitnet.errors import NoPathError as NoPathError
     from circuitnet.errors import Problem as Problem
+    from circuitnet.formats.loading import load as load
+    from circuitnet.formats.loading import loads as loads
+    from circuitnet.formats.results import load_result as load_result
+    from circuitnet.formats.saving import save as save
     from circuitnet.model.cells import Cells as Cells
     from circuitnet.model.circuit import Circuit as Circuit
     from circuitnet.model.contact import Contact as Contact
@@ -31,8 +36,21 @@ if TYPE_CHECKING:
     from circuitnet.model.materials import MaterialLike as MaterialLike
     from circuitnet.model.measurements import Measurement as Measurement
     from circuitnet.model.network import Network as Network
+    from circuitnet.model.plate import Interface as Interface
+    from circuitnet.model.plate import Plate as Plate
+    from circuitnet.model.plate import Region as Region
     from circuitnet.model.quantity import AnyQuantity as AnyQuantity
     from circuitnet.model.scope import Scope as Scope
+    from circuitnet.model.shapes import Arc as Arc
+    from circuitnet.model.shapes import Circle as Circle
+    from circuitnet.model.shapes import Difference as Difference
+    from circuitnet.model.shapes import Ellipse as Ellipse
+    from circuitnet.model.shapes import Intersection as Intersection
+    from circuitnet.model.shapes import Point as Point
+    from circuitnet.model.shapes import Polygon as Polygon
+    from circuitnet.model.shapes import Polyline as Polyline
+    from circuitnet.model.shapes import Rectangle as Rectangle
+    from circuitnet.model.shapes import Union as Union
     from circuitnet.studies.checks import validate as validate
     from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
     from circuitnet.studies.hall import hall_coefficient as hall_coefficient
@@ -47,7 +65,11 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "blocks.lattice_state": ("LatticeState",),
+    "blocks.plate_inside": ("PlateState",),
     "errors": ("CancelledError", "CircuitError", "CircuitWarning", "LimitError", "NoPathError", "Problem"),
+    "formats.loading": ("load", "loads"),
+    "formats.results": ("load_result",),
+    "formats.saving": ("save",),
     "model.cells": ("Cells",),
     "model.circuit": ("Circuit",),
     "model.contact": ("Contact",),
@@ -59,8 +81,13 @@ _EXPORTS = {
     "model.materials": ("Carrier", "Material", "MaterialLike"),
     "model.measurements": ("Measurement",),
     "model.network": ("Network",),
+    "model.plate": ("Interface", "Plate", "Region"),
     "model.quantity": ("AnyQuantity",),
     "model.scope": ("Scope",),
+    "model.shapes": (
+        *("Arc", "Circle", "Difference", "Ellipse", "Intersection"),
+        *("Point", "Polygon", "Polyline", "Rectangle", "Union"),
+    ),
     "studies.checks": ("validate",),
     "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
     "studies.impedance": ("ImpedanceMatrix", "impedance"),

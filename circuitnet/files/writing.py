@@ -18,9 +18,7 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None
         else:
             _replace(Path(os.path.realpath(target)), data)
     except FileNotFoundError:
-        raise CircuitError(
-            f"cannot write '{path}': its folder does not exist. Make the folder first."
-        ) from None
+        raise _no_folder(path) from None
     except BrokenPipeError:
         raise
     except (OSError, ValueError) as fault:
@@ -28,6 +26,20 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None
         raise CircuitError(
             f"cannot write '{path}': {reason}. Nothing was changed; try another place."
         ) from None
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse a `path` that a write would fail on, before long work is spent on its content."""
+    place = Path(path).absolute()
+    with suppress(OSError):  # the write itself explains these
+        if not place.parent.is_dir():
+            raise _no_folder(path)
+        if place.is_dir() or not os.access(place if place.exists() else place.parent, os.W_OK):
+            raise CircuitError(f"cannot write '{path}': it is a folder, or read-only. Try another place.")
+
+
+def _no_folder(path: str | os.PathLike[str]) -> CircuitError:
+    return CircuitError(f"cannot write '{path}': its folder does not exist. Make the folder first.")
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -15,6 +15,7 @@ from circuitnet.model.materials import Material
 from circuitnet.model.measurements import FieldLike, Measurement
 from circuitnet.model.quantity import AnyQuantity
 from circuitnet.model.scope import Scope
+from circuitnet.model.spelling import restore_names
 from circuitnet.quantities.expressions import check_parameter_name
 
 FORMAT_VERSION = 1
@@ -59,8 +60,22 @@ class CircuitFile(Description):
 def read_circuit(data: bytes | str, name: str) -> tuple[CircuitFile, Document]:
     """A circuit file's contents, and the document that knows their lines."""
     document = read_document(data, name)
+    return circuit_in(document), document
+
+
+def circuit_in(document: Document) -> CircuitFile:
+    """The circuit that a document holds. A key at the top with nothing under it counts as absent."""
     try:
-        return validated(CircuitFile, document.data), document
+        if not isinstance(document.data, dict):
+            found = "is empty" if document.data is None else "is not a mapping of keys to values"
+            raise CircuitError(f"the file {found}. A circuit has keys such as elements and measurements.")
+        if "result" in document.data and "units" in document.data:
+            raise CircuitError("the file holds a result, not a circuit. In Python, load_result() reads it.")
+        restore_names(document)
+        for key in CircuitFile.model_fields:
+            if document.data.get(key, "") is None:
+                del document.data[key]
+        return validated(CircuitFile, document.data)
     except CircuitError as error:
         raise document.locate(error) from None
 

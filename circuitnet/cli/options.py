@@ -1,0 +1,153 @@
+"""The arguments and options that commands share, and their readers."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+
+import typer
+
+from circuitnet.errors import CircuitError, Problem
+
+if TYPE_CHECKING:
+    from circuitnet.model.network import Network
+
+
+def _writable_result(path: Path | None) -> Path | None:
+    """Refuse a place for the result before the work, not after it."""
+    if path is not None:
+        from circuitnet.files.writing import check_writable
+        from circuitnet.formats.results import result_suffix
+
+        result_suffix(path)
+        check_writable(path)
+    return path
+
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A circuit in YAML or JSON; - is standard input.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Give a parameter another value. May be repeated."),
+]
+Fields = Annotated[
+    str | None,
+    typer.Option(
+        "--field",
+        metavar="FIELDS",
+        help="As 0,0.5,1 or START:STOP:POINTS[:log], in tesla or with units. By default the file's.",
+    ),
+]
+OneField = Annotated[
+    str | None,
+    typer.Option(
+        "--field", metavar="B", help="In tesla or with a unit. By default the file's, if it has one."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="OUT", callback=_writable_result, help="Save as .csv or .json."),
+]
+
+
+def open_network(file: str, settings: list[str] | None) -> "Network":
+    """The network in `file`, with the parameters of `--set`."""
+    from circuitnet.files.access import Files, read_file
+    from circuitnet.formats.loading import read_network
+
+    parameters, place = assignments(settings, "--set"), Path(file)
+    if file == "-":
+        network = read_network(_drain(sys.stdin.buffer), "<stdin>", Files())
+    elif _is_pipe(place):
+        with place.open("rb") as pipe:
+            network = read_network(_drain(pipe), file, Files())
+    else:
+        network = read_network(read_file(place, file), file, Files(place.parent))
+    with blaming("--set"):
+        return network.with_parameters(parameters) if parameters else network
+
+
+def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
+    """The NAME=VALUE pairs of a repeated `option`."""
+    found: dict[str, str] = {}
+    with blaming(option):
+        for text in texts or ():
+            name, _, value = (part.strip() for part in text.partition("="))
+            if not name or not value:
+                raise CircuitError(f"{text!r} is not NAME=VALUE. Write, for instance, {option} width=2um.")
+            if name in found:
+                raise CircuitError(f"'{name}' is given twice. Remove one.")
+            found[name] = value
+    return found
+
+
+def read_fields(text: str | None) -> Any:
+    """`--field` as a sweep takes it: a list, a range, or None for the file's own."""
+    from circuitnet.model.measurements import as_field
+
+    if text is None:
+        return None
+    with blaming("--field"):
+        if ":" not in text:
+            return as_field(comma_separated(text))
+        parts = [part.strip() for part in text.split(":")]
+        if len(parts) not in (3, 4):
+            raise CircuitError(f"{text!r} is not START:STOP:POINTS. Write, for instance, 0:5:101.")
+        return as_field(dict(zip(("start", "stop", "points", "spacing"), parts, strict=False)))
+
+
+def read_field(text: str | None) -> Any:
+    """`--field` as one value, or None for the file's own."""
+    from circuitnet.model.measurements import as_field
+
+    with blaming("--field"):
+        if text is not None and (":" in text or len(comma_separated(text)) > 1):
+            raise CircuitError(f"this command takes one field, not {text!r}. Give one, with a decimal point.")
+        return None if text is None else as_field(text)
+
+
+def comma_separated(text: str) -> list[str]:
+    """The entries of a list. A comma within a function's brackets separates none."""
+    entries = [""]
+    for piece in re.split("(,)", text.strip().removeprefix("[").removesuffix("]")):
+        if piece == "," and entries[-1].count("(") <= entries[-1].count(")"):
+            entries.append("")
+        else:
+            entries[-1] += piece
+    return [entry.strip() for entry in entries]
+
+
+@contextmanager
+def blaming(option: str) -> Iterator[None]:
+    """Name `option` as the place of any error from the enclosed code."""
+    try:
+        yield
+    except CircuitError as error:
+        raise type(error)(*(_at_option(problem, option) for problem in error.problems)) from None
+
+
+def _at_option(problem: Problem, option: str) -> Problem:
+    named = tuple(step for step in problem.path[-1:] if isinstance(step, str))
+    return problem if problem.file else replace(problem, file=option, path=named)
+
+
+def _is_pipe(place: Path) -> bool:
+    """Whether it is one, such as a shell's <(...)."""
+    try:
+        return place.is_fifo()
+    except OSError:
+        return False
+
+
+def _drain(stream: BinaryIO) -> bytes:
+    from circuitnet.files.access import require_size
+
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 20):
+        chunks.append(chunk)
+        size += len(chunk)
+        require_size(size)
+    return b"".join(chunks)

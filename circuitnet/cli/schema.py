@@ -1,0 +1,24 @@
+"""`circuitnet schema`."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from circuitnet.cli.output import write_document
+from circuitnet.files.writing import write_atomically
+
+
+def schema(
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Save it here.")
+    ] = None,
+    _: Annotated[bool, typer.Option("--json", hidden=True)] = False,
+) -> None:
+    """Print the JSON Schema of circuit files, for an editor or a validator."""
+    text = files("circuitnet").joinpath("circuit.schema.json").read_text(encoding="utf-8")
+    if output is None:
+        write_document(text)
+    else:
+        write_atomically(output, text)

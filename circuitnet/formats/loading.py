@@ -1,0 +1,68 @@
+"""A circuit file, or its text, to a checked network."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from circuitnet.errors import CircuitError
+from circuitnet.files.access import Files, read_file, require_size
+from circuitnet.files.documents import read_document
+from circuitnet.formats.salvage import with_later_faults
+from circuitnet.model.circuit import circuit_in
+from circuitnet.model.network import Network
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    files: bool | str | os.PathLike[str] = True,
+) -> Network:
+    """Read and check a network from a YAML or JSON file.
+
+    Args:
+        path: the file. The paths within it are relative to its folder.
+        parameters: values that replace those under the file's `parameters`.
+        files: which other files it may refer to: any (True), none (False), or those within a folder.
+
+    Raises:
+        CircuitError: with every fault found, each at its file, line and path.
+    """
+    name = os.fspath(path)
+    if "\n" in name:
+        raise CircuitError("load() takes a path. For the text of a circuit, use loads().")
+    place = Path(name).absolute()
+    return _checked(read_network(read_file(place, name), name, _files(place.parent, files)), parameters)
+
+
+def loads(
+    text: str | bytes,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    files: bool | str | os.PathLike[str] = True,
+) -> Network:
+    """As `load`, from YAML or JSON text. Paths are relative to the folder `files`, or to the current one."""
+    require_size(len(text))
+    return _checked(read_network(text, "<text>", _files(None, files)), parameters)
+
+
+def read_network(data: bytes | str, name: str, files: Files) -> Network:
+    """A network whose every part is well formed. Whether they fit together is checked when it is used."""
+    document = read_document(data, name)
+    try:
+        description = circuit_in(document)
+    except CircuitError as error:
+        raise with_later_faults(error, document, files) from None
+    return Network._from_description(description, files, document)
+
+
+def _files(folder: Path | None, allow: bool | str | os.PathLike[str]) -> Files:
+    return Files(folder, allow=allow if isinstance(allow, bool) else Path(allow))
+
+
+def _checked(network: Network, parameters: Mapping[str, Any] | None) -> Network:
+    if parameters:
+        network = network.with_parameters(parameters)
+    network._netlist()
+    return network

@@ -1,0 +1,80 @@
+"""Results as JSON and CSV, with units and a version. A new kind of result adds its `Form` to `FORMS`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from circuitnet.errors import CircuitError, Problem
+from circuitnet.files.access import read_file
+from circuitnet.files.decoding import decode
+from circuitnet.files.documents import read_document
+from circuitnet.files.dumping import json_text
+from circuitnet.formats.results.form import Form
+from circuitnet.formats.results.impedance import IMPEDANCE
+from circuitnet.formats.results.operating_point import OPERATING_POINT
+from circuitnet.formats.results.spreadsheet import csv_columns, csv_kind, csv_text
+from circuitnet.formats.results.sweep import SWEEP
+
+RESULT_VERSION = 1
+FORMS: tuple[Form[Any], ...] = (SWEEP, IMPEDANCE, OPERATING_POINT)
+
+
+def result_json(result: Any) -> str:
+    """A result as strict JSON, in which nan is null."""
+    form = _form_of(result)
+    header = {"circuitnet": RESULT_VERSION, "result": form.name, "units": dict(form.units)}
+    return json_text(header | form.to_json(result))
+
+
+def result_text(result: Any, path: str | os.PathLike[str]) -> str:
+    """A result in the format that `path` ends in."""
+    form = _form_of(result)
+    return result_json(result) if result_suffix(path) == ".json" else csv_text(form, result, RESULT_VERSION)
+
+
+def result_suffix(path: str | os.PathLike[str]) -> str:
+    """The ending of `path`, which must be that of a result."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".csv", ".json"):
+        raise CircuitError(
+            f"cannot tell the format of '{path}'. For a result, end the name with .csv or .json."
+        )
+    return suffix
+
+
+def load_result(path: str | os.PathLike[str]) -> Any:
+    """Read a result that `save` or the command line wrote, as the object that it was."""
+    name = os.fspath(path)
+    text = decode(read_file(Path(name), name), name)
+    try:
+        if text.lstrip().startswith("{"):
+            data = read_document(text, name).data
+            return _form_named(data["result"], data["circuitnet"], name).from_json(data)
+        form = _form_named(*csv_kind(text), name)
+        return form.from_columns(csv_columns(form, text))
+    except CircuitError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as fault:
+        cause = f"it lacks {fault}" if isinstance(fault, KeyError) else fault
+        message = (
+            f"this is not a whole circuitnet result: {cause}. Compute it again; for a circuit, use load()."
+        )
+        raise CircuitError(Problem(message, file=name)) from None
+
+
+def _form_of(result: Any) -> Form[Any]:
+    for form in FORMS:
+        if isinstance(result, form.type):
+            return form
+    known = ", ".join(form.type.__name__ for form in FORMS)
+    raise CircuitError(
+        f"a {type(result).__name__} cannot be saved. save() takes first one of Network, {known}."
+    )
+
+
+def _form_named(kind: Any, version: Any, name: str) -> Form[Any]:
+    for form in FORMS:
+        if form.name == kind and version == RESULT_VERSION:
+            return form
+    message = f"this release cannot read a result of kind {kind!r}, version {version!r}. Upgrade circuitnet."
+    raise CircuitError(Problem(message, file=name))
