@@ -57,8 +57,11 @@ if TYPE_CHECKING:
     from circuitnet.studies.hall import lattice_blocks as lattice_blocks
     from circuitnet.studies.impedance import ImpedanceMatrix as ImpedanceMatrix
     from circuitnet.studies.impedance import impedance as impedance
+    from circuitnet.studies.merit import Merit as Merit
+    from circuitnet.studies.merit import figures_of_merit as figures_of_merit
     from circuitnet.studies.operating_point import OperatingPoint as OperatingPoint
     from circuitnet.studies.operating_point import solve as solve
+    from circuitnet.studies.ranking import rank_contacts as rank_contacts
     from circuitnet.studies.sweep import Curve as Curve
     from circuitnet.studies.sweep import Curves as Curves
     from circuitnet.studies.sweep import sweep as sweep
@@ -91,7 +94,9 @@ _EXPORTS = {
     "studies.checks": ("validate",),
     "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
     "studies.impedance": ("ImpedanceMatrix", "impedance"),
+    "studies.merit": ("Merit", "figures_of_merit"),
     "studies.operating_point": ("OperatingPoint", "solve"),
+    "studies.ranking": ("rank_contacts",),
     "studies.sweep": ("Curve", "Curves", "sweep"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -7,13 +7,13 @@ from pydantic import AfterValidator, Field, model_validator
 
 from circuitnet.errors import CircuitError
 from circuitnet.files.documents import Document, read_document
-from circuitnet.model import disk, lattice  # noqa: F401 (importing a type registers it)
+from circuitnet.model import disk, lattice, plate  # noqa: F401 (importing a type registers it)
 from circuitnet.model.base import FileReference, Model, Name, Text, fault, validated
 from circuitnet.model.element import AnyElement, Element, register
 from circuitnet.model.lumped import Electrode
 from circuitnet.model.materials import Material
 from circuitnet.model.measurements import FieldLike, Measurement
-from circuitnet.model.quantity import AnyQuantity
+from circuitnet.model.quantity import AnyQuantity, Seed
 from circuitnet.model.scope import Scope
 from circuitnet.model.spelling import restore_names
 from circuitnet.quantities.expressions import check_parameter_name
@@ -85,11 +85,13 @@ class Circuit(Description, Element):
     """A network used as an element. Its terminals are its electrodes, whose drives are then ignored.
 
     Give it inline, where it sees the outer parameters and materials, or as a `file`, whose own parameters
-    `parameters` overrides.
+    `parameters` overrides. With a `seed`, each random element within gets other values, which depend on this
+    seed, its name and its own seed.
     """
 
     type: Literal["circuit"] = "circuit"
     file: FileReference | None = None
+    seed: Seed | None = None
 
     @model_validator(mode="after")
     def _inline_or_file(self) -> Self:

@@ -1,6 +1,6 @@
 """The base of all elements, and how an element type is found from its name."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, TypeVar
@@ -25,6 +25,7 @@ class Placed:
         name: its full name, such as `pair.upper`.
         pins: the network's number for each of its terminals that something uses.
         level: how many times a plate has been refined.
+        like: a slightly different twin, whose panels a plate copies so that the two can be differenced.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Placed:
     scope: Scope
     pins: dict[str, int]
     level: int = 0
+    like: "Placed | None" = None
 
     def locating(self, *path: str | int) -> AbstractContextManager[None]:
         """Give any error from the enclosed code this element's path, file and line."""
@@ -44,6 +46,29 @@ class Placed:
         except CircuitError:
             with self.locating():
                 raise
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """How an element that is not exact converges with `Placed.level`; see `geometry.levels`.
+
+    Attributes:
+        tolerance: the relative error that it asks for.
+        order: the power of the cell size with which its error falls.
+        first, trusted, costly, finest: the level to start at, the first whose error estimate counts (above
+            `first`), the first that takes seconds, and the last within the limits.
+        singular: it has a point at which it is known to converge slowly.
+        obstacle: gives the sentences that say what keeps it from converging, and where.
+    """
+
+    tolerance: float
+    order: float
+    first: int
+    trusted: int
+    costly: int
+    finest: int
+    singular: bool
+    obstacle: Callable[[], str]
 
 
 class Element(Model):
@@ -77,6 +102,10 @@ class Element(Model):
     def _probes(self, scope: Scope) -> Sequence[str]:
         """The terminals that are points, and so can carry no current."""
         return ()
+
+    def _refinement(self, name: str, scope: Scope) -> Refinement | None:
+        """None for an element whose block is exact."""
+        return None
 
     @classmethod
     def _blocks(cls, placed: Sequence[Placed]) -> Iterable[Block]:

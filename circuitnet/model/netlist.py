@@ -19,6 +19,7 @@ from circuitnet.model.element import Element, Placed
 from circuitnet.model.lumped import Electrode
 from circuitnet.model.measurements import field_values
 from circuitnet.model.scope import Scope
+from circuitnet.model.seeds import reseeded
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Netlist:
         self._wires: list[str] = []  # both ends of each wire in turn
         self._errors: list[CircuitError] = []
         self._included = 0
+        self.like: Netlist | None = None  # set it to a twin with nearly the same shapes, to copy its panels
         self._flatten(description, scope, "", {}, ())
         for name, measurement in description.measurements.items():
             for key in ("current", "voltage"):
@@ -84,6 +86,8 @@ class Netlist:
         by_type = defaultdict(list)
         for name, each in placed.items():
             by_type[type(each.element)].append(each)
+            if self.like:
+                each.like = Placed(name, *self.like.parts[name], {}, level)
             if each.element._stamps_open_terminals:
                 for terminal in self._terminals[name]:
                     each.pins[terminal] = pins[f"{name}.{terminal}" if terminal else name] = len(pins)
@@ -109,6 +113,7 @@ class Netlist:
         prefix: str,
         overrides: Mapping[str, Any],
         chain: tuple[Any, ...],
+        seed: int | None = None,
     ) -> None:
         """Add a circuit's elements under `prefix`. `chain` holds the circuits that it lies within."""
         if problems := scope.define({**circuit.parameters, **overrides}):
@@ -123,10 +128,11 @@ class Netlist:
         checked: dict[int, Any] = {}  # one element object often stands at many nodes
         for name, element in circuit.elements.items():
             try:
-                if isinstance(element, Circuit):
-                    self._include(element, scope, prefix, name, chain)
+                part = element if seed is None else reseeded(element, name, seed, scope)
+                if isinstance(part, Circuit):
+                    self._include(part, scope, prefix, name, chain)
                 else:
-                    self.parts[prefix + name] = element, scope
+                    self.parts[prefix + name] = part, scope
                     if id(element) not in checked:
                         element._check(scope)
                 if id(element) not in checked:
@@ -150,12 +156,14 @@ class Netlist:
         limits.require(len(chain) + 1, limits.CIRCUIT_DEPTH, "circuits within each other", "Flatten some.")
         self._included += 1
         limits.require(self._included, limits.SUBCIRCUITS, "circuits used as elements", "Use a lattice.")
+        with at("seed"):
+            seed = None if circuit.seed is None else round(outer.number(circuit.seed))
         if circuit.file is None:
             path = (*outer.path, "elements", name)
             scope = Scope(
                 circuit.materials, outer.files, outer.memory, outer=outer, document=outer.document, path=path
             )
-            return self._flatten(circuit, scope, f"{prefix}{name}.", {}, (*chain, None))
+            return self._flatten(circuit, scope, f"{prefix}{name}.", {}, (*chain, None), seed)
         with at("file"):
             contents, document = circuit._contents(outer)
             location = outer.files.locate(circuit.file)
@@ -167,7 +175,7 @@ class Netlist:
                 require_parameter(key, contents.parameters)
                 overrides[key] = outer.value(value) if isinstance(value, str) else value
         scope = Scope(contents.materials, outer.files.beside(circuit.file), outer.memory, document=document)
-        return self._flatten(contents, scope, f"{prefix}{name}.", overrides, (*chain, location))
+        return self._flatten(contents, scope, f"{prefix}{name}.", overrides, (*chain, location), seed)
 
     def _check_terminal(
         self, terminal: str, circuit: Description, prefix: str, scope: Scope, path: Path

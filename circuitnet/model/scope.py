@@ -19,6 +19,7 @@ from circuitnet.quantities.expressions import Value, evaluate, in_si, names_in
 
 T = TypeVar("T")
 _PROPERTIES = (*FORMS, "thickness", "mobility")
+_MOST_BYTES = 1e9
 
 
 class Memory:
@@ -40,9 +41,12 @@ class Memory:
         value = compute()
         with self._lock:
             self._entries[key] = value
-            while len(self._entries) > self._size:
+            while len(self._entries) > self._size or (len(self._entries) > 1 and self._bytes() > _MOST_BYTES):
                 self._entries.popitem(last=False)
         return value
+
+    def _bytes(self) -> int:
+        return sum(getattr(value, "nbytes", 0) for value in self._entries.values())
 
 
 class Scope:

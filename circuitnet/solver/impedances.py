@@ -57,20 +57,23 @@ class Part:
         return total
 
     def voltages(self, coefficients: Floats, currents: Floats) -> Floats:
-        """D q, for piece currents q of shape (k n, fields, columns)."""
+        """D q, for piece currents q of shape (k n, fields or 1, columns)."""
         shaped = currents.reshape(self.size, self.count, -1)
+        result = len(currents), max(currents.shape[1], coefficients.shape[2]), currents.shape[2]
         total = None
         for each, shape in zip(coefficients, self.shapes, strict=True):
-            if len(self.shapes) > 1 and not each.any():
+            if not each.flat[0] and not each.any():
                 continue
-            if len(shape) == 1:
+            if self.size == 1:
+                term = shape[:, 0] * shaped
+            elif len(shape) == 1:
                 term = shape[0] @ shaped.reshape(self.size, -1)
             else:
                 term = (shape @ shaped.transpose(1, 0, 2)).transpose(1, 0, 2)
             term = term.reshape(self.size, self.count, *currents.shape[1:])
-            term *= each[..., None]
+            term = np.multiply(term, each[..., None], out=term if currents.shape == result else None)
             total = term if total is None else np.add(total, term, out=total)
-        return np.zeros_like(currents) if total is None else total.reshape(currents.shape)
+        return np.zeros(result) if total is None else total.reshape(result)
 
 
 def block_diagonal(matrices: Floats) -> Sparse:
@@ -107,7 +110,7 @@ class Impedances:
 
     @cached_property
     def _gather(self) -> Sparse:
-        return self.currents.T
+        return self.currents.T.tocsr()
 
     def values(self, fields: Floats, transposed: bool = False) -> Coefficients:
         values = [part.law.values(fields) for part in self.parts]
@@ -145,13 +148,9 @@ class Impedances:
         blocks = blocks or [sparse.csr_array((0, 0))]
         return blocks[0] if len(blocks) == 1 else sparse.block_diag(blocks, format="csr")
 
-    @cached_property
-    def _gather_rows(self) -> Sparse:
-        return self._gather.tocsr()
-
     def matrix(self, coefficients: Coefficients, stiffness: float = 0.0) -> Sparse:
         """Z at one field, sparse."""
-        return self._gather_rows @ (self.diagonal(coefficients, stiffness) @ self.currents)
+        return self._gather @ (self.diagonal(coefficients, stiffness) @ self.currents)
 
     @cached_property
     def _small(self) -> "Impedances":

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import linalg, sparse
 
 from circuitnet.arrays import Floats
-from circuitnet.solver.impedances import Coefficients, Impedances, times
+from circuitnet.solver.impedances import Coefficients, Impedances
 
 _SKETCH_ROWS = 256
-_RANK_TOLERANCE = 1e-13
+_RANK_TOLERANCE = 3e-13
 
 
 @dataclass(frozen=True)
@@ -32,19 +32,16 @@ class Terms:
     weights: Floats
     slopes: Floats
 
-    def apply(self, vector: Floats) -> Floats:
-        """Z_t times one vector of modes, as (modes, terms)."""
-        currents = times(self.impedances.currents, vector)
-        repeated = np.repeat(currents[:, None, None], len(self.weights), axis=1)
-        return self.impedances.gather(self.impedances.voltages(self.coefficients, repeated))[..., 0]
+    def apply(self, vectors: Floats) -> Floats:
+        """Z_t times one vector of modes (modes, 1), or each times its own (modes, terms); as (modes, terms)."""
+        return self.impedances.apply(self.coefficients, vectors[..., None])[..., 0]
 
 
 def separated(impedances: Impedances, fields: Floats) -> list[Terms]:
     """The terms of Z at these fields."""
     terms = []
-    linear, varying = (
-        impedances.where(lambda part, want=want: part.linear == want) for want in (True, False)
-    )  # type: ignore[misc]
+    linear = impedances.where(lambda part: part.linear)
+    varying = impedances.where(lambda part: not part.linear)
     one, zero = np.ones((1, len(fields))), np.zeros((1, len(fields)))
     for coefficients, weights, slopes in zip(
         linear.linear_terms(), (one, fields[None]), (zero, one), strict=True
@@ -62,7 +59,7 @@ def separated(impedances: Impedances, fields: Floats) -> list[Terms]:
 
 def _of_parity(impedances: Impedances, coefficients: Coefficients, sign: int) -> Coefficients:
     pairs = zip(impedances.parts, coefficients, strict=True)
-    return [each * (part.odd == (sign < 0))[:, None, None] for part, each in pairs]
+    return [np.ascontiguousarray(each * (part.odd == (sign < 0))[:, None, None]) for part, each in pairs]
 
 
 def _sketches(impedances: Impedances, fields: Floats) -> Floats:

@@ -4,6 +4,7 @@ from circuitnet.model.network import Network
 from circuitnet.solver.system import Topology
 from circuitnet.studies.drives import Drives
 from circuitnet.studies.problem import Question, checked, pose
+from circuitnet.studies.refinement import Refiner
 
 
 def validate(network: Network) -> None:
@@ -13,6 +14,7 @@ def validate(network: Network) -> None:
     """
     netlist = checked(network)
     drives = Drives.of_electrodes(netlist)
+    Refiner(netlist)  # plates check their size, and warn of likely slips
     if netlist.description.measurements:
         pose(netlist, Question.of_measurements(netlist.description.measurements))
     if drives.terminals or not netlist.description.measurements:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from circuitnet.arrays import Floats
+from circuitnet.arrays import Bools, Floats
 from circuitnet.blocks.block import PRIVATE
 from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
 from circuitnet.model.netlist import Netlist, Stamped
@@ -20,7 +20,9 @@ from circuitnet.solver.factors import factoriser
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.solver.system import System, Topology
 from circuitnet.studies.drives import Drives
+from circuitnet.studies.extrapolation import overshoot
 from circuitnet.studies.problem import Question, check_paths, checked, chosen_measurements, one_field
+from circuitnet.studies.refinement import FAINT, Refiner, Sample
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -89,9 +91,63 @@ def solve(
         drives = Drives({chosen.current[1]: 0.0}, {chosen.current[0]: amperes})
         question = Question.of_measurements({name: chosen})
     monitor.reach(0)
-    state = state_at_level(netlist, drives, question, tesla, 0)
+    at_level = cache(partial(state_at_level, netlist, drives, question, tesla))
+    refiner = Refiner(netlist)
+    state = _converged(refiner, at_level, question, tesla, monitor) if refiner else at_level(0)
     monitor.reach(1)
     return state
+
+
+def _converged(
+    refiner: Refiner,
+    at_level: Callable[[int], OperatingPoint],
+    question: Question | None,
+    tesla: float,
+    monitor: Monitor,
+) -> OperatingPoint:
+    """Refine plates until the voltages and currents settle against the largest, and a measurement by itself."""
+    levels = []
+
+    def sample(level: int, _: Bools, monitor: Monitor) -> Sample:
+        monitor.reach(0)
+        levels.append(level)
+        state = at_level(level)
+        volts = np.array(list(state.voltages.values()))
+        amperes = np.array([*state.currents.values(), *state.terminal_currents.values()])
+        sensed = [
+            state.voltages[plus] - state.voltages[minus]
+            for plus, minus in (question.ports if question else ())
+        ]
+        counts, span, most = (len(volts), len(amperes), len(sensed)), np.ptp(volts), np.abs(amperes).max()
+        error = np.repeat([state.error, most * state.error / (span or 1), 2 * state.error], counts)
+        scale, least = (np.repeat([span, most, share * span], counts) for share in (1, FAINT))
+        return Sample(
+            *(each[:, None] for each in (np.concatenate([volts, amperes, sensed]), error, scale, least))
+        )
+
+    _, errors = refiner.converge(sample, np.array([tesla]), monitor)
+    fine, coarse, weight = (
+        at_level(levels[-1]),
+        at_level(levels[-2]),
+        float(overshoot(levels[-1], refiner.order)),
+    )
+
+    def limits(ours: Mapping[str, float], theirs: Mapping[str, float]) -> dict[str, float]:
+        return {name: value + weight * (value - theirs[name]) for name, value in ours.items()}
+
+    def inside(name: str) -> Any:
+        state = fine.inside(name)
+        return state._extrapolated(coarse.inside(name), weight) if hasattr(state, "_extrapolated") else state
+
+    return OperatingPoint(
+        tesla,
+        limits(fine.voltages, coarse.voltages),
+        limits(fine.currents, coarse.currents),
+        limits(fine.terminal_currents, coarse.terminal_currents),
+        fine.power + weight * (fine.power - coarse.power),
+        float(errors[: len(fine.voltages)].max()),
+        {name: cache(partial(inside, name)) for name in fine._insides},
+    )
 
 
 def state_at_level(

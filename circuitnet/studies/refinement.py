@@ -1,35 +1,176 @@
-"""The one way in which studies get their numbers, so that each is converged or comes with a warning."""
+"""The one way in which studies get their numbers, so that each is converged or comes with a warning.
+
+A network without plates is solved once. One with plates is solved at finer and finer levels, and the results
+are extrapolated, until each has the plates' tolerance. A field drops out as soon as its results do.
+"""
 
 import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from circuitnet.arrays import Floats
+from circuitnet.arrays import Bools, Floats
 from circuitnet.errors import CircuitError, CircuitWarning
+from circuitnet.geometry.levels import parts_at
+from circuitnet.model.element import Refinement
 from circuitnet.model.netlist import Netlist
 from circuitnet.solver.monitor import Monitor
 from circuitnet.solver.ports import Response
 from circuitnet.solver.response import respond
+from circuitnet.studies.extrapolation import Limit, extrapolate
 from circuitnet.studies.problem import Posed, Question, pose
+
+FAINT = 1e-5
+"""A result below this share of its scale is held to the tolerance of that share, and not of itself."""
+
+ZERO = 1e-3
+"""The same share, for a result that is zero within its error."""
+
+NOISE = 1e-10
+"""The share of a result's scale that the integrals over panels may be off by, at any level."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Results (quantities, fields) at one level.
+
+    Attributes:
+        error: the solver's own, absolute.
+        scale: the size against which a result counts as small.
+        least: a result is held to the tolerance of this size, if it is itself smaller.
+    """
+
+    value: Floats
+    error: Floats
+    scale: Floats
+    least: Floats
+
+
+class Refiner:
+    """The refinement that a network's plates ask for. It is false if there are none."""
+
+    def __init__(self, netlist: Netlist) -> None:
+        wishes = (part._refinement(name, scope) for name, (part, scope) in netlist.parts.items())
+        self.plates: list[Refinement] = [wish for wish in wishes if wish]
+
+    def __bool__(self) -> bool:
+        return bool(self.plates)
+
+    @property
+    def order(self) -> float:
+        return min(plate.order for plate in self.plates)
+
+    def converge(
+        self, sample: Callable[[int, Bools, Monitor], Sample], fields: Floats, monitor: Monitor
+    ) -> tuple[Floats, Floats]:
+        """The limits of the results that `sample(level, which fields, monitor)` gives, and their errors."""
+        tolerance = min(plate.tolerance for plate in self.plates)
+        first, finest = min(each.first for each in self.plates), min(each.finest for each in self.plates)
+        trusted = min(finest, max(each.trusted for each in self.plates))
+        active, history = np.ones(len(fields), bool), []
+        for count, level in enumerate(range(first, finest + 1)):
+            now = sample(level, active, monitor.part(_share_done(count), _share_done(count + 1)))
+            history.append(now.value)
+            if level == first:
+                (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale
+            if level < trusted:
+                continue
+            limit = extrapolate(history, level, self.order)
+            size = np.maximum(np.abs(limit.value), now.least)
+            size = np.where(size <= 2 * limit.error, np.maximum(size, ZERO * now.scale), size)
+            noise = 3 * now.error + NOISE * now.scale
+            wanted = np.maximum(tolerance * size, 2 * noise) - noise
+            value[:, active], error[:, active] = limit.value, limit.error + noise
+            missed[:, active] = np.where(limit.error > wanted, limit.error / (size + 1e-300), 0)
+
+            going = ((limit.error > wanted) & self._worth_going_on(limit, wanted, level, finest)).any(axis=0)
+            active[active], history = going, [each[:, going] for each in history]
+            if not active.any():
+                break
+        monitor.reach(1)
+        if missed.any():
+            self._warn(missed.max(axis=0), fields, tolerance)
+        elif (rough := error > np.maximum(tolerance * np.abs(value), tolerance * scale)).any():
+            self._warn_of_rounding(fields[rough.any(axis=0)][0], tolerance)
+        return value, error
+
+    def _worth_going_on(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
+        """Costly levels are not spent on a result that even the finest would leave far from the tolerance."""
+        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1)
+        cheap = level + 1 < min(plate.costly for plate in self.plates)
+        return cheap | (forecast < 3 * wanted) | (limit.order > 0.7 * self.order)
+
+    def _warn(self, missed: Floats, fields: Floats, tolerance: float) -> None:
+        others = f" and {(missed > 0).sum() - 1} more of the fields" if (missed > 0).sum() > 1 else ""
+        plate = max(self.plates, key=lambda each: (each.singular, -each.finest))
+        warnings.warn(
+            f"the tolerance {tolerance:g} is not reached at {fields[missed.argmax()]:g} T{others}: the relative "
+            f"error is about {missed.max():.0e}; see each value's error. {plate.obstacle()}",
+            CircuitWarning,
+            stacklevel=5,
+        )
+
+    @staticmethod
+    def _warn_of_rounding(field: float, tolerance: float) -> None:
+        warnings.warn(
+            f"at {field:g} T, rounding keeps the results from the tolerance {tolerance:g}. The tolerance or the "
+            "field is extreme, or the resistances span too many decades; see each value's error.",
+            CircuitWarning,
+            stacklevel=5,
+        )
+
+
+def _share_done(levels: int) -> float:
+    """Most plates take three or four levels, and each costs more than the last."""
+    return levels**3 / (levels**3 + 20)
 
 
 def converged_response(
     netlist: Netlist, question: Question, fields: Floats, monitor: Monitor, direct: bool = False
 ) -> tuple[Response, Posed]:
-    """The answer at each field, and the equations that gave it."""
-    posed = pose(netlist, question)
-    response = respond(posed.system, posed.ports, fields, monitor, direct)
-    check_rounding(response, fields, posed.system.least)
-    return response, posed
+    """The answer at each field, and the equations that gave it: for plates, those of the finest level used."""
+    refiner, transfers = Refiner(netlist), len(question.pairs)
+    if not refiner:
+        posed = pose(netlist, question)
+        response = respond(posed.system, posed.ports, fields, monitor, direct)
+        check_rounding(response, fields, posed.system.least)
+        return response, posed
+
+    scales, latest = np.zeros((transfers, len(fields))), list[Posed]()
+
+    def sample(level: int, which: Bools, monitor: Monitor) -> Sample:
+        latest.clear()  # frees the coarser equations first
+        latest.append(posed := pose(netlist, question, level))
+        response = respond(posed.system, posed.ports, fields[which], monitor, direct)
+        _check_finite(response, fields[which])
+        scales[:, which] = response.scale
+        least = np.broadcast_to(FAINT * scales.min(axis=1, keepdims=True), response.scale.shape)
+        # A slope is judged by the change that it makes over the field in which beta grows by 1, or doubles.
+        mobility = max(abs(block.mobility) for block in posed.stamped.blocks)
+        rate = mobility / (1 + mobility * np.abs(fields[which]))
+        return Sample(
+            np.vstack([response.value, response.slope]),
+            np.vstack([response.error, 10 * rate * response.error]),
+            np.vstack([response.scale, rate * response.scale]),
+            np.vstack([least, rate * np.maximum(np.abs(response.value), least)]),
+        )
+
+    value, error = refiner.converge(sample, fields, monitor)
+    return Response(value[:transfers], value[transfers:], error[:transfers], scales), latest[0]
 
 
-def check_rounding(response: Response, fields: Floats, least: float) -> None:
-    """Refuse numbers that overflowed, and warn of those that rounding has spoilt."""
+def _check_finite(response: Response, fields: Floats) -> None:
     finite = np.isfinite(response.value + response.error).all(axis=0)
     if not finite.all():
         raise CircuitError(
             f"at {fields[~finite][0]:g} T the numbers overflow. Check the units, or lower the field."
         )
+
+
+def check_rounding(response: Response, fields: Floats, least: float) -> None:
+    """Refuse numbers that overflowed, and warn of those that rounding has spoilt."""
+    _check_finite(response, fields)
     relative = (response.error / np.maximum(np.maximum(response.scale, np.abs(response.value)), least)).max(
         axis=0
     )

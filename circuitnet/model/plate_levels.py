@@ -1,0 +1,92 @@
+"""Which levels of refinement a plate's boundary elements can reach, and what stands in their way."""
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Floats
+from circuitnet.geometry.levels import FINEST_LEVEL
+from circuitnet.geometry.painting import BARE
+from circuitnet.geometry.panels import Paneller
+from circuitnet.model.element import Refinement
+from circuitnet.physics.sheet import Sheets
+
+ORDER = 3
+SHORTEST_PANEL = 2e-15
+"""As a share of the film. Below it, the ends of a panel are too few roundings apart."""
+
+_QUICK, _COSTLY = 600, 2000  # panels
+
+
+def require_size(paneller: Paneller, level: int) -> None:
+    """Refuse a plate that has too many panels at this level."""
+    fix = "Draw fewer corners and inclusions, or use 'method: lattice'."
+    limits.require(paneller.counts(level).max(), limits.PANELS, "panels around one region", fix)
+    limits.require(paneller.crossing(level), limits.PLATE_CURRENTS, "panels on contacts and interfaces", fix)
+
+
+def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance: float) -> Refinement:
+    """`sheets` holds the material of each paint."""
+    require_size(paneller, 1)  # an error needs two levels
+    finest = 1
+    while finest < FINEST_LEVEL and _fits(paneller, finest + 1):
+        finest += 1
+    sizes = [max(paneller.counts(level).max(), paneller.crossing(level)) for level in range(FINEST_LEVEL + 1)]
+    pinches, frame = _pinches(paneller, sheets), paneller.layout.frame
+    first = int(sizes[1] <= _QUICK and finest > 2)
+    # Two levels cannot show that they converge slowly, so they serve only where a third is dear and none is feared.
+    trusted = first + (1 if sizes[first + 2] > _COSTLY and not pinches else 2)
+
+    def obstacle() -> str:
+        if pinches:
+            more = f" and {len(pinches) - 1} more" if len(pinches) > 1 else ""
+            return (
+                f"In plate '{name}', unlike conductors meet at the single point {frame.name(pinches[0])}{more}, "
+                "where current crowds without limit. Overlap them a little, or part them, as in the real device."
+            )
+        return (
+            f"Plate '{name}' can be refined to no more than {sizes[finest]:,} panels (the limit is "
+            f"{limits.PANELS:,}), which lie closest near {frame.name(paneller.densest())}. Simplify it there, or "
+            "raise 'tolerance'."
+        )
+
+    costly = int(np.searchsorted(sizes, _COSTLY))
+    return Refinement(tolerance, ORDER, first, trusted, costly, finest, bool(pinches), obstacle)
+
+
+def _fits(paneller: Paneller, level: int) -> bool:
+    small = (
+        paneller.counts(level).max() <= limits.PANELS and paneller.crossing(level) <= limits.PLATE_CURRENTS
+    )
+    return small and paneller.shortest(level) >= SHORTEST_PANEL
+
+
+def _pinches(paneller: Paneller, sheets: Sheets) -> list[complex]:
+    """The vertices through which current must squeeze from one wedge to another, the worst first.
+
+    Around such a vertex the conductivity peaks twice; or the Hall resistance does, which acts alike in a field.
+    """
+    layout = paneller.layout
+    faces = layout.faces
+    xx, xy = sheets.resistivity(np.array([1.0]))[..., 0]
+    found = []
+    for vertex in np.flatnonzero(np.bincount(faces.tail) > 2):
+        sides = [int(np.flatnonzero(faces.tail == vertex)[0])]
+        while (side := faces.preceding[sides[-1]] ^ 1) != sides[0]:
+            sides.append(side)
+        # A curve's paint on one side of an edge and bare paint on the next share one wedge, so list both hands.
+        wedges = np.stack([sides, faces.preceding[sides]], axis=1).ravel()
+        paints = layout.paints[wedges]
+        bare = paints == BARE
+        contrast = _second_dip(np.log(np.where(bare, 1e300, xx[paints] + 1e-300)))
+        hall = any(_second_dip(np.where(bare, extreme, xy[paints])) for extreme in (-1e300, 1e300))
+        if (contrast or hall) and (layout.on_film[wedges] & (layout.paints[wedges ^ 1] != BARE)).any():
+            found.append((-contrast, faces.vertices[vertex]))
+    return [point for _, point in sorted(found, key=lambda each: each[0])]
+
+
+def _second_dip(ring: Floats) -> float:
+    """For values around a circle: how far the lower of two peaks stands above the higher of two dips, or 0."""
+    ring = ring[ring != np.roll(ring, 1)]
+    is_peak = (ring > np.roll(ring, 1)) & (ring > np.roll(ring, -1))
+    is_dip = (ring < np.roll(ring, 1)) & (ring < np.roll(ring, -1))
+    return float(abs(np.sort(ring[is_peak])[-2] - np.sort(ring[is_dip])[1])) if is_peak.sum() > 1 else 0.0
