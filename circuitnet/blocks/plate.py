@@ -45,7 +45,7 @@ class PlateMatrices:
 
     @property
     def nbytes(self) -> int:
-        return sum(film.S.nbytes + film.A.nbytes + film.vortices.nbytes for film in self.films)
+        return sum(film.S.nbytes + film.A.nbytes for film in self.films)
 
     @property
     def paints(self) -> Ints:

@@ -1,7 +1,7 @@
 """The potential, current and heat at any points of a solved plate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -22,7 +22,6 @@ class Film:
     boundary: Boundary
     S: Floats
     A: Floats
-    vortices: Floats
     modes: Ints
     signs: Floats
 
@@ -61,15 +60,22 @@ class PlateState:
         voltages: Floats,
     ) -> Self:
         """The state for the block's mode currents and node voltages."""
-        layers = []
-        for body, film in enumerate(films):
-            own, conducting = currents[film.modes] * film.signs, film.boundary.conducting
-            strengths = 1j * (film.vortices @ own[: film.vortices.shape[1]])
-            strengths[conducting] += own[: len(conducting)]
-            layers.append(_Layer(body, film.boundary, strengths))
+        layers = [
+            _Layer(body, film.boundary, film.boundary.strengths(currents[film.modes] * film.signs))
+            for body, film in enumerate(films)
+        ]
         return cls(
             layout, unit, sheets[layout.films].resistivity(np.array([field]))[..., 0], layers, voltages
         )
+
+    def _extrapolated(self, coarse: "PlateState", overshoot: float) -> "PlateState":
+        """self + overshoot (self - coarse), for the same plate at a coarser level."""
+        weighted = (self, 1 + overshoot), (coarse, -overshoot)
+        layers = [
+            replace(each, strengths=w * each.strengths) for state, w in weighted for each in state._layers
+        ]
+        voltages = self._voltages + overshoot * (self._voltages - coarse._voltages)
+        return PlateState(self._layout, self._unit, self._resistivity, layers, voltages)
 
     def potential(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """The potential in volts."""

@@ -88,11 +88,15 @@ def find_edges(layout: Layout) -> tuple[list[Edge], list[list[list[tuple[int, bo
     return edges, walks
 
 
+def _edges_meeting(layout: Layout) -> Floats:
+    """How many of the film's edges meet at each vertex."""
+    return np.bincount(layout.faces.tail, np.repeat(layout.on_film.reshape(-1, 2).any(axis=1), 2))
+
+
 def _breaks(layout: Layout) -> Bools:
     """The vertices at which a contact or an interface ends, or more than two of the film's edges meet."""
     faces, side = layout.faces, np.flatnonzero(layout.on_film)
-    bounding = layout.on_film | layout.on_film[np.arange(len(layout.paints)) ^ 1]
-    breaks = np.bincount(faces.tail, bounding) > 2
+    breaks = _edges_meeting(layout) > 2
     changes = layout.paints[side ^ 1] != layout.paints[faces.preceding[side] ^ 1]
     breaks[faces.tail[side[changes]]] = True
     return breaks
@@ -134,8 +138,7 @@ def _powers(layout: Layout, breaks: Bools) -> Floats:
     bend = 1 + np.maximum(2 * opening - 1, 0) * np.minimum(1, 6 * abs(opening - 1))
     powers = np.ones(len(faces.vertices))
     np.maximum.at(powers, vertex, np.where(breaks[vertex], np.maximum(4 * opening, 2.5), bend))
-    conducting = layout.bodies[side ^ 1] != BARE
-    junction = np.bincount(vertex, conducting, len(powers))
-    powers[junction > 2] = np.maximum(powers[junction > 2], 4)
-    powers[junction > 6] = STEEPEST
+    meeting = _edges_meeting(layout)
+    powers[meeting > 2] = np.maximum(powers[meeting > 2], 4)
+    powers[(meeting > 3) & (np.bincount(vertex, layout.bodies[side ^ 1] != BARE, len(powers)) > 2)] = STEEPEST
     return np.minimum(powers, STEEPEST)

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from circuitnet.arrays import Floats, Ints, Numbers
-from circuitnet.geometry.strokes import Strokes, cross, least_of_each
+from circuitnet.geometry.strokes import Strokes, cross, least_of_each, runs
 
 OUTSIDE = 0
 """The face that reaches to infinity."""
@@ -98,12 +98,17 @@ class Faces:
         near = self.strokes[stroke]
         backward = cross(near.velocity(fraction), points - near.at(fraction)) < 0
         side, fraction = 2 * stroke + backward, np.where(backward, 1 - fraction, fraction)
-        # Where a vertex is nearest, the point lies in the one sector there that is wider than a half turn.
-        at_vertex = (fraction == 0) | (fraction == 1)
-        vertex = self.tail[np.where(fraction == 0, side, side ^ 1)]
-        widest = least_of_each(self.tail, -self.openings)[vertex]
-        reflex = at_vertex & (self.openings[widest] > np.pi + 1e-6)
-        return np.where(reflex, widest, side), np.where(reflex, 0, fraction), distance
+        # Where a vertex is nearest, take the wedge there that the point lies deepest in.
+        cornered = np.flatnonzero((np.minimum(fraction, 1 - fraction) < 1e-9) & (distance > 0))
+        vertex = self.tail[side[cornered] ^ (fraction[cornered] > 0.5)]
+        order = np.argsort(self.tail)
+        point, place = runs(np.bincount(self.tail)[vertex])
+        wedge = order[np.searchsorted(self.tail[order], vertex)[point] + place]
+        offset = (points[cornered] - self.vertices[vertex])[point]
+        angle = np.angle(offset / self.sides[wedge].velocity(0.0)) % (2 * np.pi)
+        side[cornered] = wedge[least_of_each(point, np.maximum(-angle, angle - self.openings[wedge]))]
+        fraction[cornered] = 0
+        return side, fraction, distance
 
     @cached_property
     def preceding(self) -> Ints:

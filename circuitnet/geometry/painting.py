@@ -143,7 +143,7 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
 
 def _arrange(placed: list[Outline], snap: float) -> tuple[Faces, list[frozenset[int]]]:
     # Details of just the size of `snap` can tangle; at another size they are clearly joined or clearly apart.
-    for factor in (1, 3.7, 0.13):
+    for factor in (1, 3.7, 0.13, 29):
         strokes, bounded = cut_outlines(placed, factor * snap)
         if not len(strokes):
             raise no_film()

@@ -8,13 +8,10 @@ from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.errors import CircuitError
 from circuitnet.geometry.edges import Edge, find_edges
 from circuitnet.geometry.layout import Layout
+from circuitnet.geometry.levels import parts_at
+from circuitnet.geometry.painting import BARE
 from circuitnet.geometry.spacing import Spacing, space
 from circuitnet.geometry.strokes import cross
-
-
-def parts_at(level: int) -> int:
-    """The number of parts that each coarsest panel is cut into: 2, 3, 4, 6, 8, 12, ..."""
-    return (2 + level % 2) << (level // 2)
 
 
 @dataclass(frozen=True)
@@ -67,12 +64,22 @@ class Paneller:
         ]
         return parts_at(level) * np.array(coarsest)
 
+    def crossing(self, level: int) -> int:
+        """The number of panels between two conductors."""
+        conducting = self.layout.bodies[[edge.sides[0] ^ 1 for edge in self.edges]] != BARE
+        return parts_at(level) * int(np.array([each.count for each in self.spacings])[conducting].sum())
+
     def shortest(self, level: int) -> float:
         """The length of the shortest panel, in working units."""
         both = zip(self.edges, self.spacings, strict=True)
-        return min(
-            np.diff(each.fractions(parts_at(level))).min() * edge.strokes.length.sum() for edge, each in both
-        )
+        return min(each.least(parts_at(level)) * edge.strokes.length.sum() for edge, each in both)
+
+    def densest(self) -> complex:
+        """The working point around which panels crowd most, leaving aside those graded into a single corner."""
+        both = zip(self.edges, self.spacings, strict=True)
+        nodes = np.concatenate([edge.at(each.fractions(2)[1::2]) for edge, each in both])
+        rank = min(len(nodes) - 1, 16)
+        return min(nodes, key=lambda node: np.partition(abs(nodes - node), rank)[rank])
 
     def panels(self, level: int) -> Panels:
         both = zip(self.edges, self.spacings, strict=True)

@@ -53,6 +53,12 @@ class Spacing:
         logits = self.logits[k] + t * rise + t * (1 - t) * ((1 - t) * first - t * last)
         return np.concatenate([[0], _fraction(logits), [1]])
 
+    def least(self, parts: int) -> float:
+        """Roughly the fraction of the edge that the shorter of its two end panels takes."""
+        share = 1 / (self.count * parts)
+        first, last = np.interp([share, 1 - share], self.shares, self.logits)
+        return 1 / (1 + np.exp(max(-first, last)))
+
     def reversed(self) -> "Spacing":
         """The same nodes, from the other end."""
         return Spacing(self.count, -self.logits[::-1], 1 - self.shares[::-1], self.slopes[::-1])
@@ -155,6 +161,12 @@ def _room(
     return np.maximum(room, SHORTEST / 100)
 
 
+def _resolvable(power: float, room: float) -> float:
+    """The steepest grading, up to `power`, whose first panel stays clear of rounding through many levels."""
+    steep = np.linspace(1, 8, 15)
+    return min(power, float(np.interp(np.log(room / 1e-14), steep * np.log(16 * steep), steep)))
+
+
 def _spacing(edge: Edge, room: Floats, places: Numbers, lengths: Floats) -> Spacing:
     total = edge.strokes.length.sum()
     outline = edge.at(np.linspace(0, 1, 9))
@@ -162,6 +174,7 @@ def _spacing(edge: Edge, room: Floats, places: Numbers, lengths: Floats) -> Spac
     longest = np.maximum(lengths[:, None], GROWTH * distance).min(axis=0).max() + GROWTH * total / 4
     matters = np.maximum(lengths, GROWTH * (distance.min(axis=1) - total / 4)) <= longest
     places, lengths = places[matters], lengths[matters]
+    powers = [_resolvable(power, reach) for power, reach in zip(edge.powers, room, strict=True)]
 
     def density(logits: Floats) -> Floats:
         """Coarsest panels per unit of logit."""
@@ -172,7 +185,7 @@ def _spacing(edge: Edge, room: Floats, places: Numbers, lengths: Floats) -> Spac
         speed = abs(edge.at(high) - edge.at(low)) / (high - low) if edge.strokes.curved.any() else total
         wanted = np.hypot(lengths, GROWTH * abs(points[:, None] - places)).min(axis=1, initial=np.inf)
         per_length = 1 / wanted**2
-        for power, reach, fraction in zip(edge.powers, room / 2, (before, after), strict=True):
+        for power, reach, fraction in zip(powers, room / 2, (before, after), strict=True):
             if power > 1:
                 scaled = speed * fraction / reach
                 graded = scaled ** (1 / power - 1) / (1 + scaled) ** (1 + 1 / power) / (GROWTH * reach)
@@ -193,7 +206,9 @@ def _spacing(edge: Edge, room: Floats, places: Numbers, lengths: Floats) -> Spac
         * np.sqrt(slopes[1:] * slopes[:-1])
         * np.sinc(0.5j * np.diff(np.log(slopes)) / np.pi).real
     )
-    tails = slopes[[0, -1]] * np.maximum(edge.powers, 1)
+    tails = slopes[[0, -1]] * np.maximum(powers, 1)
     shares = tails[0] + np.append(0, np.cumsum(steps))
     panels = shares[-1] + tails[1]
-    return Spacing(max(1, int(panels + 0.7)), logits, shares / panels, slopes / panels)
+    return Spacing(
+        max(1 if edge.is_straight else 2, int(panels + 0.7)), logits, shares / panels, slopes / panels
+    )

@@ -1,5 +1,6 @@
 """A device of any shape, drawn as regions and contacts, as one element."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
@@ -7,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from circuitnet.blocks.block import Block
-from circuitnet.errors import CircuitError, at, suggest
+from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
 from circuitnet.geometry.figures import Drawing, Fill
 from circuitnet.model.base import Model, Name, Text, fault
-from circuitnet.model.element import Element, Placed, register
+from circuitnet.model.element import Element, Placed, Refinement, register
 from circuitnet.model.materials import MaterialLike
 from circuitnet.model.quantity import Quantity, Rule
 from circuitnet.model.scope import Scope, sheets_of
@@ -110,11 +111,13 @@ class Plate(Element):
         drawing = self._drawing(scope)
         return scope.memo(("layout", drawing), lambda: lay_out(drawing))
 
-    def _paneller(self, scope: Scope) -> "Paneller":
+    def _paneller(self, placed: Placed) -> "Paneller":
         from circuitnet.geometry.panels import Paneller
 
-        layout = self._layout(scope)
-        return scope.memo(("paneller", layout.drawing), lambda: Paneller(layout))
+        like = placed.like and placed.like.element._paneller(placed.like)
+        with placed.locating():
+            layout = self._layout(placed.scope)
+            return placed.scope.memo(("paneller", layout.drawing, like), lambda: Paneller(layout, like))
 
     def _sheets(self, scope: Scope) -> Sheets:
         """The material of each paint: the regions, then the contacts. All but film count as ideal metal."""
@@ -175,19 +178,35 @@ class Plate(Element):
             )
         return scope.number(interface.resistivity) / min(known)
 
+    def _refinement(self, name: str, scope: Scope) -> Refinement:
+        from circuitnet.model.plate_levels import boundary_refinement
+
+        placed = Placed(name, self, scope, {})
+        paneller = self._paneller(placed)
+        with placed.locating():
+            refinement = boundary_refinement(
+                name, paneller, self._sheets(scope), scope.number(self.tolerance)
+            )
+        for note in paneller.layout.notes:
+            located = scope.locate(CircuitError(note).under("elements", name.rpartition(".")[2]))
+            warnings.warn(str(located), CircuitWarning, stacklevel=2)
+        return refinement
+
     @classmethod
     def _blocks(cls, placed: Sequence[Placed]) -> Iterable[Block]:
         return [each.element._block(each) for each in placed]
 
     def _block(self, placed: Placed) -> Block:
         from circuitnet.blocks.plate import plate_block, plate_matrices
+        from circuitnet.model.plate_levels import require_size
 
-        scope, level = placed.scope, placed.level
+        scope, level, paneller = placed.scope, placed.level, self._paneller(placed)
         with placed.locating():
-            paneller, sheets = self._paneller(scope), self._sheets(scope)
-            matrices = scope.memo(
-                (paneller, level), lambda: plate_matrices(paneller.layout, paneller.panels(level))
-            )
+            require_size(paneller, level)
+            sheets = self._sheets(scope)
+        matrices = scope.memo(
+            (paneller, level), lambda: plate_matrices(paneller.layout, paneller.panels(level))
+        )
         between = self._line_resistivities(scope)
         block = plate_block(
             matrices,

@@ -21,7 +21,7 @@ exact. Holes and inner contacts need no cuts.
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
+from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.physics.logarithm import bearings, panel_to_panel, point_to_panel
@@ -50,43 +50,58 @@ class Boundary:
         # Measuring lengths against more than the diameter keeps V positive definite.
         self.scale = 2 * float(np.hypot(np.ptp(self.start.real), np.ptp(self.start.imag)))
 
-    def matrices(self, probes: Numbers) -> tuple[Floats, Floats, Floats]:
-        """S and A over (G of the conducting panels, c, a current into each probe), and Q per unit of (G, c).
+    def matrices(self, probes: Numbers) -> tuple[Floats, Floats]:
+        """S and A over the modes: G of the conducting panels, c of each walk, and a current into each probe.
 
         A probe's row gives its potential. Its current must be zero: the impedance of a point is infinite.
         """
-        single, turning = self._layers()
-        crossing, walks = self.conducting, np.arange(len(self.firsts))
-        count, modes = len(crossing), len(crossing) + len(walks)
-        signs = np.sign(np.arange(len(self.walk), dtype=np.float32)[:, None] - crossing.astype(np.float32))
-        signs *= self.walk[:, None] == self.walk[crossing]
+        crossing = self.conducting
+        count, modes = len(crossing), len(crossing) + len(self.firsts)
         potential, direction, _ = self.kernels(probes)
-        sources = np.empty((len(self.walk), modes + len(probes)), order="F")
-        sources[:, :count] = turning[crossing].T
-        sources[:, :count] += signs / 4
-        sources[:, count:modes] = self.walk[:, None] == walks
-        sources[:, modes:] = direction.T
-        del turning
-
-        A = np.zeros((modes + len(probes),) * 2)
-        A[:count, :count] = signs[crossing] / -2
-        A[count:modes, :count] = sources[crossing, count:modes].T
-        A[:count, count:modes] = -sources[crossing, count:modes]
-        factor = _cholesky(single)
-        sources = solve_triangular(factor, sources, lower=True, overwrite_b=True, check_finite=False)
-        S = sources.T @ sources
-        S[:count, :count] += single[np.ix_(crossing, crossing)]
-        vortices = solve_triangular(
-            factor, sources[:, :modes], lower=True, trans="T", overwrite_b=True, check_finite=False
+        single, sources = self._equations(direction)
+        S, A = np.zeros((modes + len(probes),) * 2), np.zeros((modes + len(probes),) * 2)
+        S[:count, :count] = single[np.ix_(crossing, crossing)]
+        S[modes:, :count], S[:count, modes:] = potential[:, crossing], potential[:, crossing].T
+        S[modes:, modes:] = PROBE_RESISTANCE * np.eye(len(probes))
+        A[:count, :count] = self._signs(crossing) / -2
+        A[:count, count:modes], A[count:modes, :count] = (
+            -sources[crossing, count:modes],
+            sources[crossing, count:modes].T,
         )
 
-        S[modes:, :count] += potential[:, crossing]
-        S[:count, modes:] += potential[:, crossing].T
-        S[modes:, modes:] += PROBE_RESISTANCE * np.eye(len(probes))
-        A[modes:, :modes] = -potential @ vortices
-        A[modes:, :count] += direction[:, crossing]
-        A[:modes, modes:] = -A[modes:, :modes].T
-        return S, A, vortices
+        factor = _cholesky(single)
+        del single
+        sources = solve_triangular(factor, sources, lower=True, overwrite_b=True, check_finite=False)
+        S += sources.T @ sources
+        if len(probes):
+            A[modes:, :modes] = -solve_triangular(factor, potential.T, lower=True).T @ sources[:, :modes]
+            A[modes:, :count] += direction[:, crossing]
+            A[:modes, modes:] = -A[modes:, :modes].T
+        return S, A
+
+    def strengths(self, modes: Floats) -> Numbers:
+        """G + iQ of every panel, for these currents in the modes."""
+        single, sources = self._equations(np.zeros((0, len(self.walk))))
+        right = sources @ modes[: sources.shape[1]]
+        strengths = 1j * cho_solve((_cholesky(single), True), right, check_finite=False)
+        strengths[self.conducting] += modes[: len(self.conducting)]
+        return strengths
+
+    def _signs(self, panels: Ints) -> Ints:
+        """sign(i - j) within each walk, for these panels i and the conducting panels j."""
+        later, earlier = panels[:, None] > self.conducting, panels[:, None] < self.conducting
+        return (later.astype(np.int8) - earlier) * (self.walk[panels, None] == self.walk[self.conducting])
+
+    def _equations(self, more: Floats) -> tuple[Floats, Floats]:
+        """V, and [R E] followed by the rows of `more` as further columns."""
+        single, turning = self._layers()
+        count, walks = len(self.conducting), np.arange(len(self.firsts))
+        sources = np.empty((count + len(walks) + len(more), len(self.walk)))
+        np.take(turning, self.conducting, axis=0, out=sources[:count], mode="clip")
+        del turning
+        sources[:count] += self._signs(np.arange(len(self.walk))).T / 4
+        sources[count:] = np.vstack([self.walk == walks[:, None], more])
+        return single, sources.T
 
     def _layers(self) -> tuple[Floats, Floats]:
         """V and T."""

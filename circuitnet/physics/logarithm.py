@@ -8,12 +8,17 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Numbers
 
-FAR = 30
-"""Beyond this many half lengths, two terms of the series are good to 4e-11."""
+FAR = 12
+"""Beyond this many half lengths, three terms of the series are good to 3e-11."""
+
+
+def _log(z: Numbers) -> Numbers:
+    """Several times quicker than NumPy's complex logarithm near |z| = 1, and finite at 0."""
+    return np.log(abs(z) + 1e-300) + 1j * np.angle(z)
 
 
 def _z_log_z(z: Numbers) -> Numbers:
-    return z * np.log(np.where(z == 0, 1, z))
+    return z * _log(z)
 
 
 def _mean_z_log_z(middle: Numbers, half: Numbers) -> Numbers:
@@ -24,7 +29,7 @@ def _mean_z_log_z(middle: Numbers, half: Numbers) -> Numbers:
     series = np.zeros_like(z)
     for k in range(12, 0, -2):
         series = square * (series + 1 / ((k - 1) * k * (k + 1)))
-    result[small] = z * (np.log(z) - 1 + series)
+    result[small] = z * (_log(z) - 1 + series)
     z, step = middle[~small], half[~small]
     ends = (z + step) * _z_log_z(z + step) - (z - step) * _z_log_z(z - step)
     result[~small] = ends / (4 * step) - 1.5 * z
@@ -39,7 +44,11 @@ def panel_to_panel(offset: Numbers, first: Numbers, second: Numbers) -> Numbers:
     """
     inverse = 1 / (offset * offset)
     a, b = first * first, second * second
-    result = inverse * (-(a + b) / 6 - inverse * ((a * a + b * b) / 20 + a * (b / 6)))
+    both = a + b
+    product = a * b
+    fourth = both * both / 20 + product / 15
+    sixth = both * (both * both / 42 + product * (2 / 21))
+    result = inverse * (both / -6 - inverse * (fourth + inverse * sixth))
     near = np.nonzero(abs(offset) < FAR * (abs(first) + abs(second)))
     a, b = (np.broadcast_to(half, offset.shape)[near] / offset[near] for half in (first, second))
     # Differences are taken only along the longer panel, where they lose few digits.
@@ -52,10 +61,11 @@ def point_to_panel(offset: Numbers, half: Numbers) -> tuple[Numbers, Numbers]:
     """For a point x at `offset` from a panel's middle: the means of log((x - y) / offset) and of 1 / (x - y)."""
     ratio = half / offset
     square = ratio * ratio
-    logarithm, inverse = -square * (1 / 6 + square / 20), 1 + square * (1 / 3 + square / 5)
+    logarithm = -square * (1 / 6 + square * (1 / 20 + square / 42))
+    inverse = 1 + square * (1 / 3 + square * (1 / 5 + square / 7))
     near = np.nonzero(abs(ratio) > 1 / FAR)
     z = ratio[near]
-    ahead, behind = np.log(1 + z), np.log(1 - z)
+    ahead, behind = _log(1 + z), _log(1 - z)
     logarithm[near] = ((1 + z) * ahead - (1 - z) * behind) / (2 * z) - 1
     inverse[near] = (ahead - behind) / (2 * z)
     return logarithm, inverse / offset
