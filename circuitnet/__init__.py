@@ -51,7 +51,11 @@ if TYPE_CHECKING:
     from circuitnet.model.shapes import Polyline as Polyline
     from circuitnet.model.shapes import Rectangle as Rectangle
     from circuitnet.model.shapes import Union as Union
+    from circuitnet.studies.bulk import effective_resistivity as effective_resistivity
+    from circuitnet.studies.bulk import four_probe_magnetoresistance as four_probe_magnetoresistance
+    from circuitnet.studies.bulk import voltage_correlation as voltage_correlation
     from circuitnet.studies.checks import validate as validate
+    from circuitnet.studies.ensemble import ensemble as ensemble
     from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
     from circuitnet.studies.hall import hall_coefficient as hall_coefficient
     from circuitnet.studies.hall import lattice_blocks as lattice_blocks
@@ -62,6 +66,10 @@ if TYPE_CHECKING:
     from circuitnet.studies.operating_point import OperatingPoint as OperatingPoint
     from circuitnet.studies.operating_point import solve as solve
     from circuitnet.studies.ranking import rank_contacts as rank_contacts
+    from circuitnet.studies.samples import sample as sample
+    from circuitnet.studies.statistics import CurveStatistics as CurveStatistics
+    from circuitnet.studies.statistics import Ensemble as Ensemble
+    from circuitnet.studies.statistics import Statistic as Statistic
     from circuitnet.studies.sweep import Curve as Curve
     from circuitnet.studies.sweep import Curves as Curves
     from circuitnet.studies.sweep import sweep as sweep
@@ -91,6 +99,10 @@ _EXPORTS = {
         *("Arc", "Circle", "Difference", "Ellipse", "Intersection"),
         *("Point", "Polygon", "Polyline", "Rectangle", "Union"),
     ),
+    "studies.bulk": ("effective_resistivity", "four_probe_magnetoresistance", "voltage_correlation"),
+    "studies.ensemble": ("ensemble",),
+    "studies.samples": ("sample",),
+    "studies.statistics": ("CurveStatistics", "Ensemble", "Statistic"),
     "studies.checks": ("validate",),
     "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
     "studies.impedance": ("ImpedanceMatrix", "impedance"),

@@ -15,6 +15,7 @@ PLATE_CURRENTS = 10_000  # panels of one plate that lie between two conductors
 SAMPLES = 10_000_000
 SAMPLE_VALUES = 500_000_000  # samples times the numbers that each gives
 PROCESSES = 1_024
+PARAMETER_CHAIN = 200  # parameters of which each uses the next
 FILES = 1_000
 FILE_BYTES = 500_000_000  # all the files of one network together
 YAML_CHARACTERS = 30_000_000

@@ -22,12 +22,16 @@ class LatticeState:
         current_y: (rows + 1, columns), amperes along +y through the link above each disk, and through the
             last links below.
         dissipation: (rows, columns), watts in each disk and in its share of the links.
+        potential_x, potential_y: volts at the middle of each link of `current_x` and `current_y`, or at the
+            outer end of an outer link. NaN where neither end has a potential.
     """
 
     potential: Floats
     current_x: Floats
     current_y: Floats
     dissipation: Floats
+    potential_x: Floats
+    potential_y: Floats
 
     def __repr__(self) -> str:
         rows, columns = self.potential.shape
@@ -81,7 +85,20 @@ def lattice_state(
     heat = resistivity[0] * (entering * (shapes[0][0] @ entering)).sum(axis=0)
     share = link_resistance * currents**2 / np.where(np.maximum(behind, ahead) < conducting.size, 2, 1)
     heat += sum(np.bincount(end, share, len(known))[: conducting.size] for end in (behind, ahead))
-    return LatticeState(potential[: conducting.size].reshape(shape), along_x, along_y, heat.reshape(shape))
+    cells = potential[: conducting.size].reshape(shape)
+    left, right, top, bottom = np.split(known[conducting.size :], [rows, 2 * rows, 2 * rows + columns])
+    on_x = _on_links((cells + west).T, (cells + east).T, left, right).T
+    on_y = _on_links(cells + north, cells + south, top, bottom)
+    return LatticeState(cells, along_x, along_y, heat.reshape(shape), on_x, on_y)
+
+
+def _on_links(near: Floats, far: Floats, first: Floats, last: Floats) -> Floats:
+    """The links' potentials down the first axis, from the disks' two terminals and the nodes at both ends."""
+    before, after = np.vstack([first, far]), np.vstack([near, last])
+    links = (np.fmin(before, after) + np.fmax(before, after)) / 2
+    for end, nodes in ((0, first), (-1, last)):
+        links[end] = np.where(np.isnan(nodes), links[end], nodes)
+    return links
 
 
 def _integrated(behind: Ints, ahead: Ints, drops: Floats, noise: Floats, known: Floats) -> Floats:

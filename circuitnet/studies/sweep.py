@@ -8,6 +8,8 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, suggest
+from circuitnet.model.measurements import Measurement
+from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
@@ -84,9 +86,16 @@ def sweep(
     """
     netlist = checked(network)
     chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)
+    return curves_of(netlist, chosen, fields, Monitor(progress, cancel), direct)
+
+
+def curves_of(
+    netlist: Netlist, chosen: dict[str, Measurement], fields: Floats, monitor: Monitor, direct: bool = False
+) -> Curves:
+    """`sweep`, once its arguments are checked."""
     distinct, places = np.unique(np.append(fields, 0.0), return_inverse=True)
     question = Question.of_measurements(chosen)
-    response, _ = converged_response(netlist, question, distinct, Monitor(progress, cancel), direct)
+    response, _ = converged_response(netlist, question, distinct, monitor, direct)
     curves, asked, zero = {}, places[:-1], places[-1]
     for name, value, slope, error in zip(chosen, response.value, response.slope, response.error, strict=True):
         at_zero = value[zero] if abs(value[zero]) > 2 * error[zero] else np.nan

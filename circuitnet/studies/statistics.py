@@ -1,0 +1,110 @@
+"""The results of an ensemble."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from circuitnet.arrays import Floats, Ints
+from circuitnet.errors import suggest
+from circuitnet.studies.sweep import UnknownMeasurementError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Statistic:
+    """One quantity over an ensemble.
+
+    Attributes:
+        samples: every sample's values, (samples, fields, ...). NaN where a sample has none, such as one with
+            no path; the statistics leave those out.
+    """
+
+    samples: Floats
+
+    @cached_property
+    def count(self) -> Ints:
+        """How many samples have a value."""
+        return np.count_nonzero(~np.isnan(self.samples), axis=0)
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean, (fields, ...)."""
+        return _ratio(np.nansum(self.samples, axis=0), self.count)
+
+    @cached_property
+    def std(self) -> Floats:
+        """The standard deviation between samples, with count - 1 degrees of freedom; NaN for one sample."""
+        return np.sqrt(_ratio(np.nansum((self.samples - self.mean) ** 2, axis=0), self.count - 1))
+
+    @cached_property
+    def stderr(self) -> Floats:
+        """The standard error of the mean, std / sqrt(count)."""
+        return _ratio(self.std, np.sqrt(self.count))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Statistic of {len(self.samples)} samples: mean, std, stderr, count {self.samples.shape[1:]}>"
+        )
+
+
+def _ratio(total: Floats, count: Floats | Ints) -> Floats:
+    return np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CurveStatistics:
+    """One measurement over an ensemble: a `Statistic` of each quantity of a `Curve`, against `field`."""
+
+    field: Floats
+    resistance: Statistic
+    magnetoresistance: Statistic
+    sensitivity: Statistic
+    error: Statistic
+
+    @property
+    def no_path(self) -> Ints:
+        """The samples in which open cells cut off the current, or a probe."""
+        return np.flatnonzero(np.isnan(self.resistance.samples[:, 0]))
+
+    def __repr__(self) -> str:
+        last = f"{self.magnetoresistance.mean[-1]:.4g} +- {self.magnetoresistance.stderr[-1]:.2g}"
+        return f"<CurveStatistics: mean magnetoresistance {last} at {self.field[-1]:g} T>"
+
+
+class Ensemble(Mapping[str, CurveStatistics]):
+    """Each measurement's `CurveStatistics`, by name.
+
+    Attributes:
+        field: tesla.
+        samples: how many there are.
+        seed: `sample(network, k, seed=seed)` rebuilds sample k.
+        observables: the `Statistic` of each observable that was asked for, by name.
+    """
+
+    def __init__(
+        self,
+        field: Floats,
+        samples: int,
+        seed: int,
+        curves: Mapping[str, CurveStatistics],
+        observables: Mapping[str, Statistic],
+    ) -> None:
+        self.field, self.samples, self.seed = field, samples, seed
+        self._curves, self.observables = dict(curves), dict(observables)
+
+    def __getitem__(self, name: str) -> CurveStatistics:
+        if name not in self._curves:
+            hint = f"Use .observables['{name}']." if name in self.observables else suggest(name, self)
+            raise UnknownMeasurementError(f"the ensemble has no measurement '{name}'. {hint}")
+        return self._curves[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._curves)
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def __repr__(self) -> str:
+        names = ", ".join([*self, *self.observables])
+        return f"<Ensemble {names}: {self.samples} samples at {len(self.field)} fields>"

@@ -1,0 +1,157 @@
+"""Runs numbered tasks: here, on this machine's cores, on an executor, or on a Dask cluster.
+
+    with Workers(workers) as pool:
+        for index, result in pool.run(task, range(count), monitor):
+            ...
+
+Results come in any order. Tasks run with one BLAS thread, so they give the same bits wherever they run.
+"""
+
+import numbers
+import time
+import warnings
+from collections import Counter, deque
+from collections.abc import Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from typing import Any, Self, TypeVar
+
+from circuitnet import limits
+from circuitnet.errors import CircuitError, CircuitWarning
+from circuitnet.solver.monitor import Monitor
+from circuitnet.studies.crews import Cluster, Crew, Given, Processes, Threads, spare_cores
+from circuitnet.studies.parcels import Batch, Job, Task, one_blas_thread
+
+T = TypeVar("T")
+
+_BATCH_SECONDS = 0.2
+_WORTH_PROCESSES = 2.0
+"""Seconds of work left that repay the second or so that a process takes to start."""
+_MOST_LOSSES = 4
+_MOST_WARNINGS = 10
+
+
+class Workers:
+    """A place to run tasks, which may serve many runs until its `with` block ends.
+
+    Args:
+        workers: None starts in this process, and takes the other cores once the work proves long enough.
+            A number is that many processes, and 1 the calling thread alone. A `concurrent.futures` executor
+            or a Dask client is used and left open. Text is the address of a Dask scheduler.
+        most: a cap on the tasks that None runs at once, such as those that fit in memory.
+    """
+
+    def __init__(self, workers: Any = None, *, most: int | None = None) -> None:
+        self._stack = ExitStack()
+        self._crews: list[Crew] = []
+        self._may_grow, self._most, self._worked = workers is None, most, 0.0
+        if workers is None:
+            self._hire(Threads(self._stack.enter_context(ThreadPoolExecutor(1, "circuitnet"))))
+        elif isinstance(workers, numbers.Integral) and not isinstance(workers, bool) and int(workers) > 0:
+            limits.require(int(workers), limits.PROCESSES, "worker processes", "Use about one for each core.")
+            if workers != 1:
+                self._hire(Processes(int(workers)))
+        elif isinstance(workers, Executor):
+            self._hire(Threads(workers) if isinstance(workers, ThreadPoolExecutor) else Given(workers))
+        elif isinstance(workers, str) or hasattr(workers, "get_executor"):
+            self._hire(Cluster(workers))
+        else:
+            raise CircuitError(
+                "workers must be a number from 1, a concurrent.futures executor, a Dask client or the "
+                f"address of a Dask scheduler; got {workers!r}."
+            )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def run(self, task: Task[T], indices: Iterable[int], monitor: Monitor) -> Generator[tuple[int, T]]:
+        """Each index with `task(index, cancel)`, exactly once. The first error of a task ends the run.
+
+        The task may be a closure. It travels with all that it refers to, so read a network's files first
+        (`read_files`). It should hand `cancel` on to what takes long. `monitor` is called in this thread.
+        """
+        waiting = deque(indices)
+        monitor.reach(0)
+        if self._crews:
+            yield from self._shared_out(Job(task), waiting, monitor)
+            return
+        with one_blas_thread():
+            for done, index in enumerate(waiting, 1):
+                yield index, task(index, monitor.cancel)
+                monitor.reach(done / len(waiting))
+
+    def _hire(self, crew: Crew) -> None:
+        self._crews.append(crew)
+        self._stack.callback(crew.close)
+
+    def _shared_out(self, job: Job, waiting: deque[int], monitor: Monitor) -> Generator[tuple[int, Any]]:
+        running: dict[Future[Batch], tuple[Crew, list[int]]] = {}
+        losses: Counter[int] = Counter()
+        warned: set[str] = set()
+        total, done, seconds, started = len(waiting), 0, 0.0, time.monotonic()
+        try:
+            while waiting or running:
+                elapsed = time.monotonic() - started
+                self._grow(job, elapsed, len(waiting) * elapsed / (done + 1), len(waiting))
+                self._hand_out(job, waiting, running, seconds / done if done else None)
+                for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                    crew, indices = running.pop(future)
+                    batch = crew.collect(future)
+                    if batch is None:
+                        _count_loss(losses, indices)
+                        waiting.extend(indices)
+                        continue
+                    done, seconds = done + len(indices), seconds + batch.seconds
+                    yield from zip(indices, batch.results, strict=True)
+                    _warn_once(batch.warnings, warned)
+                monitor.reach(done / total)
+        finally:
+            job.stopped.set()
+            for future in running:
+                future.cancel()
+            self._worked += time.monotonic() - started
+
+    def _grow(self, job: Job, elapsed: float, seconds_left: float, tasks_left: int) -> None:
+        """Take the other cores if enough work is left. Many short runs count as one long one."""
+        long_enough = (elapsed > 0.2 and seconds_left > _WORTH_PROCESSES) or self._worked > _WORTH_PROCESSES
+        if self._may_grow and long_enough and tasks_left:
+            self._may_grow = False
+            count = min(spare_cores(), (self._most or limits.PROCESSES) - 1)
+            if count > 0 and job.can_travel():
+                self._hire(Processes(count))
+
+    def _hand_out(
+        self, job: Job, waiting: deque[int], running: dict[Future[Batch], Any], seconds_each: float | None
+    ) -> None:
+        """Keep every worker busy. Batches dwarf the cost of sending them, and shrink near the end."""
+        sizes = [crew.size() for crew in self._crews]
+        busy = Counter(crew for crew, _ in running.values())
+        # One coordinator handles a few hundred batches a second, so a large cluster gets longer ones.
+        span = max(_BATCH_SECONDS, sum(sizes) / 100)
+        quick = seconds_each is not None and seconds_each < span
+        for crew, size in zip(self._crews, sizes, strict=True):
+            for _ in range(size * (2 if quick else 1) - busy[crew]):
+                if not waiting:
+                    return
+                count = min(span / max(seconds_each or span, 1e-6), len(waiting) / (4 * sum(sizes)))
+                indices = [waiting.popleft() for _ in range(max(1, int(count)))]
+                running[crew.submit(job, indices)] = crew, indices
+
+
+def _count_loss(losses: Counter[int], indices: list[int]) -> None:
+    losses.update(indices)
+    if max(losses[index] for index in indices) >= _MOST_LOSSES:
+        raise CircuitError(
+            f"workers died {_MOST_LOSSES} times on the same task, most likely for lack of memory. Use fewer "
+            "workers; with workers=1 (--workers 1) the task runs in this process."
+        )
+
+
+def _warn_once(messages: list[str], warned: set[str]) -> None:
+    for message in messages:
+        if message not in warned and len(warned) < _MOST_WARNINGS:
+            warned.add(message)
+            warnings.warn(message, CircuitWarning, stacklevel=5)
