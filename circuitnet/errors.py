@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, Self
 
 Path = tuple[str | int, ...]
@@ -67,13 +68,24 @@ def at(*path: str | int) -> Iterator[None]:
         raise error.under(*path) from None
 
 
+def nearest(name: Any, known: Iterable[str]) -> str | None:
+    """The known name that is most like `name`, if any is close. People seldom mistype a first letter."""
+    typed = str(name)[:100].lower()
+    by_lower_case = {each.lower(): each for each in islice(known, 20_000)}
+    close = difflib.get_close_matches(typed, by_lower_case, n=5)
+    likeness = {
+        each: difflib.SequenceMatcher(None, each, typed).ratio() + 0.1 * (each[:1] == typed[:1])
+        for each in close
+    }
+    return by_lower_case[max(close, key=likeness.__getitem__)] if close else None
+
+
 def suggest(name: Any, known: Iterable[str], lead: str = "It has") -> str:
     """The end of a message about a wrong name: the nearest right one, then the first dozen."""
     names = list(known)
     if not names:
         return f"{lead} none."
-    by_lower_case = {each.lower(): each for each in names[:20_000]}
-    nearest = difflib.get_close_matches(str(name)[:100].lower(), by_lower_case, n=1)
-    guess = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
+    meant = nearest(name, names)
+    guess = f"Did you mean '{meant}'? " if meant else ""
     more = f" and {len(names) - 12} more" if len(names) > 14 else ""
     return f"{guess}{lead} {', '.join(names[:12] if more else names)}{more}."

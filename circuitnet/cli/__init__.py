@@ -1,5 +1,6 @@
 """The command line. Each command is one module, listed in `app.py`, that imports its work only when run."""
 
+import gc
 import io
 import os
 import sys
@@ -18,6 +19,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # At its default pace, the collector takes half the time of reading a large graph.
+    gc.set_threshold(50_000)
     try:
         with warnings.catch_warnings():
             _show_warnings_plainly()

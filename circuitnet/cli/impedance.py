@@ -49,7 +49,8 @@ def _describe(matrix: "ImpedanceMatrix") -> str:
     *names, reference = matrix.terminals
     parts = [
         f"At {number(matrix.field)} T, beta = {number(matrix.beta)}. Each row is a voltage against "
-        f"{reference}, and each column a current.\nThe error of Z is at most {number(matrix.error.max(), 2)} ohm."
+        f"{reference}, and each column a current.\n"
+        f"The error of Z is at most {number(matrix.error.max(), 2)} ohm."
     ]
     for key in ("Z", "S", "A"):
         rows = ((name, *row) for name, row in zip(names, getattr(matrix, key), strict=True))

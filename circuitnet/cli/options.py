@@ -16,6 +16,16 @@ if TYPE_CHECKING:
     from circuitnet.model.network import Network
 
 
+def _holds_a_circuit(path: Path) -> bool:
+    from circuitnet.files.documents import read_document
+
+    try:
+        data = read_document(path.read_bytes(), str(path)).data if path.suffix.lower() == ".json" else None
+    except (CircuitError, OSError):
+        return False
+    return isinstance(data, dict) and "elements" in data
+
+
 def _writable_result(path: Path | None) -> Path | None:
     """Refuse a place for the result before the work, not after it."""
     if path is not None:
@@ -24,6 +34,10 @@ def _writable_result(path: Path | None) -> Path | None:
 
         result_suffix(path)
         check_writable(path)
+        if path.is_file() and _holds_a_circuit(path):
+            raise CircuitError(
+                f"'{path}' holds a circuit, which the result would replace. Choose another name."
+            )
     return path
 
 
@@ -60,14 +74,14 @@ def open_network(file: str, settings: list[str] | None) -> "Network":
 
     parameters, place = assignments(settings, "--set"), Path(file)
     if file == "-":
-        network = read_network(_drain(sys.stdin.buffer), "<stdin>", Files())
+        data, name, files = _drain(sys.stdin.buffer), "<stdin>", Files()
     elif _is_pipe(place):
         with place.open("rb") as pipe:
-            network = read_network(_drain(pipe), file, Files())
+            data, name, files = _drain(pipe), file, Files()
     else:
-        network = read_network(read_file(place, file), file, Files(place.parent))
-    with blaming("--set"):
-        return network.with_parameters(parameters) if parameters else network
+        data, name, files = read_file(place, file), file, Files(place.parent)
+    with blaming("--set"):  # every other fault names its file
+        return read_network(data, name, files, parameters)
 
 
 def assignments(texts: list[str] | None, option: str) -> dict[str, str]:

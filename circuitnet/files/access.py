@@ -72,6 +72,8 @@ def read_file(place: Path, name: str, *, used: int = 0) -> bytes:
         require_size(used + status.st_size)
         with place.open("rb") as stream:
             return stream.read(status.st_size)
+    except CircuitError:
+        raise
     except FileNotFoundError:
         raise CircuitError(f"there is no file {name!r}. {_nearest(place)}") from None
     except (OSError, ValueError) as fault:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from circuitnet.errors import CircuitError, Problem
@@ -22,17 +23,21 @@ class Document:
     is_json: bool = False
 
     def locate(self, error: CircuitError) -> CircuitError:
-        """`error`, with this file's name and a line given to each problem that has no file."""
-        if all(problem.file for problem in error.problems):
-            return error
-        outline = self.outline()
-        return type(error)(
-            *(
-                p if p.file else replace(p, file=self.name, line=outline.line_of(p.path))
-                for p in error.problems
-            )
-        )
+        """`error`, with this file's name and a line given to each problem that has no file.
 
+        A fault that aliases carry to several places is kept once.
+        """
+        located: dict[Any, Problem] = {}
+        for problem in error.problems:
+            if problem.file:
+                located[problem] = problem
+                continue
+            node, rest = self.outline.follow(problem.path)
+            place = replace(problem, file=self.name, line=node.line)
+            located.setdefault((id(node), rest, problem.message), place)
+        return type(error)(*located.values())
+
+    @cached_property
     def outline(self) -> Outline:
         """Where each value stands. This reads the text again, so that good files do not pay for it."""
         if self.is_json:

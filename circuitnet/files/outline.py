@@ -16,14 +16,12 @@ class Outline:
     parts: dict[str | int, "Outline"] = field(default_factory=dict)
     text: str = ""
 
-    def line_of(self, path: Path) -> int:
-        """The line of `path`, or of as much of it as exists."""
+    def follow(self, path: Path) -> tuple["Outline", Path]:
+        """The value at as much of `path` as exists, and the rest of the path."""
         node = self
-        for step in path:
-            if step not in node.parts:
-                break
-            node = node.parts[step]
-        return node.line
+        while path and path[0] in node.parts:
+            node, path = node.parts[path[0]], path[1:]
+        return node, path
 
 
 def repeated_key(path: Path, line: int, first_line: int) -> Problem:

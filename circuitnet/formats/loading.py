@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def load(
     if "\n" in name:
         raise CircuitError("load() takes a path. For the text of a circuit, use loads().")
     place = Path(name).absolute()
-    return _checked(read_network(read_file(place, name), name, _files(place.parent, files)), parameters)
+    return read_network(read_file(place, name), name, _files(place.parent, files), parameters)
 
 
 def loads(
@@ -43,26 +44,26 @@ def loads(
     files: bool | str | os.PathLike[str] = True,
 ) -> Network:
     """As `load`, from YAML or JSON text. Paths are relative to the folder `files`, or to the current one."""
+    if not isinstance(text, str | bytes):
+        raise CircuitError("loads() takes text. For a path, use load(); for a dict, Network(**keys).")
     require_size(len(text))
-    return _checked(read_network(text, "<text>", _files(None, files)), parameters)
+    return read_network(text, "<text>", _files(None, files), parameters)
 
 
-def read_network(data: bytes | str, name: str, files: Files) -> Network:
-    """A network whose every part is well formed. Whether they fit together is checked when it is used."""
+def read_network(data: bytes | str, name: str, files: Files, parameters: Mapping[str, Any] | None) -> Network:
+    """The checked network in `data`, the content of the file `name`."""
     document = read_document(data, name)
     try:
         description = circuit_in(document)
     except CircuitError as error:
         raise with_later_faults(error, document, files) from None
-    return Network._from_description(description, files, document)
+    # From here on the document only finds lines, and its data would double the size of a large network.
+    network = Network._from_description(description, files, replace(document, data=None))
+    if parameters:
+        network = network.with_parameters(parameters)
+    network._netlist(None if parameters else description)
+    return network
 
 
 def _files(folder: Path | None, allow: bool | str | os.PathLike[str]) -> Files:
     return Files(folder, allow=allow if isinstance(allow, bool) else Path(allow))
-
-
-def _checked(network: Network, parameters: Mapping[str, Any] | None) -> Network:
-    if parameters:
-        network = network.with_parameters(parameters)
-    network._netlist()
-    return network

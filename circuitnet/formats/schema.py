@@ -4,7 +4,6 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-import circuitnet.model.network  # noqa: F401  (registers the element types)
 from circuitnet.model.circuit import CircuitFile
 from circuitnet.model.element import ELEMENT_TYPES
 

@@ -86,7 +86,8 @@ class PerCell:
             for j, entry in enumerate(row):
                 with at(i, j):
                     table[i].append(entry_rule.accept(entry))
-        return tuple(map(tuple, table))
+        is_numbers = not any(isinstance(entry, str) for row in table for entry in row)
+        return Table(table) if is_numbers else tuple(map(tuple, table))
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         scalar = core_schema.union_schema([core_schema.float_schema(), core_schema.str_schema()])

@@ -1,8 +1,10 @@
 """The base of all elements, and how an element type is found from its name."""
 
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, TypeVar
 
 import numpy as np
@@ -157,10 +159,16 @@ def as_element(value: Any) -> Element:
 
 def _load_plugin(name: str) -> None:
     """Installed packages offer types as entry points, which is how the command line finds them."""
+    for entry in _offered(name, second=int(time.monotonic())):
+        register(entry.load())
+
+
+@lru_cache(maxsize=16)
+def _offered(name: str, second: int) -> tuple[Any, ...]:
+    """A search reads every installed package, so a type misspelt thousands of times gets one a second."""
     from importlib.metadata import entry_points
 
-    for entry in entry_points(group="circuitnet.elements", name=name):
-        register(entry.load())
+    return tuple(entry_points(group="circuitnet.elements", name=name))
 
 
 AnyElement = Annotated[SerializeAsAny[Element], WrapValidator(lambda value, _: as_element(value))]

@@ -48,6 +48,8 @@ def as_field(value: Any) -> Any:
     """One field, a tuple of fields or a `FieldRange`, as written."""
     if isinstance(value, Mapping | FieldRange):
         return validated(FieldRange, value)
+    if isinstance(value, str) and ":" in value:
+        raise CircuitError("a range is a mapping here. Write it as {start: 0, stop: 5, points: 101}.")
     if hasattr(value, "units") and np.ndim(value.magnitude):
         value = pint_magnitude(value, kinds.FIELD)
     if not isinstance(value, list | tuple | range) and not getattr(value, "ndim", 0):

@@ -17,6 +17,7 @@ from circuitnet.model.graphs import add_net, elements_and_nets, nets_of
 from circuitnet.model.measurements import Measurement
 from circuitnet.model.netlist import Netlist, require_parameter
 from circuitnet.model.scope import Memory, Scope
+from circuitnet.model.slips import warn_of_slips
 
 _SETTINGS = ("name", "parameters", "materials", "measurements", "field", "metadata")
 
@@ -74,6 +75,7 @@ class Network:
         self._nets_added = len(description.connections)
         self._files, self._document, self._memory = files or Files(), document, Memory()
         self._checked: Netlist | None = None
+        self._warned = False
 
     @classmethod
     def _from_description(cls, description: Description, files: Files, document: Document | None) -> Self:
@@ -168,13 +170,16 @@ class Network:
                     raise CircuitError("a node needs a text name and an Element. Use add() or from_graph().")
         return settings.model_copy(update={"elements": elements, "connections": tuple(self.connections)})
 
-    def _netlist(self) -> Netlist:
-        """The network checked and flattened. Raises all its faults together."""
-        description = self._description()
+    def _netlist(self, description: Description | None = None) -> Netlist:
+        """The network checked and flattened, from its `description` if at hand. Raises all its faults."""
+        description = description or self._description()
         netlist = self._checked
         if netlist is None or not _same(netlist.description, description):
             scope = Scope(description.materials, self._files, self._memory, document=self._document)
             self._checked = netlist = Netlist(description, scope)
+        if not self._warned:  # copies inherit this, so a scan does not warn at every point
+            warn_of_slips(netlist)
+            self._warned = True
         return netlist
 
     def __getstate__(self) -> dict[str, Any]:

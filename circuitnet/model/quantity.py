@@ -41,6 +41,8 @@ class Rule:
         if hasattr(value, "units") and hasattr(value, "magnitude"):
             value = quantity_text(value)
         if isinstance(value, str):
+            if value == "inf":  # JSON's only way to say it
+                return self.accept(math.inf)
             if not names_in(value):
                 constant = evaluate(value, {})
                 self.check(in_si(constant, self.kind) if self.kind else constant.magnitude)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from circuitnet import limits
 from circuitnet.errors import CircuitError, Path, Problem, at, suggest
 from circuitnet.files.access import Files
 from circuitnet.files.documents import Document
@@ -150,7 +151,10 @@ class Scope:
             for name, text in parameters.items()
         }
         problems: list[Problem] = []
+        rounds = 0
         while waiting:
+            rounds += 1
+            limits.require(rounds, limits.PARAMETER_CHAIN, "parameters in a chain", "Shorten it.")
             ready = [name for name, needs in waiting.items() if waiting.keys().isdisjoint(needs)]
             if not ready:
                 ready = _cycle(waiting)

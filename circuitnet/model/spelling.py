@@ -1,6 +1,8 @@
 """Names that YAML read as something else, such as the terminal `1.10`, put back as they were written."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from circuitnet.errors import Path
@@ -26,13 +28,9 @@ _ELEMENT["elements"] = {_ANY: _ELEMENT}
 def restore_names(document: Document) -> None:
     """Give each name in a circuit file's data its text. JSON marks its text itself."""
     found = [] if document.is_json else list(_not_text(document.data, _ELEMENT, ()))
-    outline = document.outline() if found else None
     for path in found:
-        node: Any = outline
-        holder = document.data
-        for step in path[:-1]:
-            node, holder = node.parts[step], holder[step]
-        holder[path[-1]] = node.parts[path[-1]].text or None
+        holder = reduce(getitem, path[:-1], document.data)
+        holder[path[-1]] = document.outline.follow(path)[0].text or None
 
 
 def _not_text(data: Any, places: dict[Any, Any], path: Path) -> Iterator[Path]:

@@ -43,6 +43,7 @@ class _Parser:
     """Precedence climbing, with Python's order of operators."""
 
     def __init__(self, text: str) -> None:
+        self.text = text
         self.tokens = list(tokens(text))
         self.position = 0
         self.depth = 0
@@ -145,7 +146,7 @@ class _Parser:
         if token.text == ")":
             return CircuitError("a ')' closes nothing. Remove it, or add '('.")
         if token.text == ",":
-            return CircuitError(_comma(before, self.tokens[self.position + 1]))
+            return CircuitError(_comma(self.text, before, self.tokens[self.position + 1]))
         if before.kind == token.kind == "number":
             return CircuitError(
                 "it has two numbers in a row. Write one, with no spaces and one decimal point."
@@ -165,8 +166,9 @@ class _Parser:
         )
 
 
-def _comma(before: Token, after: Token) -> str:
-    if before.kind != "number" or after.kind != "number" or not before.text[-1].isdigit():
+def _comma(text: str, before: Token, after: Token) -> str:
+    is_in_a_number = before.kind == after.kind == "number" and re.search("[0-9],[0-9]", text)
+    if not is_in_a_number or (text.count(",") > 1 and not re.search(",[0-9]{3},[0-9]{3}", text)):
         return "it has a comma outside a function. Give one value, or a list in square brackets."
     decimal = f"{before.text}.{after.text}"
     if "." in before.text + after.text:

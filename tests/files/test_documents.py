@@ -64,7 +64,7 @@ def test_merges_yield_to_own_keys_and_to_earlier_merges():
     text = "a: &a {x: 1, y: 1}\nb: &b {y: 2, z: 2}\nc: {x: 3, <<: [*a, *b]}\n"
     document = read_document(text, "a.yaml")
     assert document.data["c"] == {"x": 3, "y": 1, "z": 2}
-    assert document.outline().line_of(("c", "z")) == 2
+    assert document.outline.follow(("c", "z"))[0].line == 2
 
 
 def test_hard_spaces_from_a_web_page_indent():

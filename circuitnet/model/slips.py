@@ -1,0 +1,116 @@
+"""Warnings for values that are allowed, but were probably meant in another unit."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from circuitnet.errors import CircuitError, CircuitWarning, Path, Problem
+from circuitnet.files.tables import read_table
+from circuitnet.model.base import Model
+from circuitnet.model.cells import Table, TableFile
+from circuitnet.model.distributions import Distribution
+from circuitnet.model.netlist import Netlist
+from circuitnet.model.scope import Scope
+from circuitnet.quantities.kinds import BARE
+
+
+class _Usual(NamedTuple):
+    """The sizes, in the SI `unit`, that need no comment, and the unit that others are likely `meant` in."""
+
+    low: float
+    high: float
+    unit: str
+    meant: str
+
+
+_ANGLE = _Usual(0, 6.3, "rad", "deg")
+_USUAL = {
+    "mobility": _Usual(0, 100, "m^2/V/s", "cm^2/V/s"),
+    "thickness": _Usual(0, 0.05, "m", "um"),
+    "sheet_density": _Usual(1e14, math.inf, "m^-2", "cm^-2"),
+    "density": _Usual(1e20, math.inf, "m^-3", "cm^-3"),
+    **dict.fromkeys(("rotation", "start", "stop"), _ANGLE),
+}
+_MOST_WARNINGS = 5
+
+
+def warn_of_slips(netlist: Netlist) -> None:
+    """Give a `CircuitWarning` for each of the first few doubtful values in a network that has no faults."""
+    told: set[Problem] = set()
+    for scope, path, model in _models(netlist):
+        for problem in _slips(model, scope, path):
+            if problem not in told:
+                told.add(problem)
+                warnings.warn(str(scope.locate(CircuitError(problem))), CircuitWarning, stacklevel=5)
+            if len(told) == _MOST_WARNINGS:
+                return
+
+
+def _models(netlist: Netlist) -> Iterator[tuple[Scope, Path, Model]]:
+    """The named materials, then each element that is not the same object as an earlier one."""
+    for scope in dict.fromkeys(scope for _, scope in netlist.parts.values()):
+        for name, (material, home) in scope._materials.items():
+            yield home, ("materials", name), material
+    seen = set()
+    for name, (element, scope) in netlist.parts.items():
+        # The keys of a user's own type may mean anything.
+        if id(element) not in seen and type(element).__module__.startswith("circuitnet."):
+            seen.add(id(element))
+            yield scope, ("elements", name.rpartition(".")[2]), element
+
+
+def _slips(model: Model, scope: Scope, path: Path) -> Iterator[Problem]:
+    for key, value in model.__dict__.items():
+        if value is None:
+            continue
+        if usual := _USUAL.get(key):
+            if type(value) is not float or not usual.low <= abs(value) <= usual.high:
+                yield from _judged(value, usual, scope, (*path, key))
+        elif type(value) in (tuple, dict):
+            for step, item in value.items() if type(value) is dict else enumerate(value):
+                if key == "terminals" and type(value) is dict:
+                    yield from _judged(item, _ANGLE, scope, (*path, key, step))
+                elif type(item) is not tuple and isinstance(item, Model):
+                    yield from _slips(item, scope, (*path, key, step))
+        elif type(value) not in (str, float, int) and isinstance(value, Model):
+            yield from _slips(value, scope, (*path, key))
+
+
+def _judged(value: Any, usual: _Usual, scope: Scope, path: Path) -> Iterator[Problem]:
+    try:
+        size, is_bare = _typical(value, scope)
+    except CircuitError:
+        return  # an expression in x and y, or a fault that is reported when the cells are made
+    if not 0 < abs(size) < math.inf or usual.low <= abs(size) <= usual.high:
+        return
+    if is_bare:
+        is_table = isinstance(value, Table | TableFile)
+        what = f"the bare numbers here, such as {size:g}, are" if is_table else f"the bare number {size:g} is"
+        fix = (
+            f"add 'unit: {usual.meant}'"
+            if isinstance(value, TableFile)
+            else f"write '{size:g} {usual.meant}'"
+        )
+        yield Problem(
+            f"{what} in {usual.unit}. If you meant {usual.meant}, {fix}; if not, give the SI unit.", path
+        )
+    elif path[-1] == "thickness":
+        yield Problem(f"the film is {size:g} m thick. If you meant {size:g} um, write that.", path)
+
+
+def _typical(value: Any, scope: Scope) -> tuple[float, bool]:
+    """A typical size in SI of a quantity or of cell values, and whether it was given without a unit."""
+    if isinstance(value, Distribution):
+        typical = value.values[0] if value.values else value.mean or value.high or value.std
+        value = None if value.distribution == "squared_normal" else typical
+    elif isinstance(value, TableFile) and not value.unit:
+        value = Table(read_table(scope.files.read(value.file), value.file))
+    if isinstance(value, Table) and value.values.size:
+        return float(np.quantile(np.abs(value.values), 0.5, method="lower")), True
+    if isinstance(value, str):
+        found = scope.value(value)
+        return found.magnitude, found.dimension == BARE
+    return (value, True) if isinstance(value, int | float) else (0, False)
