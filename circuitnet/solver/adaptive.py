@@ -23,10 +23,11 @@ TOLERANCE = 3e-9
 _ROUNDING = 1e-13
 _MOST_ROUNDS = 12
 _BASIS_BYTES = 3e9
-import os
+_STEPS = 6
+"""Steps a factor: at two solves each, they cost about as much as the factorisation."""
 
-_STEPS = int(os.environ.get("STEPS", 5))
-_FIRST = float(os.environ.get("FIRST", 2))
+_LEFT_TO_DIRECT = 2
+"""So few fields are not worth another round."""
 
 
 def worth_reducing(system: System, ports: Ports, fields: Floats) -> bool:
@@ -46,19 +47,24 @@ def reduced_sweep(
     model = ReducedModel(system, fields, start[1].unknowns[: system.modes, 0].T)
     largest_basis = min(_BASIS_BYTES / 8 / system.modes, system.modes / 3, 150 + 100 * len(ports.nets))
     failing = fields != 0
-    shift = _nearest(fields, np.abs(fields).max() / _FIRST, failing)
+    shift = _nearest(fields, np.abs(fields).max() / 1.5, failing)
     with suppress(np.linalg.LinAlgError):
         for round_ in range(_MOST_ROUNDS):
             during = monitor.part(1 - 0.6**round_, 1 - 0.6 ** (round_ + 1))
             _enrich_around(model, method.factor(fields[[shift]]), shift, failing, during)
             last = round_ + 1 == _MOST_ROUNDS or model.size > largest_basis
             response, excess, within = _certified(model, ports, start[0].approximate, last)
-            failing = (excess > 0.7) & (fields != 0)
-            if last or failing.sum() <= 2:
+            failing = _failing(fields, excess)
+            if last or failing.sum() <= _LEFT_TO_DIRECT:
                 rounded = response.error > 2 * TOLERANCE * np.maximum(response.scale, abs(response.value))
                 return response, within & ~rounded.any(axis=0)
             shift = int(np.where(failing, excess, 0).argmax())
     return response, done
+
+
+def _failing(fields: Floats, excess: Floats) -> Bools:
+    """The margin leaves room for what the estimate has missed. Zero field has had its factor."""
+    return (excess > 0.7) & (fields != 0)
 
 
 def _nearest(fields: Floats, size: float, among: Bools) -> int:
@@ -100,6 +106,11 @@ def _certified(
     solutions = np.concatenate([model.solutions(some) for some in model.batches()], axis=1)
     allowed = _allowed(_response(model, ports, solutions))
     unit = allowed.min(axis=0)[:, None]
+
+    def product(squares: Floats) -> Floats:
+        forward, adjoint = np.sqrt(squares)
+        return (adjoint[:, ports.pairs[:, 0]] * forward[:, ports.pairs[:, 1]]).T
+
     for _ in range(6):
         mixes = random.standard_normal((model.ports + 1, 2, len(model.fields), model.ports)) / np.sqrt(unit)
         sums, projections = model.mixed_residuals(solutions, mixes)
@@ -107,17 +118,15 @@ def _certified(
         missed = np.abs((sums * loops).sum(axis=1) - (projections[:, size:] ** 2).sum(axis=1)).mean()
         model.enrich(loops)
         squares = _squared_norms(model, solutions)
-        # While many fields clearly fail, another round follows, and the bound need not be sharp.
-        if missed < 0.05 or (not last and ((squares / unit).max(axis=(0, 2)) > 3).sum() > 2):
+        excess = (product(squares) / allowed).max(axis=0)
+        # While many fields fail, another round follows, and the bound need not be sharp.
+        if missed < 0.05 or (not last and _failing(model.fields, excess).sum() > _LEFT_TO_DIRECT):
             break
-    forward, adjoint = np.sqrt(squares)
-    estimate = (adjoint[:, ports.pairs[:, 0]] * forward[:, ports.pairs[:, 1]]).T
-    forward, adjoint = np.sqrt(squares + 5 * missed * unit)
-    bound = (adjoint[:, ports.pairs[:, 0]] * forward[:, ports.pairs[:, 1]]).T
+    bound = product(squares + 5 * missed * unit)
     solutions = np.concatenate([model.solutions(some) for some in model.batches()], axis=1)
     response = _response(model, ports, solutions)
     response.error[:] += bound
-    return response, (estimate / allowed).max(axis=0), (bound <= allowed).all(axis=0)
+    return response, excess, (bound <= allowed).all(axis=0)
 
 
 def _squared_norms(model: ReducedModel, solutions: Floats) -> Floats:

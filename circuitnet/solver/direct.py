@@ -18,7 +18,7 @@ ROUNDING = 4 * np.finfo(float).eps
 _FINISHED = 1e-11
 _ACCEPTED = 1e-9
 _HIDDEN_CONTRAST = 1e18
-"""Beyond this, an assembled matrix can be so wrong that refinement stalls with no sign of it."""
+"""Beyond this, assembled loop equations can be so wrong that refinement stalls unnoticed."""
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,10 @@ class Equations:
         for _ in range(30):
             currents = self._currents(unknowns)
             voltages = impedances.voltages(coefficients, currents)
-            correction = self.approximate(self._residual(right, unknowns, currents, voltages), transposed)
+            residual = self._residual(right, unknowns, currents, voltages)
+            correction = self.approximate(residual, transposed)
             unknowns = unknowns + correction
-            change = self._change(unknowns, correction)
+            change = self._change(unknowns, correction, residual)
             self._needs_refinement |= bool(change.max() > _ACCEPTED)
             if not ((change > _FINISHED) & (change < 0.6 * previous)).any():
                 break
@@ -99,7 +100,7 @@ class Equations:
         voltages *= currents
         return Solution(unknowns, correction, change, np.abs(voltages, out=voltages).sum(axis=0))
 
-    def _change(self, unknowns: Floats, correction: Floats) -> Floats:
+    def _change(self, unknowns: Floats, correction: Floats, residual: Floats) -> Floats:
         system = self.system
 
         def largest(array: Floats) -> tuple[Floats, Floats]:
@@ -108,6 +109,8 @@ class Equations:
             return currents, voltages
 
         (current, voltage), (current_step, voltage_step) = largest(unknowns), largest(correction)
+        # Admittances that have swamped each other give small steps, but they lose current.
+        current_step = np.maximum(current_step, largest(residual)[1] / system.scale * (len(system.free) > 0))
         # Behind a short there is no voltage to compare with. Currents may drift around a loop of shorts.
         voltage = np.maximum(voltage, 1e-3 * current * system.least / system.scale)
         change = np.maximum(voltage_step / voltage, 1e-4 * current_step / current)
@@ -119,8 +122,8 @@ class Equations:
 class Expanded(Equations):
     """The last resort, at one field: each piece's currents q and voltages u are unknowns too.
 
-    No two resistances are ever added, and the LU pivots freely, so any contrast is safe. It is several times
-    slower. The new rows are D q - s u = 0 and s (G i - q) = 0.
+    No two resistances are ever added, and the LU pivots freely, so contrasts of 1e16 are safe. It is several
+    times slower. The new rows are D q - s u = 0 and s (G i - q) = 0.
     """
 
     def __init__(self, system: System, field: float) -> None:
@@ -133,16 +136,22 @@ class Expanded(Equations):
             [None, None, impedances.diagonal(impedances.at(field), system.stiffness), -identity],
             [currents, None, -identity, None],
         ]
+        matrix = sparse.block_array(rows, format="csr")
+        # With each row scaled to one, the pivoting takes a large resistance as a small conductance.
+        weights = 1 / np.maximum(abs(matrix).max(axis=1).toarray().reshape(-1, 1), 1e-300)
         try:
-            lu = splu(sparse.block_array(rows, format="csc"))
+            lu = splu(sparse.csc_array(matrix * weights))
         except RuntimeError:
             raise CircuitError(
-                f"at {field:g} T the network has no unique solution. Look for an impedance element whose S is "
-                "singular, and give it some resistance."
+                f"at {field:g} T the equations are singular to double precision. Write inf for an open cell "
+                "in place of a huge resistance, and give some resistance to an impedance whose S is singular."
             ) from None
-        super().__init__(
-            system, np.array([field]), lambda b, t: lu.solve(b[:, 0], "T" if t else "N")[:, None]
-        )
+
+        def solve(right: Floats, transposed: bool) -> Floats:
+            flat = right[:, 0]
+            return (weights * lu.solve(flat, "T") if transposed else lu.solve(weights * flat))[:, None]
+
+        super().__init__(system, np.array([field]), solve)
         self._pieces = slice(system.size, system.size + currents.shape[0])
         self._size = lu.shape[0]
 
@@ -187,7 +196,7 @@ def quick_solution(
     system: System, method: Factoriser, fields: Floats, sources: Floats
 ) -> tuple[Equations, Solution] | None:
     """The solution by `method`, or None where that cannot be trusted even to show its own failure."""
-    if system.contrast < _HIDDEN_CONTRAST:
+    if system.contrast < _HIDDEN_CONTRAST or all(part.local for part in system.impedances.parts):
         with suppress(np.linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
             equations = Equations(system, fields, method.factor(fields))
             return equations, equations.solve(sources)

@@ -64,7 +64,7 @@ def _record(
 
     value, scale = across(solution.unknowns, sense), np.abs(across(solution.unknowns, drive))
     offset = np.abs(system.voltages(solution.unknowns))[ports.nets[sense, 0], :, source]
-    unsettled = np.where(solution.converged, 0, solution.change) * np.maximum(scale, np.abs(value))
+    unsettled = np.where(solution.converged, 0, 10 * solution.change) * np.maximum(scale, np.abs(value))
     rounding = ROUNDING * (solution.heat.T[source] + offset + np.abs(value))
     # What is left of a short circuit's stand-in resistance is no result.
     into.value[place] = np.where(np.abs(value) < 1e-9 * system.stiffness, 0, value)
