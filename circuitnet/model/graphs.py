@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any, cast
 
 from circuitnet.errors import CircuitError, at
 from circuitnet.model.base import validated
 from circuitnet.model.disk import Disk
 from circuitnet.model.element import Element, as_element
 from circuitnet.model.lumped import Electrode
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def add_net(graph: "nx.MultiGraph[str]", terminals: Sequence[str], index: int) -> None:
@@ -47,15 +48,18 @@ def elements_and_nets(
         raise CircuitError("two nodes come to the same name as text. Relabel them: networkx.relabel_nodes.")
     elements, attributes = {}, {}
     for node, data in graph.nodes.items():
-        with at("elements", names[node]):
+        try:
             if "element" not in data:
                 raise CircuitError(
                     "the node has no 'element'. Set one, as in add_node(name, element=Disk(...))."
                 )
             elements[names[node]] = as_element(data["element"])
-        attributes[names[node]] = {key: value for key, value in data.items() if key != "element"}
-    if all("order" in data for *_, data in graph.edges(data=True)) and isinstance(graph, nx.MultiGraph):
-        return elements, nets_of(graph), attributes
+        except CircuitError as error:
+            raise error.under("elements", names[node]) from None
+        if len(data) > 1:
+            attributes[names[node]] = dict(data)
+    if graph.is_multigraph() and all("order" in data for *_, data in graph.edges(data=True)):
+        return elements, nets_of(cast("nx.MultiGraph[str]", graph)), attributes
 
     bearings: dict[str, dict[str, float]] = {}
 

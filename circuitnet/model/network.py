@@ -3,9 +3,8 @@
 import copy
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self
-
-import networkx as nx
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
 
 from circuitnet.errors import CircuitError, at
 from circuitnet.files.access import Files
@@ -13,11 +12,15 @@ from circuitnet.files.documents import Document
 from circuitnet.model.base import as_text, check_name, validated
 from circuitnet.model.circuit import CircuitFile, Description
 from circuitnet.model.element import Element, as_element
-from circuitnet.model.graphs import add_net, elements_and_nets, nets_of
+from circuitnet.model.graphs import elements_and_nets
 from circuitnet.model.measurements import Measurement
 from circuitnet.model.netlist import Netlist, require_parameter
 from circuitnet.model.scope import Memory, Scope
 from circuitnet.model.slips import warn_of_slips
+from circuitnet.model.wiring import ListedWiring, Wiring
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _SETTINGS = ("name", "parameters", "materials", "measurements", "field", "metadata")
 
@@ -27,10 +30,6 @@ class Network:
 
     The arguments are the keys of a circuit file. All but `elements` and `connections` are attributes that
     may be changed between solves.
-
-    Attributes:
-        graph: the network itself, a `networkx.MultiGraph`. Each node has an `element`, and each edge has
-            `terminals`, the full names of its two ends. A change to it is a change to the network.
     """
 
     def __init__(
@@ -66,13 +65,7 @@ class Network:
         self.measurements: dict[str, Any] = dict(description.measurements)
         self.field: Any = description.field
         self.metadata = description.metadata
-        self.graph: nx.MultiGraph[str] = nx.MultiGraph()
-        self.graph.add_nodes_from(
-            (name, {"element": element}) for name, element in description.elements.items()
-        )
-        for index, net in enumerate(description.connections):
-            add_net(self.graph, net, index)
-        self._nets_added = len(description.connections)
+        self._wiring: Wiring = ListedWiring(dict(description.elements), list(description.connections))
         self._files, self._document, self._memory = files or Files(), document, Memory()
         self._checked: Netlist | None = None
         self._warned = False
@@ -95,18 +88,27 @@ class Network:
         elements, nets, attributes = elements_and_nets(graph)
         settings = {key: graph.graph[key] for key in _SETTINGS if key in graph.graph}
         network = cls(elements=elements, connections=nets, **settings)
-        nx.set_node_attributes(network.graph, attributes)
+        network._wiring = ListedWiring(network._wiring.elements(), network._wiring.nets(), attributes)
         return network
+
+    @property
+    def graph(self) -> "nx.MultiGraph[str]":
+        """The network itself, as a `networkx.MultiGraph`. A change to the graph is a change to the network.
+
+        Each node has an `element`, and each edge has `terminals`, the full names of its two ends.
+        """
+        self._wiring = wiring = self._wiring.as_graph()
+        return wiring.graph
 
     @property
     def elements(self) -> Mapping[str, Element]:
         """The elements by name. To change them, use `add`, `replace` or `graph`."""
-        return {name: data["element"] for name, data in self.graph.nodes.items() if "element" in data}
+        return MappingProxyType(self._wiring.elements())
 
     @property
     def connections(self) -> Sequence[tuple[str, ...]]:
         """The nets, as they were given."""
-        return nets_of(self.graph)
+        return self._wiring.nets()
 
     def add(self, name: str, element: Element | Mapping[str, Any]) -> None:
         """Add an element under a new name."""
@@ -114,29 +116,28 @@ class Network:
         try:
             if not isinstance(name, str):
                 raise CircuitError("the name comes first, as in add('d1', Disk(...)).")
-            if name in self.graph and "element" in self.graph.nodes[name]:
+            if self._wiring.element(name) is not None:
                 raise CircuitError("that name is taken. Choose another, or use replace().")
-            self.graph.add_node(check_name(name), element=as_element(element))
+            self._wiring.place(check_name(name), as_element(element))
         except CircuitError as error:
             raise error.under("elements", str(name)) from None
 
     def replace(self, name: str, element: Element | Mapping[str, Any] | None = None, **changes: Any) -> None:
         """Swap an element for another, or change some of its fields. Its wires stay."""
         with at("elements", name):
-            old = self.graph.nodes[name].get("element") if name in self.graph else None
+            old = self._wiring.element(name)
             if old is None:
                 raise CircuitError("there is no such element. Use add() for a new one.")
             new = as_element(old if element is None else element)
             if changes:
                 new = validated(type(new), {key: getattr(new, key) for key in new.model_fields_set} | changes)
-            self.graph.nodes[name]["element"] = new
+            self._wiring.place(name, new)
 
     def connect(self, *terminals: str) -> None:
         """Join terminals, each `element.terminal` or an electrode's name, by an ideal wire."""
         if len(terminals) < 2 or not all(isinstance(terminal, str) for terminal in terminals):
             raise CircuitError("connect() takes two or more terminals, as in connect('d1.east', 'd2.west').")
-        add_net(self.graph, terminals, self._nets_added)
-        self._nets_added += 1
+        self._wiring.connect(terminals)
 
     def measure(self, name: str, current: Sequence[str], voltage: Sequence[str] | None = None) -> None:
         """Name the resistance (V_plus - V_minus) / I, for `current` (in, out) and `voltage` (plus, minus)."""
@@ -147,7 +148,7 @@ class Network:
     def copy(self) -> Self:
         """An independent network, which reuses what has been computed for unchanged elements."""
         twin = copy.copy(self)
-        twin.graph = self.graph.copy()
+        twin._wiring = self._wiring.copy()
         twin.parameters, twin.materials = dict(self.parameters), dict(self.materials)
         twin.measurements, twin.metadata = dict(self.measurements), copy.deepcopy(self.metadata)
         return twin
@@ -163,9 +164,9 @@ class Network:
     def _description(self) -> CircuitFile:
         """The network as it stands, validated."""
         settings = validated(CircuitFile, {key: getattr(self, key) for key in _SETTINGS})
-        elements = dict(self.elements)
+        elements = self._wiring.elements()
         for name, element in elements.items():
-            if not isinstance(name, str) or not isinstance(element, Element):
+            if not isinstance(name, str) or Element not in type(element).__mro__:
                 with at("elements", str(name)):
                     raise CircuitError("a node needs a text name and an Element. Use add() or from_graph().")
         return settings.model_copy(update={"elements": elements, "connections": tuple(self.connections)})
