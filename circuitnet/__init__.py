@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from circuitnet.formats.loading import loads as loads
     from circuitnet.formats.results import load_result as load_result
     from circuitnet.formats.saving import save as save
+    from circuitnet.formats.starters import example as example
     from circuitnet.model.cells import Cells as Cells
     from circuitnet.model.circuit import Circuit as Circuit
     from circuitnet.model.contact import Contact as Contact
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from circuitnet.model.shapes import Difference as Difference
     from circuitnet.model.shapes import Ellipse as Ellipse
     from circuitnet.model.shapes import Intersection as Intersection
+    from circuitnet.model.shapes import LayoutFile as LayoutFile
     from circuitnet.model.shapes import Point as Point
     from circuitnet.model.shapes import Polygon as Polygon
     from circuitnet.model.shapes import Polyline as Polyline
@@ -81,6 +83,7 @@ _EXPORTS = {
     "formats.loading": ("load", "loads"),
     "formats.results": ("load_result",),
     "formats.saving": ("save",),
+    "formats.starters": ("example",),
     "model.cells": ("Cells",),
     "model.circuit": ("Circuit",),
     "model.contact": ("Contact",),
@@ -96,7 +99,7 @@ _EXPORTS = {
     "model.quantity": ("AnyQuantity",),
     "model.scope": ("Scope",),
     "model.shapes": (
-        *("Arc", "Circle", "Difference", "Ellipse", "Intersection"),
+        *("Arc", "Circle", "Difference", "Ellipse", "Intersection", "LayoutFile"),
         *("Point", "Polygon", "Polyline", "Rectangle", "Union"),
     ),
     "studies.bulk": ("effective_resistivity", "four_probe_magnetoresistance", "voltage_correlation"),

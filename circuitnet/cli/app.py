@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from circuitnet.cli import impedance, run, schema, solve, validate
+from circuitnet.cli import example, impedance, run, schema, solve, validate
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +19,7 @@ app.command()(impedance.impedance)
 app.command()(solve.solve)
 app.command()(validate.validate)
 app.command()(schema.schema)
+app.command()(example.example)
 
 
 def _print_version(asked: bool) -> None:
