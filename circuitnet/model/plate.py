@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from circuitnet.blocks.block import Block
 from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
@@ -15,7 +15,7 @@ from circuitnet.model.element import Element, Placed, Refinement, register
 from circuitnet.model.materials import MaterialLike
 from circuitnet.model.quantity import Quantity, Rule
 from circuitnet.model.scope import Scope, sheets_of
-from circuitnet.model.shapes import ContactShape, Point, Shape
+from circuitnet.model.shapes import ContactShape, LengthUnit, Point, Shape
 from circuitnet.physics.sheet import Sheets
 from circuitnet.quantities import kinds
 from circuitnet.quantities.units import length_of
@@ -57,11 +57,6 @@ class Interface(Model):
         return self
 
 
-def _unit(text: str) -> str:
-    length_of(text)
-    return text
-
-
 @register
 class Plate(Element):
     """A film of any shape, whose terminals are its `contacts`.
@@ -72,7 +67,7 @@ class Plate(Element):
     """
 
     type: Literal["plate"] = "plate"
-    unit: Annotated[Text, AfterValidator(_unit)] = "m"
+    unit: LengthUnit = "m"
     regions: Annotated[tuple[Region, ...], Field(min_length=1)]
     contacts: Annotated[dict[Name, ContactShape], Field(min_length=1)]
     interfaces: tuple[Interface, ...] = ()
@@ -101,7 +96,7 @@ class Plate(Element):
                 regions.append((region.shape._figure(scope, unit), region._fill))
         for name, contact in self.contacts.items():
             with at("contacts", name):
-                contacts.append((name, contact._figure(scope, unit)))
+                contacts.append((name, contact._as_contact(scope, unit, name)))
         return Drawing(tuple(regions), tuple(contacts))
 
     def _layout(self, scope: Scope) -> "Layout":

@@ -38,14 +38,14 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
 
     def obstacle() -> str:
         if pinches:
-            more = f" and {len(pinches) - 1} more" if len(pinches) > 1 else ""
+            points = ", ".join(map(frame.name, pinches[:3])) + (" and others" if len(pinches) > 3 else "")
             return (
-                f"In plate '{name}', unlike conductors meet at the single point {frame.name(pinches[0])}{more}, "
-                "where current crowds without limit. Overlap them a little, or part them, as in the real device."
+                f"In plate '{name}', unlike conductors meet at a single point, where current crowds without "
+                f"limit: {points}. Overlap them a little, or part them, as in the real device."
             )
         return (
-            f"Plate '{name}' can be refined to no more than {sizes[finest]:,} panels (the limit is "
-            f"{limits.PANELS:,}), which lie closest near {frame.name(paneller.densest())}. Simplify it there, or "
+            f"Plate '{name}' cannot be refined past {sizes[finest]:,} panels (the limit is {limits.PANELS:,}). "
+            f"They lie closest near {frame.name(paneller.densest())}. Simplify it there, or "
             "raise 'tolerance'."
         )
 

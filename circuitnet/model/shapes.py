@@ -3,17 +3,21 @@
 import cmath
 import math
 from abc import abstractmethod
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from circuitnet.errors import CircuitError, at
 from circuitnet.geometry import figures
-from circuitnet.model.base import Model, fault
+from circuitnet.model.base import FileReference, Model, Text, fault
 from circuitnet.model.quantity import Angle, Length, PositiveLength, Quantity, Rule
 from circuitnet.model.scope import Scope
 from circuitnet.quantities import kinds
+from circuitnet.quantities.units import length_of
+
+if TYPE_CHECKING:
+    from circuitnet.model.layers import Layer
 
 
 def _listed(value: Any) -> Any:
@@ -54,6 +58,13 @@ def _from_shapely(value: Any) -> Any:
     )
 
 
+def _unit(text: str) -> str:
+    length_of(text)
+    return text
+
+
+LengthUnit = Annotated[Text, AfterValidator(_unit)]
+
 # A size of zero draws nothing, so that a scan can start from a device without that part.
 Size = Annotated[Quantity, Rule(kinds.LENGTH, "not negative")]
 Position = Annotated[tuple[Length, Length], BeforeValidator(_two)]
@@ -67,6 +78,10 @@ class Drawn(Model):
     @abstractmethod
     def _figure(self, scope: Scope, unit: float) -> Any:
         """Its counterpart in `geometry.figures`, for a plate whose unit is so many metres."""
+
+    def _as_contact(self, scope: Scope, unit: float, name: str) -> Any:
+        """Its figure as the contact `name`."""
+        return self._figure(scope, unit)
 
 
 def _number(scope: Scope, unit: float, value: Quantity) -> float:
@@ -138,6 +153,41 @@ class Polygon(Drawn):
         if wrong := polygon_fault(points):
             raise fault(f"the polygon {wrong}. List its points in order around its outline.", "points")
         return figures.Ring(points)
+
+
+def _layer_name(value: Any) -> Any:
+    """GDSII tools give a layer as the pair (number, data type)."""
+    return "/".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+_LayerName = Annotated[Text, BeforeValidator(_layer_name, json_schema_input_type=Text | tuple[int, int])]
+
+
+class LayoutFile(Drawn):
+    """What one `layer` of a GDSII or DXF file covers, in the `cell` named or else the top one.
+
+    A GDSII layer is written `1/0`, or `1`. With `label`, only the pieces under that text are taken; a contact
+    looks for its own name. `unit` stands in for the file's own, which a DXF file may lack.
+    """
+
+    type: Literal["file"] = "file"
+    path: FileReference
+    layer: _LayerName | None = None
+    cell: Text | None = None
+    label: Text | None = None
+    unit: LengthUnit | None = None
+
+    def _open(self, scope: Scope, unit: float) -> "Layer":
+        from circuitnet.model.layers import open_layer
+
+        own_unit = None if self.unit is None else length_of(self.unit)
+        return open_layer(scope, self.path, self.cell, self.layer, own_unit, unit)
+
+    def _figure(self, scope: Scope, unit: float) -> figures.Figure:
+        return self._open(scope, unit).area(self.label)
+
+    def _as_contact(self, scope: Scope, unit: float, name: str) -> Any:
+        return self._open(scope, unit).contact(self.label, name)
 
 
 class Combined(Drawn):
@@ -220,7 +270,7 @@ class Point(Drawn):
         return figures.Spot(_point(scope, unit, self.at))
 
 
-_Areas = Circle | Ellipse | Rectangle | Polygon | Union | Difference | Intersection
+_Areas = Circle | Ellipse | Rectangle | Polygon | LayoutFile | Union | Difference | Intersection
 Shape = Annotated[_Areas, Field(discriminator="type"), BeforeValidator(_from_shapely)]
 ContactShape = Annotated[
     _Areas | Polyline | Arc | Point, Field(discriminator="type"), BeforeValidator(_from_shapely)

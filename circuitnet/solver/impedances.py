@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from circuitnet.arrays import Floats, Sparse
+from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.blocks.laws import Law, LinearLaw
 
 Coefficients = Sequence[Floats]
@@ -156,6 +156,13 @@ class Impedances:
     def _small(self) -> "Impedances":
         return self.where(lambda part: part.size <= _DENSE_PIECE)
 
+    @cached_property
+    def _stamps(self) -> tuple[Ints, Ints, Sparse]:
+        """For plain resistors: the rows and columns of Z's entries, and the map from resistances to them."""
+        gather = self.currents.T.tocsr()
+        pattern = (abs(gather) @ abs(self.currents)).tocoo()
+        return pattern.row, pattern.col, gather[pattern.row] * gather[pattern.col]
+
     def add_to(self, dense: Floats, coefficients: Coefficients, stiffness: float = 0.0) -> None:
         """Add Z at one field to the leading rows and columns of a dense matrix."""
         small = []
@@ -168,7 +175,12 @@ class Impedances:
                 touched = np.unique(currents.indices)
                 gather = currents[:, touched].T.tocsr()
                 dense[np.ix_(touched, touched)] += gather @ (gather @ matrix.T).T
-        if small:
+        if small and all(part.size == 1 for part in self._small.parts):
+            pairs = zip(self._small.parts, small, strict=True)
+            ohms = np.concatenate([part.matrices(each, stiffness).ravel() for part, each in pairs])
+            rows, columns, weights = self._small._stamps
+            dense[rows, columns] += weights @ ohms
+        elif small:
             entries = self._small.matrix(small, stiffness).tocoo()
             dense[entries.row, entries.col] += entries.data
 

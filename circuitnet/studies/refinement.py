@@ -39,12 +39,14 @@ class Sample:
         error: the solver's own, absolute.
         scale: the size against which a result counts as small.
         least: a result is held to the tolerance of this size, if it is itself smaller.
+        slopes: how many of the last quantities are derivatives by the field.
     """
 
     value: Floats
     error: Floats
     scale: Floats
     least: Floats
+    slopes: int = 0
 
 
 class Refiner:
@@ -84,29 +86,34 @@ class Refiner:
             value[:, active], error[:, active] = limit.value, limit.error + noise
             missed[:, active] = np.where(limit.error > wanted, limit.error / (size + 1e-300), 0)
 
-            going = ((limit.error > wanted) & self._worth_going_on(limit, wanted, level, finest)).any(axis=0)
+            unmet, hopeless = limit.error > wanted, self._hopeless(limit, wanted, level, finest)
+            going = unmet.any(axis=0) & ~(unmet & hopeless).any(axis=0)
             active[active], history = going, [each[:, going] for each in history]
             if not active.any():
                 break
         monitor.reach(1)
         if missed.any():
-            self._warn(missed.max(axis=0), fields, tolerance)
-        elif (rough := error > np.maximum(tolerance * np.abs(value), tolerance * scale)).any():
+            self._warn(missed, now.slopes, fields, tolerance)
+        elif (rough := error > tolerance * np.maximum(np.abs(value), scale)).any():
             self._warn_of_rounding(fields[rough.any(axis=0)][0], tolerance)
         return value, error
 
-    def _worth_going_on(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
-        """Costly levels are not spent on a result that even the finest would leave far from the tolerance."""
-        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1)
-        cheap = level + 1 < min(plate.costly for plate in self.plates)
-        return cheap | (forecast < 3 * wanted) | (limit.order > 0.7 * self.order)
+    def _hopeless(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
+        """Costly levels are not spent on a result that even the finest would leave short of the tolerance."""
+        order = limit.order if any(plate.singular for plate in self.plates) else self.order + 2
+        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** order
+        return (forecast > wanted) & (level + 1 >= min(plate.costly for plate in self.plates))
 
-    def _warn(self, missed: Floats, fields: Floats, tolerance: float) -> None:
-        others = f" and {(missed > 0).sum() - 1} more of the fields" if (missed > 0).sum() > 1 else ""
+    def _warn(self, missed: Floats, slopes: int, fields: Floats, tolerance: float) -> None:
+        what, values = "relative error", missed[: len(missed) - slopes]
+        if not values.any():
+            what, values = "relative error of the sensitivity", missed
+        worst = values.max(axis=0)
+        others = f" and {(worst > 0).sum() - 1} more of the fields" if (worst > 0).sum() > 1 else ""
         plate = max(self.plates, key=lambda each: (each.singular, -each.finest))
         warnings.warn(
-            f"the tolerance {tolerance:g} is not reached at {fields[missed.argmax()]:g} T{others}: the relative "
-            f"error is about {missed.max():.0e}; see each value's error. {plate.obstacle()}",
+            f"the tolerance {tolerance:g} is not reached at {fields[worst.argmax()]:g} T{others}: the {what} "
+            f"is about {worst.max():.0e}. {plate.obstacle()}",
             CircuitWarning,
             stacklevel=5,
         )
@@ -154,6 +161,7 @@ def converged_response(
             np.vstack([response.error, 10 * rate * response.error]),
             np.vstack([response.scale, rate * response.scale]),
             np.vstack([least, rate * np.maximum(np.abs(response.value), least)]),
+            transfers,
         )
 
     value, error = refiner.converge(sample, fields, monitor)
