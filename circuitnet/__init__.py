@@ -58,6 +58,9 @@ if TYPE_CHECKING:
     from circuitnet.studies.bulk import voltage_correlation as voltage_correlation
     from circuitnet.studies.checks import validate as validate
     from circuitnet.studies.ensemble import ensemble as ensemble
+    from circuitnet.studies.gradient import Derivatives as Derivatives
+    from circuitnet.studies.gradient import Gradient as Gradient
+    from circuitnet.studies.gradient import gradient as gradient
     from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
     from circuitnet.studies.hall import hall_coefficient as hall_coefficient
     from circuitnet.studies.hall import lattice_blocks as lattice_blocks
@@ -107,6 +110,7 @@ _EXPORTS = {
     "studies.samples": ("sample",),
     "studies.statistics": ("CurveStatistics", "Ensemble", "Statistic"),
     "studies.checks": ("validate",),
+    "studies.gradient": ("Derivatives", "Gradient", "gradient"),
     "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
     "studies.impedance": ("ImpedanceMatrix", "impedance"),
     "studies.merit": ("Merit", "figures_of_merit"),

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Sparse
+from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import Law
 
 PRIVATE = -1
@@ -33,11 +34,13 @@ class Pieces:
         currents: G, sparse (k n, modes), where row a n + p is current a of piece p. Rows should be
             differences of modes, since the solver's residual is then exact at any contrast. None means that
             these currents are the block's modes, and that the block has no other pieces.
+        films: what the coefficients are made from, if they depend on a material.
     """
 
     shapes: Sequence[Floats]
     law: Law
     currents: Sparse | None = None
+    films: Films | None = None
 
     @property
     def size(self) -> int:
@@ -59,6 +62,9 @@ class Block:
         name: the element, if the block is a single one.
         mobility: its mobility of largest magnitude, in m^2/(V s), which may set the network's beta.
         banded: its modes are numbered so that Z, less the modes that reach a node, is a narrow band.
+        members: the elements, if the block is a batch.
+        film_shape: how the `Films.sheets` of each element are laid out, such as (rows, columns).
+        in_series: each piece is a member's resistor.
     """
 
     pieces: Sequence[Pieces]
@@ -69,6 +75,9 @@ class Block:
     name: str | None = None
     mobility: float = 0.0
     banded: bool = False
+    members: Sequence[str] = ()
+    film_shape: tuple[int, ...] = ()
+    in_series: bool = False
 
 
 def strongest(mobilities: Floats) -> float:
@@ -77,10 +86,11 @@ def strongest(mobilities: Floats) -> float:
     return high if high >= -low else low
 
 
-def batch(shapes: Sequence[Floats], law: Law, pins: Ints, mobility: float = 0.0) -> Block:
+def batch(pieces: Pieces, pins: Ints, **details: Any) -> Block:
     """n small elements with k + 1 terminals each, whose `pins` are (n, k + 1).
 
-    Mode a of an element enters at its terminal a and leaves at its last terminal.
+    Mode a of an element enters at its terminal a and leaves at its last terminal. `details` are further
+    fields of the block.
     """
     count, size = len(pins), pins.shape[1] - 1
     modes = np.arange(count * size)
@@ -88,4 +98,4 @@ def batch(shapes: Sequence[Floats], law: Law, pins: Ints, mobility: float = 0.0)
     signs = np.repeat([1.0, -1.0], len(modes))
     incidence = sparse.csr_array((signs, (nodes, np.tile(modes, 2))), shape=(pins.size, len(modes)))
     groups = np.tile(np.arange(count), size + 1)
-    return Block([Pieces(shapes, law)], incidence, pins.T.ravel(), groups, mobility=mobility)
+    return Block([pieces], incidence, pins.T.ravel(), groups, **details)

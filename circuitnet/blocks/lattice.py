@@ -1,19 +1,24 @@
 """A lattice of disks as one block."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
 from circuitnet.blocks.block import Block, Pieces, strongest
+from circuitnet.blocks.films import Films
 from circuitnet.blocks.lattice_state import LatticeState, lattice_state, link_ends
-from circuitnet.blocks.laws import AnalyticLaw, Law, constant_law, sheet_law
+from circuitnet.blocks.laws import AnalyticLaw, constant_law, sheet_law
 from circuitnet.blocks.loops import Loops
-from circuitnet.physics.contact import Crowding, crowding, half_bridge, interface
+from circuitnet.physics.contact import JOINTS, Crowding, crowding, half_bridge, interface
 from circuitnet.physics.disk import cell_matrices
 from circuitnet.physics.sheet import IDEAL_CONDUCTOR, Sheets
+
+_REMEMBERED_CELLS = 10_000
 
 
 @dataclass(frozen=True)
@@ -25,8 +30,27 @@ class Links:
     h: Crowding = crowding
 
 
+class _Frame:
+    """All of a lattice's block that does not depend on the values of its cells."""
+
+    def __init__(self, conducting: Bools, rim: Ints, nodes: int, width: float) -> None:
+        self.loops = Loops(conducting, rim)
+        self.shapes, self.into_cells = cell_matrices(width), self.loops.into_cells()
+        self.incidence, self.groups = self.loops.into_nodes(nodes), _groups(conducting, rim, nodes)
+
+    @cached_property
+    def through_links(self) -> Sparse:
+        return self.loops.through_links()
+
+
 def lattice_block(
-    shape: tuple[int, int], sheets: Sheets, width: float, links: Links, rim: Ints, pins: Ints
+    shape: tuple[int, int],
+    sheets: Sheets,
+    width: float,
+    links: Links,
+    rim: Ints,
+    pins: Ints,
+    memo: Callable[[Hashable, Callable[[], _Frame]], _Frame] | None = None,
 ) -> Block:
     """The block of (rows, columns) disks.
 
@@ -36,15 +60,20 @@ def lattice_block(
         rim: for each outer link (left and right from the top, then top and bottom from the left), the node
             that it leads to, or -1 if it is open.
         pins: of the nodes.
+        memo: `Scope.memo`, through which the samples of a small lattice share their frame.
     """
     conducting = np.isfinite(sheets.resistance).any(axis=0)
     if not conducting.all():  # an open cell has no currents, so any finite value will do
         sheets = Sheets(np.where(conducting, sheets.resistance, 0), np.where(conducting, sheets.mobility, 0))
     conducting = conducting.reshape(shape)
-    loops = Loops(conducting, rim)
-    disks = Pieces(cell_matrices(width), sheet_law(sheets), loops.into_cells())
-    link_law = _link_law(shape, sheets, links)
-    joints = [Pieces([np.ones((1, 1, 1))], link_law, loops.through_links())] if link_law else []
+    build = partial(_Frame, conducting, rim, len(pins), width)
+    if memo and conducting.size <= _REMEMBERED_CELLS and conducting.all():
+        frame = memo(("lattice", shape, rim.tobytes(), len(pins), width), build)
+    else:
+        frame = build()
+    films = Sheets.join([sheets, IDEAL_CONDUCTOR]) if links.model else sheets
+    disks = Pieces(frame.shapes, sheet_law(sheets), frame.into_cells, Films(films, [np.arange(len(sheets))]))
+    joints = [_joints(shape, films, links, frame.through_links)] if links.resistance or links.model else []
 
     def inside(field: float, modes: Floats, voltages: Floats) -> LatticeState:
         fields = np.array([field])
@@ -53,31 +82,30 @@ def lattice_block(
             rim,
             disks.shapes,
             disks.law.values(fields)[..., 0],
-            link_law.values(fields)[0, :, 0] if link_law else 0.0,
-            loops.through_links() @ modes,
+            joints[0].law.values(fields)[0, :, 0] if joints else 0.0,
+            frame.through_links @ modes,
             voltages,
         )
 
     return Block(
         [disks, *joints],
-        loops.into_nodes(len(pins)),
+        frame.incidence,
         pins,
-        _groups(conducting, rim, len(pins)),
+        frame.groups,
         inside,
         mobility=strongest(sheets.mobility),
-        banded=loops.banded,
+        banded=frame.loops.banded,
+        film_shape=shape,
     )
 
 
-def _link_law(shape: tuple[int, int], sheets: Sheets, links: Links) -> Law | None:
-    if not links.resistance and not links.model:
-        return None
-    outside = len(sheets)
+def _joints(shape: tuple[int, int], films: Sheets, links: Links, currents: Sparse) -> Pieces:
+    """A resistor in each link. With a contact model, the last of the `films` is the metal outside."""
+    outside, one = shape[0] * shape[1], [np.ones((1, 1, 1))]
     first, second = link_ends(shape, np.full(2 * sum(shape), outside))
     constant = links.resistance * np.where((first == outside) | (second == outside), 0.5, 1.0)
     if not links.model:
-        return constant_law(constant)
-    films = Sheets.join([sheets, IDEAL_CONDUCTOR])
+        return Pieces(one, constant_law(constant), currents)
 
     def resistance(fields: Numbers) -> Numbers:
         sides = films.resistivity(fields)
@@ -86,7 +114,8 @@ def _link_law(shape: tuple[int, int], sheets: Sheets, links: Links) -> Law | Non
         halves = half_bridge(sides, links.h)
         return (constant[:, None] + halves[first] + halves[second])[None]
 
-    return AnalyticLaw(resistance)
+    joint = partial(JOINTS[links.model], h=links.h)
+    return Pieces(one, AnalyticLaw(resistance), currents, Films(films, [first, second], joint))
 
 
 def _groups(conducting: Bools, rim: Ints, nodes: int) -> Ints:

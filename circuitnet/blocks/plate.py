@@ -14,6 +14,7 @@ from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.blocks.block import PRIVATE, Block, Pieces, strongest
+from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import AnalyticLaw, constant_law, sheet_law
 from circuitnet.blocks.plate_inside import Film, PlateState
 from circuitnet.geometry.faces import components
@@ -117,6 +118,7 @@ def plate_block(
             [film.S[None], film.A[None]],
             sheet_law(sheets[[region]]),
             matrices.picking(film.modes, film.signs),
+            Films(sheets, [np.array([region])]),
         )
         for film, region in zip(matrices.films, layout.films, strict=True)
     ]
@@ -129,7 +131,10 @@ def plate_block(
     node_pins[[nodes[name] for name in pins]] = list(pins.values())
     inside = partial(PlateState.solved, layout, matrices.films, sheets, unit)
     mobility = strongest(sheets[layout.films].mobility)
-    return Block(pieces, matrices.incidence, node_pins, matrices.groups, inside, mobility=mobility)
+    regions = (len(layout.drawing.regions),)
+    return Block(
+        pieces, matrices.incidence, node_pins, matrices.groups, inside, mobility=mobility, film_shape=regions
+    )
 
 
 def _interface_resistors(
@@ -179,8 +184,6 @@ def _crowding_resistors(matrices: PlateMatrices, sheets: Sheets) -> list[Pieces]
     def resistance(fields: Numbers) -> Numbers:
         return interface(left.resistivity(fields), right.resistivity(fields))[None, which.ravel()]
 
-    return [
-        Pieces(
-            [_ONE], AnalyticLaw(resistance), sparse.vstack([matrices.picking(ends), ripples], format="csr")
-        )
-    ]
+    currents = sparse.vstack([matrices.picking(ends), ripples], format="csr")
+    films = Films(sheets, list(meeting[which.ravel()].T), interface)
+    return [Pieces([_ONE], AnalyticLaw(resistance), currents, films)]

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 
 from circuitnet.arrays import Numbers
-from circuitnet.blocks.block import Block, batch, strongest
+from circuitnet.blocks.block import Block, Pieces, batch, strongest
+from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import AnalyticLaw
 from circuitnet.model.base import Model, fault
 from circuitnet.model.element import Element, Placed, register
@@ -15,7 +17,7 @@ from circuitnet.model.lumped import pins_of
 from circuitnet.model.materials import MaterialLike
 from circuitnet.model.quantity import Quantity, Resistance, Rule
 from circuitnet.model.scope import Scope, sheets_of
-from circuitnet.physics.contact import Crowding, crowding, interface, metal_bridge
+from circuitnet.physics.contact import JOINTS, Crowding, crowding
 from circuitnet.quantities import kinds
 from circuitnet.quantities.expressions import Value, in_si
 
@@ -72,15 +74,20 @@ class Contact(ContactModel, Element):
 
 
 def _batch(alike: Sequence[Placed]) -> Block:
-    first, second = (
-        sheets_of([each.carriers(each.element.between[side]) for each in alike]) for side in (0, 1)
-    )
+    sheets = sheets_of([each.carriers(side) for each in alike for side in each.element.between])
+    first, second = np.arange(len(sheets)).reshape(-1, 2).T
     series = np.array([[each.scope.number(each.element.resistance)] for each in alike], dtype=float)
-    joint = interface if alike[0].element.model == "interface" else metal_bridge
-    h = alike[0].element._crowding(alike[0])
+    joint = partial(JOINTS[alike[0].element.model], h=alike[0].element._crowding(alike[0]))
 
     def resistance(fields: Numbers) -> Numbers:
-        return (series + joint(first.resistivity(fields), second.resistivity(fields), h))[None]
+        sides = sheets.resistivity(fields)
+        return (series + joint(sides[:, first], sides[:, second]))[None]
 
-    mobility = strongest(np.concatenate([first.mobility, second.mobility]))
-    return batch([np.ones((1, 1, 1))], AnalyticLaw(resistance), pins_of(alike), mobility)
+    return batch(
+        Pieces([np.ones((1, 1, 1))], AnalyticLaw(resistance), films=Films(sheets, [first, second], joint)),
+        pins_of(alike),
+        mobility=strongest(sheets.mobility),
+        members=[each.name for each in alike],
+        film_shape=(2,),
+        in_series=True,
+    )

@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from circuitnet.blocks.block import Block, batch, strongest
+from circuitnet.blocks.block import Block, Pieces, batch, strongest
+from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import sheet_law
 from circuitnet.model.base import Name, fault
 from circuitnet.model.element import Element, Placed, register
@@ -62,4 +63,6 @@ class Disk(Element):
             table = np.array(rims[:1] if len(set(rims)) == 1 else rims, dtype=float)
             shapes = [against_last(matrix) for matrix in disk_matrices(table[:, 1:], table[:, 0])]
             sheets = sheets_of([each.carriers(each.element.material) for each in alike])
-            yield batch(shapes, sheet_law(sheets), pins_of(alike), strongest(sheets.mobility))
+            pieces = Pieces(shapes, sheet_law(sheets), films=Films(sheets, [np.arange(len(alike))]))
+            names = [each.name for each in alike]
+            yield batch(pieces, pins_of(alike), mobility=strongest(sheets.mobility), members=names)

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator
 from circuitnet import limits
 from circuitnet.blocks.block import PRIVATE, Block
 from circuitnet.blocks.lattice import Links, lattice_block
+from circuitnet.memory import require_memory
 from circuitnet.model.base import fault
 from circuitnet.model.cells import Cells, Grid, cell_sheets
 from circuitnet.model.contact import ContactModel
@@ -20,6 +21,11 @@ from circuitnet.model.quantity import Count, PositiveAngle, Resistance, Seed
 from circuitnet.model.scope import Scope
 from circuitnet.physics.disk import TERMINAL_WIDTH
 from circuitnet.physics.sheet import Sheets
+
+
+def _bytes_needed(rows: int, columns: int) -> float:
+    """The peak of one solve. With nested dissection, the factor grows as n log(width)."""
+    return rows * columns * (650 + 110 * math.log2(min(rows, columns)))
 
 
 def _named_model(value: Any) -> Any:
@@ -87,6 +93,11 @@ class Lattice(Element):
 
     @classmethod
     def _blocks(cls, placed: Sequence[Placed]) -> Iterable[Block]:
+        require_memory(
+            sum(_bytes_needed(*each.element._shape(each.scope)) for each in placed),
+            "the lattice",
+            "Use fewer cells, or a larger machine.",
+        )
         return [each.element._block(each) for each in placed]
 
     def _block(self, placed: Placed) -> Block:
@@ -103,6 +114,6 @@ class Lattice(Element):
             links = replace(links, model=self.link_contact.model, h=h)
         width = scope.number(self.terminal_width)
         block = lattice_block(
-            self._shape(scope), sheets, width, links, rim, np.array(list(pins.values()), int)
+            self._shape(scope), sheets, width, links, rim, np.array(list(pins.values()), int), scope.memo
         )
         return replace(block, name=placed.name)

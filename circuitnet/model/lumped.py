@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from circuitnet.arrays import Floats, Ints
-from circuitnet.blocks.block import Block, batch, strongest
+from circuitnet.blocks.block import Block, Pieces, batch, strongest
 from circuitnet.blocks.laws import LinearLaw, constant_law
 from circuitnet.errors import CircuitError
 from circuitnet.model.base import Name, fault
@@ -70,7 +70,8 @@ class Resistor(Element):
     @classmethod
     def _blocks(cls, placed: Sequence[Placed]) -> Iterable[Block]:
         ohms = np.array([each.scope.number(each.element.resistance) for each in placed], dtype=float)
-        yield batch([np.ones((1, 1, 1))], constant_law(ohms), pins_of(placed))
+        pieces = Pieces([np.ones((1, 1, 1))], constant_law(ohms))
+        yield batch(pieces, pins_of(placed), members=[each.name for each in placed], in_series=True)
 
 
 def _rows(matrix: Any) -> Any:
@@ -134,4 +135,4 @@ class Impedance(Element):
             mobility = np.array([each.scope.number(each.element.mobility) for each in alike], dtype=float)
             one, zero = np.ones_like(mobility), np.zeros_like(mobility)
             law = LinearLaw(np.stack([one, zero]), np.stack([zero, mobility]))
-            yield batch([np.array(s), np.array(a)], law, pins_of(alike), strongest(mobility))
+            yield batch(Pieces([np.array(s), np.array(a)], law), pins_of(alike), mobility=strongest(mobility))

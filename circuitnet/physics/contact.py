@@ -32,3 +32,6 @@ def metal_bridge(first: Numbers, second: Numbers, h: Crowding = crowding) -> Num
 def interface(first: Numbers, second: Numbers, h: Crowding = crowding) -> Numbers:
     """x h(y / x) / 2, with x = rho_xx1 + rho_xx2 and y = rho_xy1 - rho_xy2: two films that touch."""
     return half_bridge(np.stack([first[0] + second[0], first[1] - second[1]]), h)
+
+
+JOINTS = {"metal_bridge": metal_bridge, "interface": interface}

@@ -54,5 +54,19 @@ class Sheets:
         xx, xy = conductance.sum(axis=0), (conductance * beta).sum(axis=0)
         return np.stack([xx, xy]) * (least / (xx**2 + xy**2))
 
+    def material_slopes(self, field: float) -> Floats:
+        """d(rho_xx, rho_xy) by each carrier's resistance and mobility: (2 properties, carriers, 2, n).
+
+        As a complex number, rho = 1 / sum_c 1 / rho_c with rho_c = r_c (1 + i mu_c B).
+        """
+        turned = 1 + 1j * self.mobility * field
+        present = np.isfinite(self.resistance)
+        resistance, share = np.where(present, self.resistance, 0), np.ones_like(turned)
+        if len(resistance) > 1:
+            xx, xy = self.resistivity(np.array([field]))[..., 0]
+            share = np.divide(xx + 1j * xy, resistance * turned, out=share, where=resistance > 0) ** 2
+        slopes = np.stack([turned, 1j * field * resistance]) * share * present
+        return np.stack([slopes.real, slopes.imag], axis=2)
+
 
 IDEAL_CONDUCTOR = Sheets(np.zeros((1, 1)), np.zeros((1, 1)))

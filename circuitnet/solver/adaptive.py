@@ -10,6 +10,7 @@ from contextlib import suppress
 import numpy as np
 
 from circuitnet.arrays import Bools, Floats
+from circuitnet.memory import fits
 from circuitnet.solver.direct import quick_solution
 from circuitnet.solver.factors import Factoriser, Solve
 from circuitnet.solver.monitor import Monitor
@@ -23,6 +24,7 @@ TOLERANCE = 3e-9
 _ROUNDING = 1e-13
 _MOST_ROUNDS = 12
 _BASIS_BYTES = 3e9
+_FACTOR_BYTES = 1600  # a mode, in a large lattice; two factors are held at once
 _STEPS = 6
 """Steps a factor: at two solves each, they cost about as much as the factorisation."""
 
@@ -33,7 +35,8 @@ _LEFT_TO_DIRECT = 2
 def worth_reducing(system: System, ports: Ports, fields: Floats) -> bool:
     """Whether a small model is likely to be both quicker than a solve at each field, and safe."""
     enough = len(fields) > 4 + 4 * len(ports.nets) and len(fields) * system.size > 30_000
-    return enough and len(ports.nets) <= 12 and system.modes >= 600 and system.contrast < 1e13
+    safe = len(ports.nets) <= 12 and system.modes >= 600 and system.contrast < 1e13
+    return enough and safe and fits(system.modes * (2 * _FACTOR_BYTES + 8 * 80 * len(ports.nets)))
 
 
 def reduced_sweep(

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from circuitnet.arrays import Floats, Ints, Sparse
+from circuitnet.errors import LimitError
 from circuitnet.solver.impedances import Impedances, block_diagonal
 from circuitnet.solver.system import System
 
@@ -25,8 +26,13 @@ def diagonal_lu(matrix: Sparse, order: str = "MMD_AT_PLUS_A") -> Any:
     options = {"SymmetricMode": True, "Equil": False}
     try:
         return splu(matrix, permc_spec=order, diag_pivot_thresh=0, panel_size=4, relax=4, options=options)
-    except RuntimeError as error:
-        raise np.linalg.LinAlgError from error
+    except (RuntimeError, MemoryError) as error:
+        if "singular" in str(error):
+            raise np.linalg.LinAlgError from error
+        raise LimitError(
+            f"factoring {matrix.shape[0]:,} unknowns is past the limit of the memory that is free. Use a "
+            "smaller network, or a larger machine."
+        ) from None
 
 
 class Condensed:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from circuitnet.arrays import Floats
+from circuitnet.memory import require_memory
 from circuitnet.solver.system import System
 
 _KEEP_TERMS = 2500
@@ -15,6 +16,7 @@ _KEEP_TERMS = 2500
 
 class Dense:
     def __init__(self, system: System) -> None:
+        require_memory(16 * system.size**2, "the plate", "Raise its tolerance, or draw fewer corners.")
         self._system = system
         self.batch = max(1, min(256, 4_000_000 // max(system.size, 1) ** 2))
         self._keeps_terms = system.size <= _KEEP_TERMS

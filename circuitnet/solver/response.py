@@ -41,16 +41,16 @@ def _solve_each(
     finished = 0
     for equations, solution in solutions(system, method, fields[which], ports.sources(system, first)):
         columns = which[finished : finished + len(equations.fields)]
-        _record(equations, solution, ports, first, columns, into)
+        record(equations, solution, ports, first, columns, into)
         for some in rest:
             monitor.reach(finished / len(which))
-            _record(equations, equations.solve(ports.sources(system, some)), ports, some, columns, into)
+            record(equations, equations.solve(ports.sources(system, some)), ports, some, columns, into)
         finished += len(columns)
         monitor.reach(finished / len(which))
         del equations, solution  # frees the factor before the next is made
 
 
-def _record(
+def record(
     equations: Equations, solution: Solution, ports: Ports, driven: Ints, columns: Ints, into: Response
 ) -> None:
     """Store the transfers that have their current through the `driven` ports."""

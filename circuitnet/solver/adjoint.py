@@ -1,0 +1,36 @@
+"""The derivatives of one transfer resistance by the coefficients of all pieces."""
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.solver.direct import solutions
+from circuitnet.solver.factors import factoriser
+from circuitnet.solver.ports import Ports, Response
+from circuitnet.solver.response import record
+from circuitnet.solver.system import System
+
+
+def overlaps_of(system: System, ports: Ports, field: float) -> tuple[Response, list[list[Floats]]]:
+    """The response of a single transfer, and q_adjoint^T shape q as (shapes, pieces) for each block's pieces."""
+    sense, drive = ports.pairs.T
+    equations, solution = next(
+        solutions(system, factoriser(system), np.array([field]), ports.sources(system, drive))
+    )
+    response = Response.empty(1, 1)
+    record(equations, solution, ports, drive, np.zeros(1, int), response)
+    adjoint = equations.solve(ports.sources(system, sense), transposed=True)
+    forward, backward = (equations.currents(each).ravel() for each in (solution, adjoint))
+    overlaps: list[list[Floats]] = []
+    start = 0
+    for block in system.topology.blocks:
+        overlaps.append([])
+        for pieces in block.pieces:
+            rows = block.incidence.shape[1] if pieces.currents is None else pieces.currents.shape[0]
+            if pieces.currents is not None and not pieces.currents.nnz:  # left out of the system
+                overlaps[-1].append(np.zeros((len(pieces.shapes), rows // pieces.size)))
+                continue
+            x, y = (each[start : start + rows].reshape(pieces.size, -1) for each in (forward, backward))
+            images = (s[0] @ x if len(s) == 1 else np.einsum("pab,bp->ap", s, x) for s in pieces.shapes)
+            overlaps[-1].append(np.array([(y * image).sum(axis=0) for image in images]))
+            start += rows
+    return response, overlaps

@@ -1,0 +1,166 @@
+"""Adjoint derivatives of a measurement by the resistance and mobility of every element, region and cell.
+
+With the mode currents x of the measurement, and y of the transposed network driven through the voltage pair,
+dR = y^T dZ x. One more solve with the same factor therefore gives them all.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Bools, Floats
+from circuitnet.blocks.block import Block
+from circuitnet.errors import suggest
+from circuitnet.model.netlist import Netlist
+from circuitnet.model.network import Network
+from circuitnet.solver.adjoint import overlaps_of
+from circuitnet.solver.monitor import Cancel, Monitor, Progress
+from circuitnet.studies.problem import Question, checked, chosen_measurements, one_field, pose
+from circuitnet.studies.refinement import FAINT, Refiner, Sample, check_rounding
+from circuitnet.studies.sweep import UnknownMeasurementError
+
+_FILM_KEYS = ("sheet_resistance", "mobility")
+
+
+@dataclass(frozen=True, eq=False)
+class Derivatives:
+    """dR/dp for each property p of one element; None for a property that it lacks.
+
+    Each is a number for a disk, (2,) for the two sides of a contact, (rows, columns) for a lattice, and one
+    value a region for a plate. A material with several carriers adds a last axis, over them.
+
+    Attributes:
+        sheet_resistance: at fixed mobility, in ohm per ohm.
+        mobility: by the signed mobility, at fixed sheet resistance, in ohm per m^2/(V s).
+        resistance: by a resistor's value, or a contact's series resistance, in ohm per ohm.
+    """
+
+    sheet_resistance: Floats | None = None
+    mobility: Floats | None = None
+    resistance: Floats | None = None
+
+
+class Gradient(Mapping[str, Derivatives]):
+    """The `Derivatives` of each element, by its full name.
+
+    Attributes:
+        measurement: the name of R.
+        field: B, in tesla.
+        resistance: R, in ohms.
+    """
+
+    def __init__(
+        self, measurement: str, field: float, resistance: float, parts: Mapping[str, Derivatives]
+    ) -> None:
+        self.measurement, self.field, self.resistance = measurement, field, resistance
+        self._parts = dict(parts)
+
+    def __getitem__(self, name: str) -> Derivatives:
+        if name not in self._parts:
+            raise UnknownMeasurementError(f"'{name}' has no derivatives. {suggest(name, self, 'There are')}")
+        return self._parts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parts)
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def __repr__(self) -> str:
+        return f"<Gradient of {self.measurement} at {self.field:g} T, by {len(self)} element{'s' * (len(self) != 1)}>"
+
+
+Entries = dict[tuple[str, str], tuple[Floats, Floats]]
+"""For each element and property: the derivative, and a change of the property that is large."""
+
+
+def gradient(
+    network: Network,
+    field: Any = None,
+    *,
+    measurement: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Gradient:
+    """The derivatives of one measurement at one field, by every resistance and mobility in the network.
+
+    Args:
+        field: tesla; by default the network's own, if that is a single one.
+        measurement: by default the first.
+        progress, cancel: as for `sweep`.
+    """
+    netlist, monitor = checked(network), Monitor(progress, cancel)
+    name, chosen = next(iter(chosen_measurements(netlist, measurement).items()))
+    tesla, refiner = one_field(netlist, field), Refiner(netlist)
+    at_level = partial(_at_level, netlist, Question.of_measurements({name: chosen}), tesla)
+    monitor.reach(0)
+    if refiner:
+        resistance, entries = _converged(refiner, at_level, tesla, monitor)
+    else:
+        (resistance, _, _), entries = at_level(0)
+    monitor.reach(1)
+    parts: dict[str, Derivatives] = {}
+    for (element, key), (values, _) in entries.items():
+        parts[element] = replace(parts.get(element, Derivatives()), **{key: values[()]})
+    return Gradient(name, tesla, resistance, parts)
+
+
+def _at_level(
+    netlist: Netlist, question: Question, tesla: float, level: int
+) -> tuple[tuple[float, float, float], Entries]:
+    """The resistance with its error and scale, and the derivatives."""
+    posed = pose(netlist, question, level)
+    response, overlaps = overlaps_of(posed.system, posed.ports, tesla)
+    check_rounding(response, np.array([tesla]), posed.system.least)
+    entries: Entries = {}
+    for block, own in zip(posed.stamped.blocks, overlaps, strict=True):
+        entries |= _of_block(block, own, tesla)
+    return (response.value.item(), response.error.item(), response.scale.item()), entries
+
+
+def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
+    names = block.members or ([block.name] if block.name else [])
+    entries: Entries = {}
+    uses = [(pieces.films, each) for pieces, each in zip(block.pieces, overlaps, strict=True) if pieces.films]
+    if uses:
+        sheets, count = uses[0][0].sheets, len(names) * prod(block.film_shape)
+        slopes = sum(films.pull_back(tesla, each) for films, each in uses)
+        sizes = np.stack([sheets.resistance, np.abs(sheets.mobility) + 1 / (abs(tesla) + 1e-3)])
+        # To (property, element, film..., carrier); films past `count` are the ideal metal around them.
+        slopes, sizes = (
+            np.moveaxis(each[..., :count], 1, -1).reshape(2, len(names), *block.film_shape, -1)
+            for each in (np.asarray(slopes), sizes)
+        )
+        carriers = np.isfinite(sizes[0]).sum(axis=-1).reshape(len(names), -1).max(axis=1)
+        for index, name in enumerate(names):
+            kept = 0 if carriers[index] == 1 else slice(carriers[index])
+            for key, slope, size in zip(_FILM_KEYS, slopes, sizes, strict=True):
+                entries[name, key] = slope[index, ..., kept], np.nan_to_num(size[index, ..., kept], posinf=0)
+    if block.in_series:
+        ohms = block.pieces[0].law.values(np.array([tesla]))[0, :, 0]
+        for index, name in enumerate(names):
+            entries[name, "resistance"] = overlaps[0][0, index, ...], ohms[index, ...]
+    return entries
+
+
+def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) -> tuple[float, Entries]:
+    """Refine plates until R settles, and so does the change in R that a large change of any property makes."""
+    latest: Entries = {}
+
+    def sample(level: int, _: Bools, monitor: Monitor) -> Sample:
+        monitor.reach(0)
+        (resistance, error, scale), entries = at_level(level)
+        latest.update(entries)
+        values = np.concatenate([[resistance], *(slope for slope, _ in entries.values())], axis=None)
+        sizes = np.concatenate([[1], *(size for _, size in entries.values())], axis=None) + 1e-100
+        least = max(abs(resistance), FAINT * scale)
+        return Sample(*(each[:, None] for each in (values, 10 * error / sizes, scale / sizes, least / sizes)))
+
+    limits = refiner.converge(sample, np.array([tesla]), monitor)[0][:, 0]
+    parts = np.split(limits, np.cumsum([1, *(slope.size for slope, _ in latest.values())]))[1:]
+    pairs = zip(latest.items(), parts, strict=False)
+    return float(limits[0]), {key: (part.reshape(old.shape), size) for (key, (old, size)), part in pairs}

@@ -1,0 +1,17 @@
+"""A network that cannot fit is refused before any work."""
+
+import pytest
+from networks_for_tests import lattice
+
+import circuitnet as cn
+from circuitnet import memory
+
+
+def test_a_lattice_too_large_for_the_memory_is_refused_with_the_estimate(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 8e9)
+    with pytest.raises(cn.LimitError, match=r"about 31\.5 GB of memory.* 8 GB that are free"):
+        cn.sweep(lattice(4000, 4000), 1)
+
+
+def test_some_memory_is_free():
+    assert 1e7 < memory.available_bytes() < 1e15
