@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from circuitnet.formats.loading import loads as loads
     from circuitnet.formats.results import load_result as load_result
     from circuitnet.formats.saving import save as save
+    from circuitnet.formats.spice import Subcircuit as Subcircuit
+    from circuitnet.formats.spice import to_spice as to_spice
     from circuitnet.formats.starters import example as example
     from circuitnet.model.cells import Cells as Cells
     from circuitnet.model.circuit import Circuit as Circuit
@@ -64,6 +66,8 @@ if TYPE_CHECKING:
     from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
     from circuitnet.studies.hall import hall_coefficient as hall_coefficient
     from circuitnet.studies.hall import lattice_blocks as lattice_blocks
+    from circuitnet.studies.high_field import HighFieldLimit as HighFieldLimit
+    from circuitnet.studies.high_field import high_field_limit as high_field_limit
     from circuitnet.studies.impedance import ImpedanceMatrix as ImpedanceMatrix
     from circuitnet.studies.impedance import impedance as impedance
     from circuitnet.studies.merit import Merit as Merit
@@ -87,6 +91,7 @@ _EXPORTS = {
     "formats.results": ("load_result",),
     "formats.saving": ("save",),
     "formats.starters": ("example",),
+    "formats.spice": ("Subcircuit", "to_spice"),
     "model.cells": ("Cells",),
     "model.circuit": ("Circuit",),
     "model.contact": ("Contact",),
@@ -112,6 +117,7 @@ _EXPORTS = {
     "studies.checks": ("validate",),
     "studies.gradient": ("Derivatives", "Gradient", "gradient"),
     "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
+    "studies.high_field": ("HighFieldLimit", "high_field_limit"),
     "studies.impedance": ("ImpedanceMatrix", "impedance"),
     "studies.merit": ("Merit", "figures_of_merit"),
     "studies.operating_point": ("OperatingPoint", "solve"),

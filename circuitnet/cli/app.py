@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from circuitnet.cli import example, impedance, run, schema, solve, validate
+from circuitnet.cli import example, export, impedance, run, schema, solve, validate
 
 app = typer.Typer(
     add_completion=False,
@@ -17,6 +17,7 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(impedance.impedance)
 app.command()(solve.solve)
+app.command()(export.export)
 app.command()(validate.validate)
 app.command()(schema.schema)
 app.command()(example.example)

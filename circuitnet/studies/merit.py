@@ -183,7 +183,7 @@ def figures_of_merit(
     if not (two_port.input[0] > 0).all():
         with netlist.scope.locating("measurements", name, "current"):
             raise CircuitError("these contacts are shorted together, so no current enters the device.")
-    return Merit(*ports, fields, **two_port.figures(bias, hall_resistance(netlist, fields)))
+    return Merit(ports[0], ports[1], fields, **two_port.figures(bias, hall_resistance(netlist, fields)))
 
 
 def transfers(
