@@ -62,7 +62,7 @@ def lattice_block(
         pins: of the nodes.
         memo: `Scope.memo`, through which the samples of a small lattice share their frame.
     """
-    conducting = np.isfinite(sheets.resistance).any(axis=0)
+    conducting = np.asarray(np.isfinite(sheets.resistance).any(axis=0))
     if not conducting.all():  # an open cell has no currents, so any finite value will do
         sheets = Sheets(np.where(conducting, sheets.resistance, 0), np.where(conducting, sheets.mobility, 0))
     conducting = conducting.reshape(shape)

@@ -76,11 +76,12 @@ class Loops:
         return matrix
 
     def _differences(self, ahead: Ints, behind: Ints) -> Sparse:
-        modes = np.stack([ahead, behind], axis=1)
+        # In order within each row: SciPy would else sort them in place, under others who share the matrix.
+        modes = np.stack([np.minimum(ahead, behind), np.maximum(ahead, behind)], axis=1)
         kept = (modes >= 0) & (ahead != behind)[:, None]
         starts = np.zeros(len(modes) + 1, np.int32)
         np.cumsum(kept[:, 0].astype(np.int32) + kept[:, 1], out=starts[1:])
-        signs = np.broadcast_to([1.0, -1.0], modes.shape)[kept]
+        signs = np.where(modes == ahead[:, None], 1.0, -1.0)[kept]
         return sparse.csr_array((signs, modes[kept], starts), shape=(len(modes), self.count))
 
 

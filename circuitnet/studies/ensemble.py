@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,9 +21,9 @@ from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.studies.checkpoint import Checkpoint, Record, digest
 from circuitnet.studies.observables import Observable, Observables, identity, named_observables, observed
 from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements, pose
+from circuitnet.studies.repeated import RepeatedSweep
 from circuitnet.studies.samples import Sampler, read_files, whole_number
 from circuitnet.studies.statistics import CurveStatistics, Ensemble, Statistic
-from circuitnet.studies.sweep import curves_of
 from circuitnet.studies.workers import Workers
 
 _QUANTITIES = ("resistance", "magnetoresistance", "sensitivity", "error")
@@ -80,14 +80,19 @@ def ensemble(
     return table.result()
 
 
-@dataclass(frozen=True)
 class _Task:
     """Computes one sample: an array for each measurement and observable, or None where it has no path."""
 
-    sampler: Sampler
-    fields: Floats
-    measurements: dict[str, Measurement]
-    observables: dict[str, Observable]
+    def __init__(
+        self,
+        sampler: Sampler,
+        fields: Floats,
+        measurements: dict[str, Measurement],
+        observables: dict[str, Observable],
+    ) -> None:
+        self.sampler, self.fields = sampler, fields
+        self.measurements, self.observables = measurements, observables
+        self._sweep = RepeatedSweep(measurements, fields)
 
     def __call__(self, index: int, cancel: Cancel | None) -> Record:
         network, monitor = self.sampler(index), Monitor(None, cancel)
@@ -110,7 +115,8 @@ class _Task:
         self, netlist: Netlist, measurements: dict[str, Measurement], monitor: Monitor
     ) -> list[Floats | None]:
         try:
-            curves = curves_of(netlist, measurements, self.fields, monitor)
+            whole = measurements is self.measurements
+            curves = (self._sweep if whole else RepeatedSweep(measurements, self.fields))(netlist, monitor)
         except NoPathError:
             if len(measurements) > 1:
                 return [

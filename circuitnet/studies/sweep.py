@@ -8,10 +8,9 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, suggest
-from circuitnet.model.measurements import Measurement
-from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
+from circuitnet.solver.ports import Response
 from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
 from circuitnet.studies.refinement import converged_response
 
@@ -86,18 +85,15 @@ def sweep(
     """
     netlist = checked(network)
     chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)
-    return curves_of(netlist, chosen, fields, Monitor(progress, cancel), direct)
+    distinct, question = np.unique(np.append(fields, 0.0)), Question.of_measurements(chosen)
+    response, _ = converged_response(netlist, question, distinct, Monitor(progress, cancel), direct)
+    return curves_from(chosen, fields, distinct, response)
 
 
-def curves_of(
-    netlist: Netlist, chosen: dict[str, Measurement], fields: Floats, monitor: Monitor, direct: bool = False
-) -> Curves:
-    """`sweep`, once its arguments are checked."""
-    distinct, places = np.unique(np.append(fields, 0.0), return_inverse=True)
-    question = Question.of_measurements(chosen)
-    response, _ = converged_response(netlist, question, distinct, monitor, direct)
-    curves, asked, zero = {}, places[:-1], places[-1]
-    for name, value, slope, error in zip(chosen, response.value, response.slope, response.error, strict=True):
+def curves_from(names: Iterable[str], fields: Floats, distinct: Floats, response: Response) -> Curves:
+    """The curves at `fields`, from the response at the `distinct` ones, which are sorted and include zero."""
+    curves, asked, zero = {}, np.searchsorted(distinct, fields), np.searchsorted(distinct, 0.0)
+    for name, value, slope, error in zip(names, response.value, response.slope, response.error, strict=True):
         at_zero = value[zero] if abs(value[zero]) > 2 * error[zero] else np.nan
         curves[name] = Curve(fields, value[asked], value[asked] / at_zero - 1, slope[asked], error[asked])
     return Curves(fields, curves)
