@@ -7,11 +7,11 @@ import sys
 import warnings
 from typing import Any
 
+from circuitnet import limits
 from circuitnet.errors import CircuitError
 
 BAD_INPUT = 2
 INTERRUPTED = 130
-_MOST_PROBLEMS = 200
 
 
 def main() -> None:
@@ -40,10 +40,10 @@ def main() -> None:
 
 
 def _report(error: CircuitError) -> None:
-    for problem in error.problems[:_MOST_PROBLEMS]:
+    for problem in error.problems[: limits.FAULTS]:
         _tell(str(problem))
-    if len(error.problems) > _MOST_PROBLEMS:
-        _tell(f"There are {len(error.problems) - _MOST_PROBLEMS:,} more faults.")
+    if len(error.problems) > limits.FAULTS:
+        _tell(f"There are {len(error.problems) - limits.FAULTS:,} more faults.")
 
 
 def _tell(line: str) -> None:

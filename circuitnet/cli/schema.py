@@ -16,7 +16,7 @@ def schema(
     ] = None,
     _: Annotated[bool, typer.Option("--json", hidden=True)] = False,
 ) -> None:
-    """Print the JSON Schema of circuit files, for an editor or a validator."""
+    """Print the JSON Schema of circuit files."""
     text = files("circuitnet").joinpath("circuit.schema.json").read_text(encoding="utf-8")
     if output is None:
         write_document(text)

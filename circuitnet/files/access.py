@@ -3,6 +3,7 @@
 import copy
 import os
 import stat
+from functools import lru_cache
 from pathlib import Path
 
 from circuitnet import limits
@@ -22,6 +23,8 @@ class Files:
             folder = self._allow if isinstance(self._allow, Path) else Path()
         self.folder = Path(folder).absolute()
         self._contents: dict[Path, bytes] = {}
+        # A circuit may include one file many thousand times, and work on paths is slow.
+        self._places: dict[tuple[Path, str], Path] = {}
 
     def beside(self, path: str) -> "Files":
         """The files as the file at `path` refers to them, with the same memory and permission."""
@@ -35,6 +38,8 @@ class Files:
             raise CircuitError(
                 f"cannot read {path!r}: references to files are turned off. Put the data inline."
             )
+        if known := self._places.get((self.folder, path)):
+            return known
         try:
             place = Path(os.path.realpath(self._join(path)))
         except (OSError, ValueError):
@@ -43,6 +48,7 @@ class Files:
             raise CircuitError(
                 f"cannot read {path!r}: it is outside the folder that files are confined to. Move it inside."
             )
+        self._places[self.folder, path] = place
         return place
 
     def read(self, path: str) -> bytes:
@@ -56,10 +62,15 @@ class Files:
 
     def _join(self, path: str) -> Path:
         # A file written on Windows should find its tables anywhere.
-        relative = Path(str(path).replace("\\", "/"))
-        if relative.parts[:1] == ("~",) and self._allow is True:
-            return relative.expanduser()
-        return self.folder / relative
+        text = str(path).replace("\\", "/")
+        if text.startswith("~/") and self._allow is True:
+            return Path(text).expanduser()
+        return _joined(self.folder, text)
+
+
+@lru_cache(maxsize=256)
+def _joined(folder: Path, path: str) -> Path:
+    return folder / path
 
 
 def read_file(place: Path, name: str, *, used: int = 0) -> bytes:

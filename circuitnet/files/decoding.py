@@ -20,6 +20,7 @@ _NOT_TEXT = {
     b"%PDF": "a PDF",
     b"{\\rtf": "rich text",
 }
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 # Beyond ASCII and the signs of units, a byte's meaning depends on which code page was used.
 _DOUBTFUL = re.compile("[^\x00-\x7fµ°²³¹·×±–—\xa0]")
 
@@ -35,6 +36,8 @@ def decode(data: bytes | str, name: str, *, letters_matter: bool = True) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
         raise CircuitError(Problem("this is not a text file. Save it as plain text, in UTF-8.", file=name))
+    if _FENCE.match(text.lstrip()[:40].partition("\n")[0]):  # copied from Markdown, with its fences
+        text = _FENCE.sub("", text)
     return text
 
 

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,17 @@ from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, Problem
 
 _SIGNS = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "∞": "inf"}
+    {chr(0xFEE0 + code): chr(code) for code in range(33, 127)}  # the full-width forms of ASCII
+    | dict.fromkeys("\xa0\u202f\u2009", " ")
+    | {"−": "-", "–": "-", "\ufeff": "", "∞": "inf"}
 )
+_COARSER = "Use a coarser table."
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//)")  # but not a spreadsheet's #DIV/0!
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+]?(?:[.,]?[0-9][0-9.,' ’]*(?:[ed][-+]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
 _MISTYPED = re.compile(r"[-+]?[.,]?[0-9]|#|n/?a$", re.IGNORECASE)
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MARKS = {".": "point", ",": "comma"}
 _WRITTEN_WITH = {
     decimal: re.compile(
         rf"[-+]?(?:[1-9][0-9]{{0,2}}(?:[{group}' ’][0-9]{{3}})+|[0-9]*)"
@@ -55,17 +60,9 @@ def read_delimited(text: str) -> Floats:
                 f"this row has {len(row.cells)} values, but line {rows[0].line} has {len(rows[0].cells)}. "
                 "Give every row the same number, and no decimal commas if commas separate the values.",
             )
-    try:
-        table = np.array([row.cells for row in rows], dtype=float)
-        if np.isfinite(table).all():
-            return table
-    except ValueError:
-        pass  # read it cell by cell
-    decimal = _decimal_mark(rows, delimiter)
-    return np.array([[_number(row, column, decimal) for column in range(len(row.cells))] for row in rows])
-
-
-_COARSER = "Use a coarser table."
+    has_marks_to_settle = delimiter == ";" or any("," in "".join(row.cells) for row in rows)
+    decimal = _decimal_mark(rows, delimiter) if has_marks_to_settle else "."
+    return np.array([_numbers(row, decimal) for row in rows])
 
 
 def _fault(row: _Row, message: str) -> CircuitError:
@@ -142,22 +139,38 @@ def _is_heading(row: _Row, width: int) -> bool:
 
 
 def _decimal_mark(rows: list[_Row], delimiter: str | None) -> str:
-    """The point or the comma, as the first number that can be read in only one way has it."""
+    """The point or the comma, as the first number that can be read in only one way has it.
+
+    Failing such a number, semicolons go with decimal commas, and other delimiters with points.
+    """
+    usual, other = ",." if delimiter == ";" else ".,"
     doubtful = None
     for row in rows:
         for cell in row.cells:
             if _EITHER_MARK.fullmatch(cell):
-                doubtful = doubtful or ((row, cell) if "," in cell else None)
+                doubtful = doubtful or ((row, cell) if other in cell else None)
             elif len(marks := [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(cell)]) == 1:
                 return marks[0]
-    if doubtful and delimiter != ";":
+    if doubtful:
         row, cell = doubtful
         raise _fault(
             row,
-            f"the comma in '{cell}' is ambiguous: it may mark decimals or thousands. "
-            f"Write {cell.replace(',', '.')} or {cell.replace(',', '')}.",
+            f"'{cell}' is ambiguous: its {_MARKS[other]} may mark decimals or thousands. "
+            f"Write {cell.replace(other, usual)} or {cell.replace(other, '')}.",
         )
-    return "," if doubtful else "."
+    return usual
+
+
+def _numbers(row: _Row, decimal: str) -> Floats:
+    """The values of a row: at once if they are plain, or else one by one."""
+    if decimal == "." or "." not in "".join(row.cells):
+        with suppress(ValueError):
+            values = np.array(
+                row.cells if decimal == "." else [c.replace(",", ".") for c in row.cells], float
+            )
+            if np.isfinite(values).all():
+                return values
+    return np.array([_number(row, column, decimal) for column in range(len(row.cells))])
 
 
 def _number(row: _Row, column: int, decimal: str) -> float:
@@ -170,9 +183,8 @@ def _number(row: _Row, column: int, decimal: str) -> float:
         value = float(re.sub(rf"[^-+0-9e{decimal}]", "", cell.lower().replace("d", "e")).replace(",", "."))
         if math.isfinite(value):
             return value
-    mark = "point" if decimal == "." else "comma"
     raise _fault(
         row,
         f"value {column + 1} of this row, {cell[:40]!r}, is not a number. "
-        f"Write it without a unit, and with a decimal {mark} as in the rest of the file.",
+        f"Write it with a decimal {_MARKS[decimal]} as in the rest of the file, and remove units and notes.",
     )

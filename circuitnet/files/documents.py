@@ -1,16 +1,19 @@
 """A YAML or JSON file as plain data, which can tell on what line each value stands."""
 
 import re
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from circuitnet.errors import CircuitError, Problem
+from circuitnet.errors import CircuitError, CircuitWarning, Problem
 from circuitnet.files import json_reader
-from circuitnet.files.decoding import decode
+from circuitnet.files.decoding import decode, line_at
 from circuitnet.files.outline import Outline
 
 _STARTS_LIKE_JSON = re.compile(r"\s*(?:[{\[]|/[/*])")
+_LIST_OF_WHOLE_NUMBERS = re.compile(r"\[ ?-?[0-9][-\w, ]{0,1000}\]")
+_TIGHT_COMMA = re.compile(r"[0-9]+,[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Document:
 def read_document(data: bytes | str, name: str) -> Document:
     """Read YAML 1.2 or JSON. Keys stay text exactly as written, and none may be repeated."""
     text = decode(data, name)
+    _warn_of_decimal_commas(text, name)
     try:
         if _STARTS_LIKE_JSON.match(text):
             try:
@@ -62,6 +66,19 @@ def read_document(data: bytes | str, name: str) -> Document:
         return Document(yaml_reader.read(text), name, text)
     except CircuitError as error:
         raise type(error)(*(_in_file(problem, name) for problem in error.problems)) from None
+
+
+def _warn_of_decimal_commas(text: str, name: str) -> None:
+    """In `[0, 0,5, 1]` the spacing suggests three numbers, but every reader sees four."""
+    for match in _LIST_OF_WHOLE_NUMBERS.finditer(text):
+        if ", " in match[0] and (pair := _TIGHT_COMMA.search(match[0])):
+            message = (
+                f"the comma in '{pair[0]}' separates two values of the list. "
+                "If it is one number, write a decimal point and no thousands separator."
+            )
+            problem = Problem(message, file=name, line=line_at(text, match.start()))
+            warnings.warn(str(problem), CircuitWarning, stacklevel=5)
+            return
 
 
 def _in_file(problem: Problem, name: str) -> Problem:

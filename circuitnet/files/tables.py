@@ -15,17 +15,32 @@ from circuitnet.files.delimited import read_delimited
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 
 
-def read_table(data: bytes, name: str) -> Floats:
-    """The rows of the file `name`, the first on top. A value may be infinite, but none is missing."""
+def read_table(data: bytes, name: str, *, shape: tuple[int, int] | None = None) -> Floats:
+    """The rows of the file `name`, the first on top. A value may be infinite, but none is missing.
+
+    If the `shape` is known, a header or a first column that only counts (0, 1, 2, ...) can be told from data.
+    """
     suffix = PurePath(name).suffix.lower()
     try:
         if data.startswith(np.lib.format.MAGIC_PREFIX) or suffix == ".npy":
             return _read_npy(data)
         if suffix in _TEXT_SUFFIXES:
-            return read_delimited(decode(data, name, letters_matter=False))
+            table = read_delimited(decode(data, name, letters_matter=False))
+            return table if shape is None else _without_counters(table, shape)
         raise CircuitError("tables are read from .npy, .csv, .tsv and .txt files. Save it as one of those.")
     except CircuitError as error:
         raise type(error)(*(Problem(p.message, file=name, line=p.line) for p in error.problems)) from None
+
+
+def _without_counters(table: Floats, shape: tuple[int, int]) -> Floats:
+    top, left = len(table) - shape[0], table.shape[1] - shape[1]
+    # One column with decimal commas, such as 1,5 over 2,5, must not pass for a count and a value.
+    if top not in (0, 1) or left not in (0, 1) or (left and shape[1] == 1):
+        return table
+    counters = [table[0, left:]] * top + [table[top:, 0]] * left
+    if all(len(line) > 1 and line[0] in (0, 1) and (np.diff(line) == 1).all() for line in counters):
+        return table[top:, left:]
+    return table
 
 
 def _read_npy(data: bytes) -> Floats:

@@ -32,9 +32,8 @@ class _Generator(GenerateJsonSchema):
 def circuit_schema() -> dict[str, Any]:
     """The schema, for the element types that come with the package."""
     types = {name: kind for name, kind in ELEMENT_TYPES.items() if kind.__module__.startswith("circuitnet.")}
-    references, schema = models_json_schema(
-        [(model, "validation") for model in (CircuitFile, *types.values())], schema_generator=_Generator
-    )
+    models: list[Any] = [(model, "validation") for model in (CircuitFile, *types.values())]
+    references, schema = models_json_schema(models, schema_generator=_Generator)
     definitions = schema["$defs"]
     definitions["Element"] = _by_type({name: references[kind, "validation"] for name, kind in types.items()})
     return {

@@ -212,7 +212,7 @@ def _values(value: Any, rule: Rule, grid: Grid, random: np.random.Generator, sco
         with at("unit"):
             unit = scope.number(f"1 {value.unit}", rule=rule) if value.unit else 1
         with at("file"):
-            return read_table(scope.files.read(value.file), str(value.file)) * unit
+            return read_table(scope.files.read(value.file), str(value.file), shape=grid.shape) * unit
     if isinstance(value, Table):
         return value.values
     if isinstance(value, tuple):
@@ -226,7 +226,10 @@ def _values(value: Any, rule: Rule, grid: Grid, random: np.random.Generator, sco
 def _checked(values: Floats, rule: Rule, grid: Grid) -> Floats:
     if values.shape != grid.shape:
         found, wanted = (" x ".join(map(str, shape)) for shape in (values.shape, grid.shape))
-        raise CircuitError(f"the table is {found}, but the cells are {wanted} (rows x columns).")
+        raise CircuitError(
+            f"the table is {found}, but the cells are {wanted} (rows x columns). Give one value a cell; "
+            "in a file, look for a header of numbers, or for decimal commas."
+        )
     allowed = (np.abs(values) < 1e150) | (rule.infinite & (values == np.inf))
     _refuse(~allowed, values, "is {:g}. Give it a finite number")
     if rule.sign != "any":

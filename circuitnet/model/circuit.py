@@ -48,6 +48,8 @@ class CircuitFile(Description):
     @classmethod
     def _readable_version(cls, data: Any) -> Any:
         version = data.get("circuitnet", FORMAT_VERSION) if isinstance(data, dict) else FORMAT_VERSION
+        if version == str(FORMAT_VERSION):  # from a program that quotes every number
+            return data | {"circuitnet": FORMAT_VERSION}
         if version != FORMAT_VERSION or isinstance(version, bool):
             raise fault(
                 f"the file has format version {version!r}, and this release reads version {FORMAT_VERSION}. "

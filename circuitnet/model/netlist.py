@@ -127,6 +127,8 @@ class Netlist:
         limits.require(len(self.parts) + len(circuit.elements), limits.ELEMENTS, "elements", "Use a lattice.")
         checked: dict[int, Any] = {}  # one element object often stands at many nodes
         for name, element in circuit.elements.items():
+            if len(self._errors) >= limits.FAULTS or self._included > limits.SUBCIRCUITS:
+                break
             try:
                 part = element if seed is None else reseeded(element, name, seed, scope)
                 if isinstance(part, Circuit):
@@ -180,8 +182,8 @@ class Netlist:
     def _check_terminal(
         self, terminal: str, circuit: Description, prefix: str, scope: Scope, path: Path
     ) -> None:
-        # A suggestion searches every name, so a file with thousands of faults gets only its first hundred.
-        if len(self._errors) < 100:
+        # A suggestion searches every name, so a file with thousands of faults gets only its first ones.
+        if len(self._errors) < limits.FAULTS:
             try:
                 self._require_terminal(terminal, circuit, prefix)
             except CircuitError as error:

@@ -9,7 +9,7 @@ from circuitnet import limits
 from circuitnet.errors import CircuitError, suggest
 from circuitnet.quantities.functions import FOLDED, FUNCTIONS, OPERATORS, Function, Value
 from circuitnet.quantities.symbols import COMMON
-from circuitnet.quantities.tokens import Token, tokens
+from circuitnet.quantities.tokens import Token, literal, tokens
 
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 RESERVED = frozenset({*CONSTANTS, "inf", "infinity", "and", "or", "not"})
@@ -32,6 +32,8 @@ class Program(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Program:
     """The program for `text`."""
+    if quantity := literal(text):
+        return Program((Value(*quantity),), frozenset())
     limits.require(
         len(text), limits.EXPRESSION_CHARACTERS, "characters in an expression", "Move parts into parameters."
     )
@@ -59,8 +61,8 @@ class _Parser:
         return found
 
     def whole(self) -> list[Step]:
-        if self.next.kind == "end":
-            raise CircuitError("it is empty. Write a number.")
+        if self.text.strip().lower() in ("", "n/a", "nan"):
+            raise CircuitError("there is no value. Write a number, or leave the key out.")
         self.expression()
         if self.next.kind != "end":
             raise self.unexpected()

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from circuitnet.errors import CircuitError
@@ -21,7 +22,8 @@ class Token(NamedTuple):
 
 
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("−–—‐‑‒－", "-")
+    {chr(0xFEE0 + code): chr(code) for code in range(33, 127)}  # the full-width forms of ASCII
+    | dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys("⋅∙•", "·")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
     | {"÷": "/", "∕": "/", "⁄": "/", "∗": "*", "≤": "<=", "≥": ">=", "≠": "!=", "∞": "inf"}
@@ -34,6 +36,7 @@ _NUMBER = re.compile(
     r"(?P<digits>inf(?:inity)?\b|(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"(?:\s*[x×·]\s*{_POWER_OF_TEN})?"
 )
+_LITERAL = re.compile(r"(-?[0-9]{1,20}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,3})?)( .{1,30})")
 _BARE_POWER_OF_TEN = re.compile(_POWER_OF_TEN)
 _NAME = re.compile(r"[^\W\d]\w*")
 _OPERATOR = re.compile(r"[<>=!]=|[-+*/^(),<>&|×·]")
@@ -72,6 +75,23 @@ def tokens(text: str) -> Iterator[Token]:
         yield token
         position = _past_space(text, position + len(token.text))
     yield Token("end", "")
+
+
+def literal(text: str) -> tuple[float, Dimension] | None:
+    """A shortcut for the commonest text, a plain number with a space and a unit. Else None."""
+    match = _LITERAL.fullmatch(text)
+    unit = _whole_unit(match[2]) if match else None
+    if not match or not unit:
+        return None
+    magnitude = float(EXACT.multiply(EXACT.create_decimal(match[1]), unit.factor))
+    return (magnitude, unit.dimension) if math.isfinite(magnitude) else None
+
+
+@lru_cache(maxsize=256)
+def _whole_unit(text: str) -> Unit | None:
+    text = plain(text)
+    unit, end = _unit_after_number(text, 0)
+    return unit if end == len(text) else None
 
 
 def _past_space(text: str, position: int) -> int:

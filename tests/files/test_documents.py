@@ -32,6 +32,16 @@ def test_a_guessed_code_page_is_announced():
         assert read_document("a: 1\nname: Müller".encode("cp1252"), "a.yaml").data["name"] == "Müller"
 
 
+def test_a_decimal_comma_in_a_list_is_announced():
+    assert read_document("a: [0,1,2]\nb: [[0,1], [2,3]]", "a.yaml").data["a"] == [0, 1, 2]
+    with pytest.warns(CircuitWarning, match="a.yaml:2: the comma in '0,5'"):
+        read_document("a: 1\nfield: [0, 0,5, 1]", "a.yaml")
+
+
+def test_markdown_fences_are_passed_over():
+    assert read_document('```json\n{"a": 1}\n```\n', "a.json").data == {"a": 1}
+
+
 def test_scalars_follow_yaml_1_2():
     text = "[1e-3, 010, 0x10, on, No, N, 1_000, 12:30, 2024-01-02, ~, true, -.inf, '5', !!str 5, 1e999]"
     assert read_document(text, "a.yaml").data == [

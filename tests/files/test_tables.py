@@ -33,6 +33,7 @@ def npy(array):
         "1,5 -2 3000\n4 0,25 6\n",
         '"1,5","-2","3000"\n"4","0,25","6"\n',
         '1.5,-2,"3,000"\n4,0.25,6\n',
+        "```csv\n１．５,-2,3000\n4,0.25,6\n```\n",
         "sep=;\n1.5;-2;3000\n4;0.25;6\n",
         "# made by a script\n1.5 -2 3000\n4 0.25 6\n",
         "Sheet resistance, run 2\n\na,b,c\n1.5,-2,3000\n4,0.25,6\n",
@@ -48,6 +49,12 @@ def test_every_form_gives_the_same_table(text, codec):
     assert read_table(text.encode(codec), "t.csv").tolist() == TABLE
 
 
+@pytest.mark.parametrize("text", ["0,1,2\n1.5,-2,3000\n4,0.25,6", "1,1.5,-2,3000\n2,4,0.25,6"])
+def test_a_known_shape_tells_counting_from_data(text):
+    assert read_table(text.encode(), "t.csv", shape=(2, 3)).tolist() == TABLE
+    assert read_table(b"1,5\n2,5", "t.csv", shape=(2, 1)).shape == (2, 2)
+
+
 def test_a_single_column_and_an_open_cell():
     assert read_table("µ\n1\ninf\n".encode("cp1252"), "t.txt").tolist() == [[1], [math.inf]]
 
@@ -56,6 +63,7 @@ def test_a_single_column_and_an_open_cell():
     ("text", "words"),
     [
         ("1\t1,500\n2\t3\n", "t.csv:1: .*ambiguous"),
+        ("900;1.500\n2;3\n", "t.csv:1: '1.500' is ambiguous"),
         ("1,2,3\n4,5\n", "t.csv:2: .*2 values.*3"),
         ("1,,3\n4,5,6\n", "t.csv:1: value 2 .*empty"),
         ("1,2\n3,nan\n", "t.csv:2: .*not a number"),

@@ -153,7 +153,8 @@ def outer(tmp_path):
     )
     path = tmp_path / "outer.yaml"
     path.write_text(
-        "elements: {c: {type: circuit, file: parts/film.yaml}}\nmeasurements: {R: {current: [c.a, c.b]}}\nfield: 0"
+        "elements: {c: {type: circuit, file: parts/film.yaml}}\n"
+        "measurements: {R: {current: [c.a, c.b]}}\nfield: 0"
     )
     return path
 

@@ -74,7 +74,8 @@ def test_a_complex_step_gives_the_derivative(text, beta):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "empty"),
+        ("", "no value"),
+        ("n/a", "no value"),
         ("9**9**9**9", "not finite"),
         ("1/0", "division by zero"),
         ("sqrt(-1)", "not a number"),
