@@ -1,8 +1,8 @@
 """A plate as one block, by boundary elements.
 
-Its nodes are its bodies and its probes. The node of a film stands for the constant in its potential, and keeps
-its net current zero. Its modes are the current through each panel between two conductors, the loop current
-around each walk of each film, and a current into each probe, which the probe's open node holds at zero.
+Its nodes are its bodies and its probes. The node of a film stands for the constant in its potential, and
+keeps its net current zero. Its modes are the current through each panel between two conductors, a current
+into each probe, which the probe's open node holds at zero, and the loop current around each walk of a film.
 """
 
 from collections.abc import Callable, Mapping
@@ -33,7 +33,7 @@ class PlateMatrices:
     """All of a plate's block that depends on its shape alone.
 
     Attributes:
-        crossing: the panels between two conductors. Mode m is the current through panel crossing[m], to its left.
+        crossing: the panels between two conductors. Mode m is the current leftward through crossing[m].
         incidence: from the modes to the bodies, and then to the probes.
     """
 
@@ -140,7 +140,7 @@ def plate_block(
 def _interface_resistors(
     matrices: PlateMatrices, line_resistivity: Callable[[int, int], float], unit: float
 ) -> list[Pieces]:
-    """r / h in series with each panel of length h, less r h (g' h)^2 / 12 for the slope of the current density g.
+    """r / h in series with each panel of length h, less r h (g' h)^2 / 12 for the current density g.
 
     Holding g constant on each panel overstates the resistance by just that much, an error in h^2.
     """

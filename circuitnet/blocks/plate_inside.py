@@ -38,8 +38,8 @@ class _Layer:
 class PlateState:
     """The inside of a plate under one drive, at one field.
 
-    Each method takes x and y in the plate's unit, as numbers or arrays that broadcast. The result is nan where
-    there is no conductor. Values are least accurate within a panel's length of an edge.
+    Each method takes x and y in the plate's unit, as numbers or arrays that broadcast. The result is nan
+    where there is no conductor. Values are least accurate within a panel's length of an edge.
     """
 
     def __init__(
@@ -110,7 +110,7 @@ class PlateState:
             for batch in boundary.batches(len(here)):
                 single, direction, velocity = boundary.kernels(boundary.pull_inside(points[here[batch]]))
                 potential[here[batch]] += single @ flux.real + direction @ flux.imag
-                current[here[batch]] += velocity.conj() @ layer.strengths
+                current[here[batch]] += np.conj(velocity @ layer.strengths)
         current /= self._layout.frame.size * self._unit
         return (
             bodies.reshape(drawn.shape),

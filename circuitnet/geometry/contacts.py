@@ -49,7 +49,7 @@ class _Curve:
         self.reach = max(frame.snap, REACH * min(1, 10 * self.strokes.length.sum()))
 
     def play(self, points: Numbers) -> Floats:
-        """How far apart the curve and the edge may be near each point: more where one is a facet of the other."""
+        """How far apart the curve and the edge may be near each point: more if one is a facet."""
         own, edge = (each[each.nearest(points)[0]] for each in (self.strokes, self.outlines))
         radius = np.sqrt(abs(own.u * own.v) + abs(edge.u * edge.v))
         chord = np.where(own.curved, edge.length, own.length)
@@ -103,7 +103,9 @@ def lay_curves(
             raise short_circuit(drawing, paints[taken][0].max(), paint, f"overlap at {where}")
         under &= paints.min(axis=1) == BARE
         if len(strays := curve.strays(strokes[under])):
-            notes.append(_judge_strays(drawing, frame, Faces(strokes), paints, paint, strays, under.any()))
+            notes.append(
+                _judge_strays(drawing, frame, Faces(strokes), paints, paint, strays, bool(under.any()))
+            )
         paints = np.where(under[:, None] & (paints == BARE), paint, paints)
     return strokes, paints, notes
 

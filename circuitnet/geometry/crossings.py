@@ -14,7 +14,7 @@ import shapely
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.geometry.faces import components
 from circuitnet.geometry.figures import Outline, Oval, Ring
-from circuitnet.geometry.strokes import Strokes, cross, dot, pairs, segments
+from circuitnet.geometry.strokes import Strokes, cross, dot, dots, segments
 
 
 def cut_outlines(outlines: Sequence[Outline], snap: float) -> tuple[Strokes, list[frozenset[int]]]:
@@ -32,7 +32,7 @@ def cut_outlines(outlines: Sequence[Outline], snap: float) -> tuple[Strokes, lis
         near = tree.query(_box(oval, snap))
         found.append(_segments_crossing_oval(start[near], end[near], oval, snap))
     points = np.concatenate(found)
-    places = shapely.points(pairs(points))
+    places = dots(points)
     marks = shapely.STRtree(places)
     cluster = components(len(points), *marks.query(places, "dwithin", snap))
     # Drawn corners come first among the points, so they stay where they are.
@@ -99,7 +99,7 @@ def _segments_crossing(start: Numbers, end: Numbers, tree: shapely.STRtree, snap
     clear = np.ones(len(a), bool)
     for one, other in ((a, b), (b, a)):
         for ends in (start, end):
-            clear &= shapely.distance(shapely.points(pairs(ends[one])), tree.geometries[other]) > snap
+            clear &= shapely.distance(dots(ends[one]), tree.geometries[other]) > snap
     a, b, along = a[clear], b[clear], end - start
     return start[a] + along[a] * cross(start[b] - start[a], along[b]) / cross(along[a], along[b])
 

@@ -14,7 +14,7 @@ SHARP = 0.45
 """A vertex that turns by more than this many radians is always a corner."""
 
 FACET = 0.005
-"""A gentler vertex is part of a curve if its turn times its longer side is under this share of the film's width."""
+"""A gentler vertex is part of a curve if turn times longer side is under this share of the film's width."""
 
 MANY_CORNERS = 400
 STEEPEST = 6.0
@@ -26,7 +26,7 @@ class Edge:
 
     Attributes:
         sides: its sides in the layout, in order.
-        powers: for each end, q such that nodes should lie at distances k^q from it; 0 on a loop with no corner.
+        powers: for each end, q such that node k lies at a distance k^q from it; 0 on a loop with no corner.
         breaks: for each end, whether the conductors on either hand change there.
     """
 
@@ -88,7 +88,7 @@ def find_edges(layout: Layout) -> tuple[list[Edge], list[list[list[tuple[int, bo
     return edges, walks
 
 
-def _edges_meeting(layout: Layout) -> Floats:
+def _edges_meeting(layout: Layout) -> Numbers:
     """How many of the film's edges meet at each vertex."""
     return np.bincount(layout.faces.tail, np.repeat(layout.on_film.reshape(-1, 2).any(axis=1), 2))
 

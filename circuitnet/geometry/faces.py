@@ -39,10 +39,10 @@ class Faces:
         side = np.arange(2 * len(strokes))
         self.sides = strokes[side // 2].flipped(side % 2 == 1)
         self.vertices, self.tail = np.unique(self.sides.start, return_inverse=True)
-        order = np.lexsort((self._bearings(), self.tail))
-        first = np.searchsorted(self.tail[order], self.tail[order])
+        order: Ints = np.lexsort((self._bearings(), self.tail))
+        first: Numbers = np.searchsorted(self.tail[order], self.tail[order])
         degree = np.bincount(self.tail)[self.tail[order]]
-        self.following = np.empty_like(side)
+        self.following: Ints = np.empty_like(side)
         self.following[order ^ 1] = order[first + (side - first - 1) % degree]
         self.walk = components(len(side), side, self.following)
 
@@ -59,7 +59,7 @@ class Faces:
         return np.angle(step)
 
     @cached_property
-    def areas(self) -> Floats:
+    def areas(self) -> Numbers:
         """The area within each walk: negative where it runs clockwise, around an island."""
         origin = self.sides.start[np.unique(self.walk, return_index=True)[1]][self.walk]
         triangles = cross(self.sides.start - origin, self.sides.end - origin) / 2
@@ -93,7 +93,7 @@ class Faces:
         return int(around[self.areas[around].argmin()]) if len(around) else -1
 
     def side_facing(self, points: Numbers) -> tuple[Ints, Floats, Floats]:
-        """For each point: the nearest side that has it on its left, the fraction along that, and the distance."""
+        """For each point: the nearest side with it on the left, the fraction along that, the distance."""
         stroke, fraction, distance = self.strokes.nearest(points)
         near = self.strokes[stroke]
         backward = cross(near.velocity(fraction), points - near.at(fraction)) < 0

@@ -91,7 +91,7 @@ class Layout:
         return found
 
     def region_at(self, x: Any, y: Any) -> Ints:
-        """The region at each point: its index, len(regions) + k on the pad of contact k, or -1 off the plate."""
+        """The index of the region at each point; len(regions) + k on contact k; -1 off the plate."""
         points = self.frame.inward(np.asarray(x) + 1j * np.asarray(y))
         return self._within(self.paints, points.ravel()).reshape(points.shape)
 
@@ -198,7 +198,7 @@ def _land_spots(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) 
     side, fraction, distance = faces.side_facing(points)
     near = faces.sides[side]
     feet, off = near.at(fraction), beside.ravel()[side] == BARE
-    # A facet of a polygon that stands for a curve lies inside that curve by up to its length times its turn / 8.
+    # A facet lies inside the curve that it stands for by up to its length times its turn / 8.
     turns = abs(faces.openings[[side, faces.following[side]]] - np.pi)
     facet = near.length * turns.min(axis=0) / 6 * (turns.max(axis=0) < WIDEST_FACET)
     for name, point, foot, misses in zip(spots, points, feet, off & (distance > REACH + facet), strict=True):
@@ -212,6 +212,7 @@ def _land_spots(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) 
 
 def _probe(layout: Layout, name: str, point: complex) -> Probe:
     faces, drawing = layout.faces, layout.drawing
+    sides: Ints
     vertex = abs(faces.vertices - point).argmin()
     if abs(faces.vertices[vertex] - point) <= 2 * layout.frame.snap:
         point, sides = faces.vertices[vertex], np.flatnonzero(faces.tail == vertex)

@@ -98,7 +98,7 @@ def _width(outline: Outline, size: float) -> float:
         return min(abs(outline.u), abs(outline.v))
     points = outline.points - outline.points[0]
     apart = points[abs(points - np.roll(points, 1)) > 100 * FINEST_SNAP * size]
-    return shapely.minimum_clearance(shapely.linearrings(pairs(apart))) if len(apart) > 2 else 0
+    return float(shapely.minimum_clearance(shapely.linearrings(pairs(apart)))) if len(apart) > 2 else 0
 
 
 def _figures(drawing: Drawing) -> dict[int, Figure]:
@@ -155,7 +155,7 @@ def _arrange(placed: list[Outline], snap: float) -> tuple[Faces, list[frozenset[
 
 
 def _enclosing_outlines(faces: Faces, bounded: list[frozenset[int]]) -> Mapping[int, frozenset[int]]:
-    """The outlines around each face. Counting the crossings from outside needs no test that rounding can upset."""
+    """The outlines around each face. Rounding cannot upset a count of the crossings from outside."""
     neighbours: dict[int, dict[int, frozenset[int]]] = defaultdict(dict)
     for (left, right), crossed in zip(faces.face.reshape(-1, 2).tolist(), bounded, strict=True):
         neighbours[left][right] = neighbours[right][left] = crossed

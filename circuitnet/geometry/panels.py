@@ -24,7 +24,7 @@ class Panels:
         ends: how many ends of a contact or an interface each panel holds.
         following: the next panel on the same edge, or -1.
         walks: for each body of film, the nodes of each walk around it.
-        around: for each body of film, the panels of those walks: 2k for panel k, or 2k + 1 if it runs backward.
+        around: for each body of film, the panels of those walks: 2k for panel k, 2k + 1 for it backward.
     """
 
     sides: Ints
@@ -39,8 +39,8 @@ class Paneller:
     """A layout's edges with the spacing of their nodes.
 
     Args:
-        like: the paneller of a slightly different layout. Its panel counts and spacing are kept, so that results
-            change smoothly from one to the other and can be differenced.
+        like: the paneller of a slightly different layout. Its panel counts and spacing are kept, so that
+            results change smoothly from one to the other and can be differenced.
     """
 
     def __init__(self, layout: Layout, like: "Paneller | None" = None) -> None:
@@ -75,7 +75,7 @@ class Paneller:
         return min(each.least(parts_at(level)) * edge.strokes.length.sum() for edge, each in both)
 
     def densest(self) -> complex:
-        """The working point around which panels crowd most, leaving aside those graded into a single corner."""
+        """The working point around which panels crowd most, apart from the grading into one corner."""
         both = zip(self.edges, self.spacings, strict=True)
         nodes = np.concatenate([edge.at(each.fractions(2)[1::2]) for edge, each in both])
         rank = min(len(nodes) - 1, 16)
@@ -110,11 +110,11 @@ class Paneller:
         )
 
 
-def _nodes(edge: Edge, fractions: Floats) -> tuple[Numbers, Floats]:
+def _nodes(edge: Edge, fractions: Floats) -> tuple[Numbers, Numbers]:
     """The nodes of an edge, and the true length of each panel.
 
-    Nodes on a curve would cut off an area, and with it an error in h^2. They are moved outward until the panels
-    enclose the true area, which leaves h^3, the order of the method on straight edges.
+    Nodes on a curve would cut off an area, and with it an error in h^2. They are moved outward until the
+    panels enclose the true area, which leaves h^3, the order of the method on straight edges.
     """
     nodes = edge.at(fractions)
     nodes[-1] = edge.strokes.end[-1]

@@ -1,6 +1,6 @@
 """How long panels should be along each edge: short near corners, tight curves and narrow gaps.
 
-Each of these is a source that asks for a length at its own place, and allows that length to grow with distance.
+Each of these is a source that asks for a length at its own place, and lets that length grow with distance.
 Two long parallel edges ask for nothing, since the current between them is smooth.
 """
 
@@ -12,7 +12,7 @@ import shapely
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.geometry.edges import Edge
-from circuitnet.geometry.strokes import cross, pairs, segments
+from circuitnet.geometry.strokes import cross, dots, segments
 
 GROWTH = 1.0
 """The length of a coarsest panel, over its distance from a corner."""
@@ -79,7 +79,7 @@ def space(edges: Sequence[Edge], probes: Numbers) -> list[Spacing]:
     room = _room(corners, corner_of, is_corner, tree, owner)
     real = np.unique(corner_of[is_corner])
     inner = probes[~np.isin(probes, corners)]
-    depth = tree.query_nearest(shapely.points(pairs(inner)), return_distance=True, all_matches=False)[1]
+    depth = tree.query_nearest(dots(inner), return_distance=True, all_matches=False)[1]
     places = np.concatenate([corners[real], inner, places])
     lengths = np.concatenate([GROWTH * room[real], np.maximum(GROWTH * depth, 1e-3), lengths])
     return [_spacing(edge, room[own], places, lengths) for edge, own in zip(edges, corner_of, strict=True)]
@@ -97,7 +97,7 @@ def _chords(edges: Sequence[Edge], cuts: Sequence[Floats]) -> tuple[shapely.STRt
 def _follow_curves(edges: Sequence[Edge]) -> tuple[list[Floats], Numbers, Floats]:
     """Cut curves into chords until each is shorter than the panels that it asks for.
 
-    A curve of radius r asks for TURN r, and for TURN sqrt(r gap) where another edge faces it across a narrower gap.
+    A curve of radius r asks for TURN r, and for TURN sqrt(r gap) where it faces an edge across a gap.
     Returns the cuts of each edge, and the place and length of each source.
     """
     cuts = [np.linspace(0, 1, 2 if edge.is_straight else 5 if edge.powers[0] else 17) for edge in edges]
@@ -148,7 +148,7 @@ def _room(
     """The distance from each corner to the nearest other corner, or to an edge that does not end there."""
     room = np.full(len(corners), np.inf)
     np.minimum.at(room, corner_of.ravel(), np.repeat(np.bincount(owner, shapely.length(tree.geometries)), 2))
-    places, real = shapely.points(pairs(corners)), np.unique(corner_of[is_corner])
+    places, real = dots(corners), np.unique(corner_of[is_corner])
     if len(real) > 1:
         (which, _), apart = shapely.STRtree(places[real]).query_nearest(
             places[real], return_distance=True, exclusive=True

@@ -28,6 +28,11 @@ def pairs(points: Numbers) -> Floats:
     return np.stack([points.real, points.imag], axis=-1)
 
 
+def dots(points: Numbers) -> Any:
+    """An array of shapely points."""
+    return shapely.points(pairs(points))
+
+
 def segments(start: Numbers, end: Numbers) -> Any:
     """An array of shapely lines."""
     return shapely.linestrings(pairs(np.stack([start, end], axis=-1)))
@@ -47,9 +52,10 @@ def least_of_each(group: Ints, values: Floats) -> Ints:
 
 @dataclass(frozen=True)
 class Strokes:
-    """Curves from `start` to `end`. An arc follows center + u cos t + v sin t from t0 to t1; a segment has u = 0.
+    """Curves from `start` to `end`.
 
-    Snapping may move an end off its ellipse by a rounding error, and the arc is then sheared to follow it.
+    An arc follows center + u cos t + v sin t from t0 to t1; a segment has u = 0. Snapping may move an end off
+    its ellipse by a rounding error, and the arc is then sheared to follow it.
     """
 
     start: Numbers
@@ -150,7 +156,7 @@ class Strokes:
 
     def nearest(self, points: Numbers) -> tuple[Ints, Floats, Floats]:
         """For each point: the nearest stroke, the fraction along it, and the distance."""
-        tree, places = self._chords, shapely.points(pairs(points))
+        tree, places = self._chords, dots(points)
         to_chord = tree.query_nearest(places, return_distance=True, all_matches=False)[1]
         bulge = abs(self.at(0.5) - (self.start + self.end) / 2).max()
         point, stroke = tree.query(places, "dwithin", 1.001 * to_chord + 2.1 * bulge + 1e-15)

@@ -42,8 +42,8 @@ class Region(Model):
 class Interface(Model):
     """A resistance wherever the two named materials or contacts meet.
 
-    Give the specific contact `resistivity` (ohm m^2), which acts over the thickness of the thinner side, or the
-    `line_resistivity` (ohm m).
+    Give the specific contact `resistivity` (ohm m^2), which acts over the thickness of the thinner side, or
+    the `line_resistivity` (ohm m).
     """
 
     between: tuple[Text, Text]
@@ -100,7 +100,7 @@ class Plate(Element):
         return Drawing(tuple(regions), tuple(contacts))
 
     def _layout(self, scope: Scope) -> "Layout":
-        """The painted regions and placed contacts. Refuses a contact that misses the film or shorts another."""
+        """The painted regions and placed contacts, or a refusal of the drawing."""
         from circuitnet.geometry.layout import lay_out
 
         drawing = self._drawing(scope)
@@ -109,7 +109,7 @@ class Plate(Element):
     def _paneller(self, placed: Placed) -> "Paneller":
         from circuitnet.geometry.panels import Paneller
 
-        like = placed.like and placed.like.element._paneller(placed.like)
+        like = placed.like.element._paneller(placed.like) if placed.like else None
         with placed.locating():
             layout = self._layout(placed.scope)
             return placed.scope.memo(("paneller", layout.drawing, like), lambda: Paneller(layout, like))

@@ -32,11 +32,19 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
         finest += 1
     sizes = [max(paneller.counts(level).max(), paneller.crossing(level)) for level in range(FINEST_LEVEL + 1)]
     pinches, frame = _pinches(paneller, sheets), paneller.layout.frame
+    perched = _probes_on_junctions(paneller)
+    singular = bool(pinches or perched)
     first = int(sizes[1] <= _QUICK and finest > 2)
-    # Two levels cannot show that they converge slowly, so they serve only where a third is dear and none is feared.
-    trusted = first + (1 if sizes[first + 2] > _COSTLY and not pinches else 2)
+    # Two levels cannot show slow convergence, so they serve only where a third is dear and none is feared.
+    trusted = first + (1 if sizes[first + 2] > _COSTLY and not singular else 2)
 
     def obstacle() -> str:
+        if perched:
+            probe, at = next(iter(perched.items()))
+            return (
+                f"In plate '{name}', the point '{probe}' lies at {frame.name(at)}, the end of an interface, "
+                "where a field makes the potential jump. Move it to one side."
+            )
         if pinches:
             points = ", ".join(map(frame.name, pinches[:3])) + (" and others" if len(pinches) > 3 else "")
             return (
@@ -44,13 +52,13 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
                 f"limit: {points}. Overlap them a little, or part them, as in the real device."
             )
         return (
-            f"Plate '{name}' cannot be refined past {sizes[finest]:,} panels (the limit is {limits.PANELS:,}). "
-            f"They lie closest near {frame.name(paneller.densest())}. Simplify it there, or "
-            "raise 'tolerance'."
+            f"Plate '{name}' cannot be refined past {sizes[finest]:,} panels (the limit is "
+            f"{limits.PANELS:,}). They lie closest near {frame.name(paneller.densest())}. "
+            "Simplify it there, or raise 'tolerance'."
         )
 
     costly = int(np.searchsorted(sizes, _COSTLY))
-    return Refinement(tolerance, ORDER, first, trusted, costly, finest, bool(pinches), obstacle)
+    return Refinement(tolerance, ORDER, first, trusted, costly, finest, singular, obstacle)
 
 
 def _fits(paneller: Paneller, level: int) -> bool:
@@ -60,10 +68,16 @@ def _fits(paneller: Paneller, level: int) -> bool:
     return small and paneller.shortest(level) >= SHORTEST_PANEL
 
 
+def _probes_on_junctions(paneller: Paneller) -> dict[str, complex]:
+    faces = paneller.layout.faces
+    junctions = faces.vertices[np.bincount(faces.tail) > 2]
+    return {name: probe.at for name, probe in paneller.layout.probes.items() if probe.at in junctions}
+
+
 def _pinches(paneller: Paneller, sheets: Sheets) -> list[complex]:
     """The vertices through which current must squeeze from one wedge to another, the worst first.
 
-    Around such a vertex the conductivity peaks twice; or the Hall resistance does, which acts alike in a field.
+    Around such a vertex the conductivity peaks twice; or rho_xy does, which acts alike in a field.
     """
     layout = paneller.layout
     faces = layout.faces
@@ -73,7 +87,7 @@ def _pinches(paneller: Paneller, sheets: Sheets) -> list[complex]:
         sides = [int(np.flatnonzero(faces.tail == vertex)[0])]
         while (side := faces.preceding[sides[-1]] ^ 1) != sides[0]:
             sides.append(side)
-        # A curve's paint on one side of an edge and bare paint on the next share one wedge, so list both hands.
+        # A curve paints only one hand of a bare wedge, so list both hands of each.
         wedges = np.stack([sides, faces.preceding[sides]], axis=1).ravel()
         paints = layout.paints[wedges]
         bare = paints == BARE
@@ -85,7 +99,7 @@ def _pinches(paneller: Paneller, sheets: Sheets) -> list[complex]:
 
 
 def _second_dip(ring: Floats) -> float:
-    """For values around a circle: how far the lower of two peaks stands above the higher of two dips, or 0."""
+    """For values around a circle: how far the second highest peak is above the second lowest dip, or 0."""
     ring = ring[ring != np.roll(ring, 1)]
     is_peak = (ring > np.roll(ring, 1)) & (ring > np.roll(ring, -1))
     is_dip = (ring < np.roll(ring, 1)) & (ring < np.roll(ring, -1))

@@ -127,7 +127,7 @@ class Boundary:
         return single, turning
 
     def _anchors(self) -> Floats:
-        """(panels, walks): the direction to each panel from the first of each walk, continuous along its own."""
+        """(panels, walks): the continuous direction to each panel from the first of each walk."""
         origins = self.middle[self.firsts, None]
         to_middles = self.middle - origins
         to_middles[np.arange(len(origins)), self.firsts] = self.half[self.firsts]
@@ -136,7 +136,8 @@ class Boundary:
     def kernels(self, points: Numbers) -> tuple[Floats, Floats, Numbers]:
         """(points, panels) arrays P, D and F for points inside the film, such that
 
-        potential - constant = P (rho_xx G - rho_xy Q) + D (rho_xx Q + rho_xy G),    j_x - i j_y = F (G - i Q).
+        potential - constant = P (rho_xx G - rho_xy Q) + D (rho_xx Q + rho_xy G)
+               j_x - i j_y = F (G + i Q).
         """
         offset = points[:, None] - self.middle
         mean, inverse = point_to_panel(offset, self.half)
@@ -147,7 +148,7 @@ class Boundary:
         return potential / (2 * np.pi), (angle + mean.imag) / (2 * np.pi), inverse / (2 * np.pi)
 
     def pull_inside(self, points: Numbers) -> Numbers:
-        """Move the points that are on the panels, or beyond them where they cut a curve short, to just inside."""
+        """Move points that are on the panels, or beyond them where they cut a curve short, just inside."""
         local = (points[:, None] - self.middle) / self.half
         along = np.clip(local.real, -1, 1)
         distance = abs(local - along) * abs(self.half)

@@ -39,8 +39,8 @@ def _mean_z_log_z(middle: Numbers, half: Numbers) -> Numbers:
 def panel_to_panel(offset: Numbers, first: Numbers, second: Numbers) -> Numbers:
     """The mean of log((x - y) / offset) for x and y on two panels whose middles are `offset` apart.
 
-    `first` and `second` are their halves, and broadcast against `offset`. The panels may touch, but not cross.
-    Since x - y then fills a parallelogram that does not hold 0, the principal branch is continuous on it.
+    `first` and `second` are their halves, and broadcast against `offset`. The panels may touch, but not
+    cross. Then x - y fills a parallelogram that does not hold 0, on which the principal branch is continuous.
     """
     inverse = 1 / (offset * offset)
     a, b = first * first, second * second
@@ -58,7 +58,7 @@ def panel_to_panel(offset: Numbers, first: Numbers, second: Numbers) -> Numbers:
 
 
 def point_to_panel(offset: Numbers, half: Numbers) -> tuple[Numbers, Numbers]:
-    """For a point x at `offset` from a panel's middle: the means of log((x - y) / offset) and of 1 / (x - y)."""
+    """The means of log((x - y) / offset) and 1 / (x - y), for a point x at `offset` from the middle."""
     ratio = half / offset
     square = ratio * ratio
     logarithm = -square * (1 / 6 + square * (1 / 20 + square / 42))
@@ -72,7 +72,7 @@ def point_to_panel(offset: Numbers, half: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def bearings(to_starts: Numbers, to_middles: Numbers) -> Floats:
-    """The direction of each panel's middle, made continuous along the last axis by way of the panels' starts."""
+    """The direction of each panel's middle, continuous along the last axis by way of their starts."""
     start, middle = np.angle(to_starts), np.angle(to_middles)
     turns = np.rint((middle[..., 1:] - start[..., 1:]) / (2 * np.pi))
     turns += np.rint((start[..., 1:] - middle[..., :-1]) / (2 * np.pi))

@@ -29,8 +29,8 @@ def overshoot(level: int, order: Floats | float) -> Floats | float:
 def extrapolate(results: Sequence[Floats], level: int, order: float) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
-    With two, the error is their whole difference. With three, it is the step between two successive limits, or,
-    if the results converge more slowly than `order`, twice the way that is left at their own pace.
+    With two, the error is their whole difference. With three, it is the step between two successive limits,
+    or, if the results converge more slowly than `order`, twice the way that is left at their own pace.
     """
     steps = np.diff(results[-4:], axis=0)
     limits = [results[-k] + overshoot(level + 1 - k, order) * steps[-k] for k in range(1, len(steps) + 1)]

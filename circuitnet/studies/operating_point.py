@@ -105,7 +105,7 @@ def _converged(
     tesla: float,
     monitor: Monitor,
 ) -> OperatingPoint:
-    """Refine plates until the voltages and currents settle against the largest, and a measurement by itself."""
+    """Refine plates until the voltages and currents settle against the largest, and a measurement alone."""
     levels = []
 
     def sample(level: int, _: Bools, monitor: Monitor) -> Sample:
@@ -121,9 +121,8 @@ def _converged(
         counts, span, most = (len(volts), len(amperes), len(sensed)), np.ptp(volts), np.abs(amperes).max()
         error = np.repeat([state.error, most * state.error / (span or 1), 2 * state.error], counts)
         scale, least = (np.repeat([span, most, share * span], counts) for share in (1, FAINT))
-        return Sample(
-            *(each[:, None] for each in (np.concatenate([volts, amperes, sensed]), error, scale, least))
-        )
+        value = np.concatenate([volts, amperes, sensed])
+        return Sample(value[:, None], error[:, None], scale[:, None], least[:, None])
 
     _, errors = refiner.converge(sample, np.array([tesla]), monitor)
     fine, coarse, weight = (

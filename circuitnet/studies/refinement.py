@@ -92,9 +92,10 @@ class Refiner:
             if not active.any():
                 break
         monitor.reach(1)
+        rough = (error > tolerance * np.maximum(np.abs(value), scale))[: len(value) - now.slopes]
         if missed.any():
             self._warn(missed, now.slopes, fields, tolerance)
-        elif (rough := error > tolerance * np.maximum(np.abs(value), scale)).any():
+        elif rough.any():
             self._warn_of_rounding(fields[rough.any(axis=0)][0], tolerance)
         return value, error
 
@@ -121,8 +122,8 @@ class Refiner:
     @staticmethod
     def _warn_of_rounding(field: float, tolerance: float) -> None:
         warnings.warn(
-            f"at {field:g} T, rounding keeps the results from the tolerance {tolerance:g}. The tolerance or the "
-            "field is extreme, or the resistances span too many decades; see each value's error.",
+            f"at {field:g} T, rounding keeps the results from the tolerance {tolerance:g}. The tolerance or "
+            "the field is extreme, or the resistances span too many decades; see each value's error.",
             CircuitWarning,
             stacklevel=5,
         )
@@ -136,7 +137,7 @@ def _share_done(levels: int) -> float:
 def converged_response(
     netlist: Netlist, question: Question, fields: Floats, monitor: Monitor, direct: bool = False
 ) -> tuple[Response, Posed]:
-    """The answer at each field, and the equations that gave it: for plates, those of the finest level used."""
+    """The answer at each field, and the equations that gave it: for plates, the finest that were used."""
     refiner, transfers = Refiner(netlist), len(question.pairs)
     if not refiner:
         posed = pose(netlist, question)
@@ -184,8 +185,9 @@ def check_rounding(response: Response, fields: Floats, least: float) -> None:
     )
     if relative.max() > 1e-6:
         warnings.warn(
-            f"at {fields[relative.argmax()]:g} T, rounding limits the relative accuracy to {relative.max():.0e}. "
-            "The field is extreme, or the resistances span too many decades; see each value's error.",
+            f"at {fields[relative.argmax()]:g} T, rounding limits the relative accuracy to "
+            f"{relative.max():.0e}. The field is extreme, or the resistances span too many decades; see each "
+            "value's error.",
             CircuitWarning,
             stacklevel=4,
         )
