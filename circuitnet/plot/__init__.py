@@ -1,0 +1,11 @@
+"""Pictures of networks and of their results.
+
+Each function draws on the matplotlib axes `ax`, and returns them. Without `ax` it makes a figure that pyplot
+does not know of, which needs no screen, shows in a notebook, and is written by `save`.
+"""
+
+from circuitnet.plot.figures import save
+from circuitnet.plot.lines import curves, ensemble
+from circuitnet.plot.networks import draw, operating_point
+
+__all__ = ["curves", "draw", "ensemble", "operating_point", "save"]

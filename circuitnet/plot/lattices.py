@@ -1,0 +1,145 @@
+"""A lattice: as disks while they can be told apart, and as an image beyond that. Lengths are in cells."""
+
+from collections.abc import Collection
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from circuitnet.arrays import Floats
+from circuitnet.blocks.lattice_state import LatticeState
+from circuitnet.geometry.strokes import pairs
+from circuitnet.model.lattice import Lattice
+from circuitnet.model.scope import Scope
+from circuitnet.physics.sheet import Sheets
+from circuitnet.plot.figures import choice
+from circuitnet.plot.labels import label, to_scale
+from circuitnet.plot.scales import INK, METAL, Colours, level_colours, signed_colours, strength_colours
+from circuitnet.plot.streamlines import draw_streamlines, lattice_streamlines
+
+MOST_DISKS = 40
+"""Along a side."""
+
+_PIXELS = 1000
+_SLENDEREST = 12
+_PROPERTIES = {"sheet_resistance": "Sheet resistance (Ω)", "mobility": "Mobility (m²/(V s))"}
+_LABELS = {
+    "potential": "Potential (V)",
+    "current_density": "Current through a cell (A)",
+    "dissipation": "Dissipation in a cell (W)",
+}
+
+
+def draw_lattice(
+    ax: Axes, lattice: Lattice, scope: Scope, quantity: str | None, used: Collection[str]
+) -> None:
+    """One property of the cells. `used` holds the terminals to name."""
+    values, colours, title = cell_property(lattice._sheets(scope), quantity)
+    cell_map(ax, values.reshape(lattice._shape(scope)), colours)
+    colours.bar(ax, title)
+    outline(ax, lattice, scope, used)
+
+
+def cell_property(sheets: Sheets, quantity: str | None) -> tuple[Floats, Colours, str]:
+    """The values, colours and title of a property. The default is the mobility if that varies."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        xx, xy = sheets.resistivity(np.array([1e-9]))[..., 0]
+        mobility = sheets.mobility[0] if len(sheets.mobility) == 1 else 1e9 * xy / xx
+    conducting = np.isfinite(sheets.resistance).any(axis=0)
+    if quantity is None:
+        quantity = "mobility" if np.ptp(sheets.mobility, axis=1).any() else "sheet_resistance"
+    title = _PROPERTIES[choice(quantity, _PROPERTIES, "property of the cells")]
+    values = np.where(conducting, mobility if quantity == "mobility" else xx, np.nan)
+    if (values < 0).any() and (values > 0).any():
+        return values, signed_colours(values), title
+    strengths = strength_colours(values)
+    is_wide = quantity == "sheet_resistance" and strengths.norm.vmin != 0
+    return values, strengths if is_wide else level_colours(values), title
+
+
+def lattice_map(
+    ax: Axes, lattice: Lattice, scope: Scope, state: LatticeState, quantity: str, used: Collection[str]
+) -> None:
+    """A quantity of the `state` in colour, under an arrow for each link or, on a large lattice, streamlines."""
+    along_x, along_y = state.current_x, state.current_y
+    if quantity == "current_density":
+        values = np.hypot(along_x[:, 1:] + along_x[:, :-1], along_y[1:] + along_y[:-1]) / 2
+    else:
+        values = getattr(state, quantity)
+    values = np.where(np.isnan(state.potential), np.nan, values)
+    colours = level_colours(values) if quantity == "potential" else strength_colours(values)
+    cell_map(ax, values, colours)
+    colours.bar(ax, _LABELS[quantity])
+    if max(values.shape) <= MOST_DISKS:
+        _arrows(ax, along_x, along_y)
+    else:
+        draw_streamlines(ax, lattice_streamlines(along_x, along_y), max(values.shape))
+    outline(ax, lattice, scope, used)
+
+
+def cell_map(ax: Axes, values: Floats, colours: Colours) -> None:
+    """Colour the cells by a table whose first row is on top. A NaN stays blank."""
+    rows, columns = values.shape
+    if max(rows, columns) > MOST_DISKS:
+        shown = values[:: -(-rows // _PIXELS), :: -(-columns // _PIXELS)]
+        ax.imshow(shown, extent=(0, columns, 0, rows), origin="upper", **colours.options)
+        return
+    row, column = np.nonzero(np.isfinite(values))
+    centres = np.stack([column + 0.5, rows - row - 0.5], axis=1)
+    links = [[centre - step, centre + step] for centre in centres for step in 0.5 * np.eye(2)]
+    ax.add_collection(LineCollection(links, colors=METAL, linewidths=1, zorder=0.5))
+    placing = {"units": "xy", "offsets": centres, "offset_transform": ax.transData}
+    disks = EllipseCollection(0.88, 0.88, 0, edgecolors=METAL, linewidths=0.3, **placing, **colours.options)
+    disks.set_array(values[row, column])
+    ax.add_collection(disks)
+
+
+def _arrows(ax: Axes, along_x: Floats, along_y: Floats) -> None:
+    """The area of each arrow is in proportion to the current in its link."""
+    rows = len(along_x)
+    (row_x, column_x), (row_y, column_y) = np.indices(along_x.shape), np.indices(along_y.shape)
+    places = np.append(column_x + 1j * (rows - row_x - 0.5), column_y + 0.5 + 1j * (rows - row_y))
+    currents = np.append(along_x, 1j * along_y)
+    shown = abs(currents) > 1e-3 * abs(currents).max()
+    if shown.any():
+        arrows = currents[shown] / np.sqrt(abs(currents[shown]) * abs(currents).max())
+        size = min(1, 0.4 + 0.06 * max(along_x.shape))
+        shape = {
+            "width": 0.17 * size,
+            "headwidth": 3.2,
+            "headlength": 3,
+            "headaxislength": 2.7,
+            "minshaft": 1.96,
+        }
+        scaling = {"units": "xy", "scale": 1 / size, "minlength": 0, "pivot": "middle"}
+        ax.quiver(*pairs(places[shown]).T, *pairs(arrows).T, color=INK, zorder=4, **shape, **scaling)
+
+
+def outline(ax: Axes, lattice: Lattice, scope: Scope, used: Collection[str]) -> None:
+    """Draw the bus bars, name them and the `used` terminals, and set the axes to scale."""
+    rows, columns = lattice._shape(scope)
+    places = {}
+    if lattice.bus_bars:
+        places = {"left": 0.5j * rows, "right": columns + 0.5j * rows}
+        ax.vlines([0, columns], 0, rows, colors=METAL, linewidths=4, zorder=3)
+    for name in used:
+        side, _, number = name.partition("_")
+        if number:
+            x, y = int(number) + 0.5, rows - int(number) - 0.5
+            places[name] = {"left": 1j * y, "right": columns + 1j * y, "top": x + 1j * rows, "bottom": x}[
+                side
+            ]
+            ax.plot(
+                places[name].real, places[name].imag, "o", color=INK, markerfacecolor="white", ms=4, zorder=5
+            )
+    point = to_scale(ax, (0, 0, columns, rows))
+    if max(rows, columns) > max(MOST_DISKS, _SLENDEREST * min(rows, columns)):
+        # To scale, such a strip would be a line.
+        ax.set(aspect="auto", xlim=(-0.02 * columns, 1.02 * columns), ylim=(-0.02 * rows, 1.02 * rows))
+    else:
+        label(ax, list(places.items()), shapely.box(0, 0, columns, rows), point)
+    ax.set(xlabel="x (cells)", ylabel="y (cells)")
+    for axis, cells in ((ax.xaxis, columns), (ax.yaxis, rows)):
+        axis.set_ticks([t for t in MaxNLocator(5, integer=True).tick_values(0, cells) if 0 <= t <= cells])

@@ -1,0 +1,115 @@
+"""Colours that the colour-blind can tell apart, and the scales of axes and colour bars."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
+from matplotlib.ticker import LogFormatter, ScalarFormatter
+
+from circuitnet.arrays import Floats
+
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+"""Of Okabe and Ito."""
+
+INK, METAL = "#1a1a1a", "#8c8c8c"
+
+# The darkest ends are left out, so that black lines and arrows show on every colour.
+LEVELS = ListedColormap(colormaps["viridis"](np.linspace(0.25, 1, 256)))
+STRENGTHS = ListedColormap(colormaps["magma"](np.linspace(0.3, 1, 256)))
+SIGNED = ListedColormap(colormaps["RdBu_r"](np.linspace(0.05, 0.95, 256)))
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DECADES = 4
+
+
+@dataclass(frozen=True)
+class Colours:
+    """How values become colours. `beyond` says at which ends some lie off the scale."""
+
+    cmap: Colormap
+    norm: Normalize
+    beyond: str = "neither"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """As matplotlib's functions take them."""
+        return {"cmap": self.cmap, "norm": self.norm}
+
+    def of(self, values: Any) -> Any:
+        """Red, green, blue and opacity."""
+        return self.cmap(self.norm(values))
+
+    def bar(self, ax: Axes, label: str) -> None:
+        """Put the colour bar beside the axes."""
+        bar = ax.figure.colorbar(ScalarMappable(**self.options), ax=ax, label=label, extend=self.beyond)
+        plain_ticks(bar.ax.yaxis)
+
+
+def level_colours(values: Floats) -> Colours:
+    """A linear scale over all the values, as for a potential."""
+    low, high = _percentiles(values, 0, 100)
+    if high - low <= 1e-12 * abs(high):
+        low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
+    return Colours(LEVELS, Normalize(low, high))
+
+
+def strength_colours(values: Floats) -> Colours:
+    """A scale for magnitudes that diverge at corners: logarithmic if they span over a decade and a half."""
+    low, high = _percentiles(values, 2, 99.5)
+    above = high < _percentiles(values, 0, 100)[1]
+    if high <= 30 * low or high <= 0:
+        return Colours(STRENGTHS, Normalize(0, high or 1), "max" if above else "neither")
+    return Colours(
+        STRENGTHS, LogNorm(max(low, high / 10**_DECADES), high, clip=True), "both" if above else "min"
+    )
+
+
+def signed_colours(values: Floats) -> Colours:
+    """A scale that is white at zero, blue below and red above."""
+    most, largest = _percentiles(np.abs(values), 99, 100)
+    most = most or largest or 1
+    return Colours(SIGNED, Normalize(-most, most), "both" if largest > most else "neither")
+
+
+def _percentiles(values: Floats, low: float, high: float) -> tuple[float, float]:
+    finite = values[np.isfinite(values)]
+    first, second = np.percentile(finite, [low, high]) if finite.size else (0, 0)
+    return float(first), float(second)
+
+
+def spaced_by_ratio(values: Floats) -> bool:
+    """Whether these values of a variable, none negative, crowd toward zero as on a logarithmic axis."""
+    positive = np.unique(values[values > 0])
+    if len(positive) < 4 or (values < 0).any() or positive[-1] < 30 * positive[0]:
+        return False
+    return bool(np.median(positive) < 0.2 * positive[-1])
+
+
+class _PlainLogFormatter(LogFormatter):
+    """Labels the ticks that matplotlib would, in plain text."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if x == 0 or not super().__call__(x, pos):
+            return "0" if x == 0 else ""
+        if 1e-3 <= abs(x) <= 1e4:
+            return self.fix_minus(f"{x:g}")
+        digits, _, power = f"{x:.3e}".partition("e")
+        lead = self.fix_minus(f"{float(digits):g}×").removeprefix("1×")
+        return f"{lead}10{str(int(power)).translate(_SUPERSCRIPTS)}"
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Label an axis with whole values, and no offset or mathematics. Call it once the scale is set."""
+    if axis.get_scale() == "linear":
+        formatter = ScalarFormatter(useOffset=False, useMathText=False)
+        formatter.set_powerlimits((-4, 5))
+        axis.set_major_formatter(formatter)
+    else:
+        axis.set_major_formatter(_PlainLogFormatter())
+        if axis.get_scale() == "log":
+            axis.set_minor_formatter(_PlainLogFormatter())

@@ -1,0 +1,149 @@
+"""Lines of current, with the same current between every two neighbours."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from contourpy import contour_generator
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.geometry.strokes import cross, pairs
+from circuitnet.plot.mesh import Mesh
+from circuitnet.plot.scales import INK
+
+LINES = 20
+"""How many lines share the current."""
+
+Density = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
+    """Draw lines of points x + iy, with an arrowhead on each that is long against the picture's `span`."""
+    ax.add_collection(
+        LineCollection([pairs(line) for line in lines], colors=INK, linewidths=0.6), autolim=False
+    )
+    heads = []
+    for index, line in enumerate(lines):
+        along = np.append(0, np.cumsum(abs(np.diff(line))))
+        if along[-1] > span / 6:
+            middle = along[-1] * (0.45, 0.55)[index % 2]
+            heads.append(np.interp([middle - span / 400, middle + span / 400], along, line))
+    if heads:
+        start, end = np.transpose(heads)
+        step = np.exp(1j * np.angle(end - start))
+        shape = {"width": 0.01, "headwidth": 5, "headlength": 7, "headaxislength": 6, "pivot": "middle"}
+        ax.quiver(*pairs(start).T, *pairs(step).T, color=INK, units="inches", scale=14, zorder=2, **shape)
+
+
+def lattice_streamlines(current_x: Floats, current_y: Floats, count: int = LINES) -> list[Numbers]:
+    """The lines through a lattice's links, in cells from its lower left corner: contours of the loop current."""
+    left = np.append(0, np.cumsum(current_x[::-1, 0]))
+    loops = left[:, None] - np.pad(np.cumsum(current_y[::-1], axis=1), ((0, 0), (1, 0)))
+    rim = np.concatenate([loops[0], loops[-1], loops[:, 0], loops[:, -1]])
+    if not np.ptp(rim) > 0:
+        return []
+    y, x = (np.unique(np.linspace(0, size - 1, 300).round().astype(int)) for size in loops.shape)
+    contours = contour_generator(x, y, loops[np.ix_(y, x)], line_type="Separate")
+    levels = rim.min() + np.ptp(rim) * (np.arange(count) + 0.5) / count
+    # A contour has the higher values on its left, as the current has.
+    lines = [np.asarray(line) @ [1, 1j] for level in levels for line in contours.lines(level)]
+    return [
+        line for line in lines if line[0] != line[-1] or abs(line - line[0]).max() > max(loops.shape) / 30
+    ]
+
+
+def plate_streamlines(mesh: Mesh, density: Density, count: int = LINES) -> list[Numbers]:
+    """The lines of the current `density`(x, y), each from the metal that it leaves to the metal that it enters.
+
+    The current through each side of each triangle is made exactly conserved, and zero on a free edge. A line
+    then crosses each triangle straight, and can end nowhere but on a contact.
+    """
+    tails, heads = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
+    twins = _side_numbers(mesh, np.stack([heads, tails], axis=1))
+    shore = _side_numbers(mesh, mesh.shore)
+    on_metal = (mesh.beyond >= len(mesh.layout.films)) & (shore >= 0)
+    shore, metals = shore[on_metal], mesh.beyond[on_metal]
+    if not len(shore):
+        return []
+    sides = np.append(np.flatnonzero(twins > np.arange(len(twins))), shore)
+    start, end = mesh.points[tails[sides]], mesh.points[heads[sides]]
+    centres = mesh.points[mesh.triangles].mean(axis=1)[sides // 3]
+    on_shore, middles = np.isin(mesh.triangles, mesh.shore), (start + end) / 2
+    middles += (
+        (centres - middles) / 4 * (np.isin(tails[sides], mesh.shore) & np.isin(heads[sides], mesh.shore))
+    )
+    j_x, j_y = density(middles.real, middles.imag)
+    leaving = np.zeros(len(twins))
+    leaving[sides] = _conserved(
+        j_x + 1j * j_y, end - start, sides // 3, twins[sides] // 3, on_shore.any(axis=1)
+    )
+    leaving[twins[sides[: -len(shore)]]] = -leaving[sides[: -len(shore)]]
+
+    step = np.maximum(np.bincount(metals, -leaving[shore]), 0).sum() / count
+    if not step > 1e-9 * abs(leaving).max():
+        return []
+    lines = []
+    for metal in np.unique(metals):
+        own = shore[metals == metal]
+        entering = np.maximum(-leaving[own], 0)
+        running = np.cumsum(entering)
+        number = min(round(running[-1] / step), 10 * count)
+        for level in running[-1] * (np.arange(number) + 0.5) / max(number, 1):
+            k = np.searchsorted(running, level)
+            route, shares = _route(own[k], 1 - (running[k] - level) / entering[k], leaving, twins)
+            lines.append(mesh.points[tails[route]] * (1 - shares) + mesh.points[heads[route]] * shares)
+    return lines
+
+
+def _side_numbers(mesh: Mesh, segments: Ints) -> Ints:
+    """For each segment (from, to): 3 t + k if it runs from corner k of triangle t to the next, or else -1."""
+    keys = (mesh.triangles * len(mesh.points) + np.roll(mesh.triangles, -1, axis=1)).ravel()
+    order, wanted = np.argsort(keys), segments[:, 0] * len(mesh.points) + segments[:, 1]
+    found = order[np.searchsorted(keys, wanted, sorter=order) % len(keys)]
+    return np.where(keys[found] == wanted, found, -1)
+
+
+def _conserved(density: Numbers, sides: Numbers, left: Ints, right: Ints, on_shore: Bools) -> Floats:
+    """The currents from the `left` triangles to the `right` ones (-1 is metal) that sum to zero in each.
+
+    They are the nearest to the sampled ones, by least squares. Samples are least sure where the current is
+    strong, next to an edge, and where there is none to be had.
+    """
+    currents, scale = np.nan_to_num(cross(density, sides)), abs(density * sides)
+    if not currents.any():
+        return currents
+    largest = np.nanmax(scale)
+    doubt = (np.nan_to_num(scale / largest, nan=1) + 1e-4) ** 2
+    doubt *= np.where(right < 0, 100, np.where(on_shore[left] & on_shore[right], 10, 1))
+    inner, index = right >= 0, np.arange(len(sides))
+    entries = np.append(np.ones(len(left)), -np.ones(inner.sum()))
+    places = np.append(left, right[inner]), np.append(index, index[inner])
+    divergence = sparse.csr_array((entries, places), shape=(len(on_shore), len(sides)))
+    matrix = divergence @ sparse.diags_array(doubt) @ divergence.T
+    matrix += sparse.diags_array(1e-12 * matrix.diagonal() + 1e-30)  # for film that touches no metal
+    return currents - doubt * (divergence.T @ spsolve(matrix.tocsc(), divergence @ currents))
+
+
+def _route(side: int, share: float, leaving: Floats, twins: Ints) -> tuple[Ints, Floats]:
+    """The sides that a line crosses, and where along each, once it has entered a triangle through `side`."""
+    route, shares = [side], [share]
+    for _ in range(len(twins) // 3):
+        first = side - side % 3
+        following, preceding = first + (side + 1) % 3, first + (side + 2) % 3
+        # The current on the line's right hand must leave through the following side, if that can take it.
+        on_right, on_left = -leaving[side] * (1 - share), -leaving[side] * share
+        if leaving[following] > 0 and (on_right <= leaving[following] or leaving[preceding] <= 0):
+            side, share = following, min(on_right / leaving[following], 1)
+        elif leaving[preceding] > 0:
+            side, share = preceding, max(1 - on_left / leaving[preceding], 0)
+        else:
+            break
+        route.append(side)
+        shares.append(share)
+        if twins[side] < 0:
+            break
+        side, share = twins[side], 1 - share
+    return np.array(route), np.array(shares)
