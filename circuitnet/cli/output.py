@@ -50,6 +50,13 @@ def number(value: float, digits: int = 7) -> str:
     return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
 
 
+def without_noise(values: Iterable[float]) -> list[float]:
+    """A column in which what is lost in the rounding of its largest value reads as zero."""
+    column = list(values)
+    noise = 1e-13 * max(map(abs, column), default=0)
+    return [0.0 if abs(value) < noise else value for value in column]
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, labelled: bool = False) -> str:
     """Aligned columns that are never wrapped or cut. If `labelled`, the first column holds names."""
     lines = [header, *([cell if isinstance(cell, str) else number(cell) for cell in row] for row in rows)]

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from circuitnet.cli.options import AsJson, Fields, File, Output, Settings, open_network, read_fields
-from circuitnet.cli.output import deliver, number, progress_bar, table
+from circuitnet.cli.output import deliver, number, progress_bar, table, without_noise
 
 if TYPE_CHECKING:
     from circuitnet.studies.sweep import Curves
@@ -31,6 +31,7 @@ def _describe(curves: "Curves") -> str:
     parts = []
     for name, curve in curves.items():
         errors = [number(error, 2) for error in curve.error]
-        columns = (curve.field, curve.resistance, curve.magnetoresistance, curve.sensitivity, errors)
+        slopes = without_noise(curve.sensitivity)
+        columns = (curve.field, curve.resistance, curve.magnetoresistance, slopes, errors)
         parts.append(f"{name}\n{table(_HEADER, zip(*columns, strict=True))}")
     return "\n\n".join(parts)

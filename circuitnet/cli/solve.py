@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from circuitnet.cli.options import AsJson, File, OneField, Output, Settings, open_network, read_field
-from circuitnet.cli.output import deliver, number, progress_bar, table
+from circuitnet.cli.output import deliver, number, progress_bar, table, without_noise
 
 if TYPE_CHECKING:
     from circuitnet.studies.operating_point import OperatingPoint
@@ -39,7 +39,10 @@ def solve(
 
 
 def _describe(state: "OperatingPoint") -> str:
-    columns = (state.voltages, state.currents, state.terminal_currents)
+    entering = dict(
+        zip(state.terminal_currents, without_noise(state.terminal_currents.values()), strict=True)
+    )
+    columns = (state.voltages, state.currents, entering)
     names = {**state.currents, **state.voltages}
     rows = ((name, *(column.get(name, math.nan) for column in columns)) for name in names)
     header = ("terminal", "voltage (V)", "from outside (A)", "into element (A)")

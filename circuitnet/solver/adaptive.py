@@ -16,10 +16,14 @@ from circuitnet.solver.factors import Factoriser, Solve
 from circuitnet.solver.monitor import Monitor
 from circuitnet.solver.ports import Ports, Response
 from circuitnet.solver.reduced import ReducedModel
+from circuitnet.solver.separation import RANK_TOLERANCE
 from circuitnet.solver.system import System
 
 TOLERANCE = 3e-9
 """The bound on the relative error. The true error is most often a hundred times smaller."""
+
+_MARGIN = 0.7
+"""The share of the tolerance that an estimate may use, which leaves room for what it has missed."""
 
 _ROUNDING = 1e-13
 _MOST_ROUNDS = 12
@@ -27,9 +31,6 @@ _BASIS_BYTES = 3e9
 _FACTOR_BYTES = 1600  # a mode, in a large lattice; two factors are held at once
 _STEPS = 6
 """Steps a factor: at two solves each, they cost about as much as the factorisation."""
-
-_LEFT_TO_DIRECT = 2
-"""So few fields are not worth another round."""
 
 
 def worth_reducing(system: System, ports: Ports, fields: Floats) -> bool:
@@ -57,17 +58,13 @@ def reduced_sweep(
             _enrich_around(model, method.factor(fields[[shift]]), shift, failing, during)
             last = round_ + 1 == _MOST_ROUNDS or model.size > largest_basis
             response, excess, within = _certified(model, ports, start[0].approximate, last)
-            failing = _failing(fields, excess)
-            if last or failing.sum() <= _LEFT_TO_DIRECT:
+            failing = (excess > _MARGIN) & (fields != 0)  # zero field has had its factor
+            failing = failing if failing.any() else ~within & (fields != 0)
+            if last or not failing.any():
                 rounded = response.error > 2 * TOLERANCE * np.maximum(response.scale, abs(response.value))
                 return response, within & ~rounded.any(axis=0)
             shift = int(np.where(failing, excess, 0).argmax())
     return response, done
-
-
-def _failing(fields: Floats, excess: Floats) -> Bools:
-    """The margin leaves room for what the estimate has missed. Zero field has had its factor."""
-    return (excess > 0.7) & (fields != 0)
 
 
 def _nearest(fields: Floats, size: float, among: Bools) -> int:
@@ -114,22 +111,25 @@ def _certified(
         forward, adjoint = np.sqrt(squares)
         return (adjoint[:, ports.pairs[:, 0]] * forward[:, ports.pairs[:, 1]]).T
 
+    excess = np.zeros(len(model.fields))
     for _ in range(6):
-        mixes = random.standard_normal((model.ports + 1, 2, len(model.fields), model.ports)) / np.sqrt(unit)
+        watched = excess <= _MARGIN  # a field that is known to fail would hide the others
+        mixes = random.standard_normal((model.ports + 1, 2, len(model.fields), model.ports))
+        mixes *= watched[:, None] / np.sqrt(unit)
         sums, projections = model.mixed_residuals(solutions, mixes)
         loops = _loops(model.system, at_zero, sums, False)
         missed = np.abs((sums * loops).sum(axis=1) - (projections[:, size:] ** 2).sum(axis=1)).mean()
         model.enrich(loops)
         squares = _squared_norms(model, solutions)
         excess = (product(squares) / allowed).max(axis=0)
-        # While many fields fail, another round follows, and the bound need not be sharp.
-        if missed < 0.05 or (not last and _failing(model.fields, excess).sum() > _LEFT_TO_DIRECT):
+        # While a field fails, another round follows, and the bound need not be sharp.
+        if missed < 0.05 or (not last and (excess[model.fields != 0] > _MARGIN).any()):
             break
     bound = product(squares + 5 * missed * unit)
     solutions = np.concatenate([model.solutions(some) for some in model.batches()], axis=1)
     response = _response(model, ports, solutions)
     response.error[:] += bound
-    return response, excess, (bound <= allowed).all(axis=0)
+    return response, excess, watched & (bound <= allowed).all(axis=0)
 
 
 def _squared_norms(model: ReducedModel, solutions: Floats) -> Floats:
@@ -151,11 +151,13 @@ def _response(model: ReducedModel, ports: Ports, solutions: Floats) -> Response:
     """The small model's response, with the error of rounding alone."""
     response = Response.empty(len(ports.pairs), len(model.fields))
     sense, drive = ports.pairs.T
+    linear = all(part.linear for part in model.system.impedances.parts)
+    rounding = _ROUNDING if linear else 10 * RANK_TOLERANCE
     for some in model.batches():
         z, (forward, adjoint) = model.matrices(some), solutions[:, some]
         matrix, sizes = z[:, : model.ports] @ forward, np.abs(adjoint.mT) @ np.abs(z) @ np.abs(forward)
         response.value[:, some] = matrix[:, sense, drive].T
         response.scale[:, some] = np.abs(matrix[:, drive, drive]).T
         response.slope[:, some] = (adjoint.mT @ model.slopes(some) @ forward)[:, sense, drive].T
-        response.error[:, some] = _ROUNDING * sizes[:, sense, drive].T
+        response.error[:, some] = rounding * sizes[:, sense, drive].T
     return response

@@ -13,7 +13,7 @@ from circuitnet.arrays import Floats
 from circuitnet.solver.impedances import Coefficients, Impedances
 
 _SKETCH_ROWS = 256
-_RANK_TOLERANCE = 3e-13
+RANK_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,12 @@ def _interpolated(impedances: Impedances, fields: Floats, sketch: Floats, sign: 
     levers = np.concatenate(
         [np.ones(count), np.where(fields == 0, np.abs(fields).max() / count, np.abs(fields))]
     )
+    # Each field is matched against its own size, or weak fields would inherit the rounding of strong ones.
+    sizes = np.linalg.norm(sketch[:, :count], axis=0)
+    levers /= np.tile(sizes + 1e-8 * sizes.max() + 1e-100, 2)
     _, triangle, order = linalg.qr(sketch * levers, mode="economic", pivoting=True)
     diagonal = np.abs(np.diag(triangle))
-    rank = int((diagonal > _RANK_TOLERANCE * diagonal[0]).sum())
+    rank = int((diagonal > RANK_TOLERANCE * diagonal[0]).sum())
     weights = np.empty((rank, 2 * count))
     weights[:, order] = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])
     chosen = order[:rank]

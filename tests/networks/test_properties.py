@@ -5,6 +5,7 @@ import pytest
 from networks_for_tests import disk_grid, random_cells, random_description, tabled
 
 import circuitnet as cn
+from circuitnet.solver.condensed import Condensed
 
 pytestmark = pytest.mark.parametrize("seed", range(4))
 
@@ -69,7 +70,7 @@ def test_resistance_scales_with_the_film_and_field_with_the_mobility(seed):
 
 
 @pytest.mark.parametrize("kind", ["plain", "bridges", "interfaces", "disks", "shorted and open"])
-def test_the_sweep_equals_direct_solves(seed, kind):
+def test_the_sweep_equals_direct_solves(seed, kind, monkeypatch):
     rho, mobility = random_cells(seed, 20 if kind == "disks" else 36, 34)
     if kind == "shorted and open":
         rho[2:-2] = np.where(rho > 2.5, np.inf, np.where(rho < 0.05, 0, rho))[2:-2]
@@ -78,7 +79,10 @@ def test_the_sweep_equals_direct_solves(seed, kind):
     fields = (np.linspace(0, 50, 60), np.linspace(-20, 8, 60), np.geomspace(1e-4, 1e4, 60), -np.arange(60))[
         seed
     ]
-    swept, direct = cn.sweep(network, fields), cn.sweep(network, fields[::7], direct=True)
+    direct, factored, factor = cn.sweep(network, fields[::7], direct=True), [], Condensed.factor
+    monkeypatch.setattr(Condensed, "factor", lambda self, at: factored.append(at) or factor(self, at))
+    swept = cn.sweep(network, fields)
+    assert 2 <= len(factored) <= 16
     scale = direct["R"].resistance
     for name, curve in swept.items():
         deviation = np.abs(curve.resistance[::7] - direct[name].resistance)
