@@ -10,9 +10,10 @@ from typing import Any
 import yaml
 
 from circuitnet import limits
-from circuitnet.errors import CircuitError, LimitError, Path, Problem
+from circuitnet.errors import CircuitError, Path, Problem
 from circuitnet.files.decoding import line_at
 from circuitnet.files.outline import Outline, repeated_key
+from circuitnet.files.yaml_faults import explain, line_of
 
 _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
@@ -122,12 +123,9 @@ class _Builder:
                 if handler := handlers.get(type(event)):
                     handler(event)
         except yaml.MarkedYAMLError as fault:
-            if "nesting depth" in str(fault.problem):  # libyaml looks ahead, and may meet its own limit first
-                message = f"the nesting is past the limit of {limits.NESTING} levels. Flatten the file."
-                raise LimitError(Problem(message, line=_line(fault.problem_mark))) from None
-            raise CircuitError(_explain(text, fault)) from None
+            raise explain(text, fault) from None
         except CircuitError as error:
-            raise type(error)(Problem(str(error), self.path()[:6], line=_line(event.start_mark))) from None
+            raise type(error)(Problem(str(error), self.path()[:6], line=line_of(event.start_mark))) from None
         except (yaml.YAMLError, UnicodeError):
             raise CircuitError("an escape gives no valid character. Write the character itself.") from None
         return next(iter(self.opened[0].value), None)
@@ -149,14 +147,14 @@ class _Builder:
             value = text
             parent.key, parent.key_line = (
                 _MERGE if text == "<<" and is_plain else text,
-                _line(event.start_mark),
+                line_of(event.start_mark),
             )
         else:
             value = plain_value(text) if is_plain else text
             if "(" in text and is_plain and parent.start and parent.start.flow_style:
                 _check_brackets(text)
             if text or not is_plain or len(self.opened) > 1:  # a last `---` starts no second document
-                self.add(value, Outline(_line(event.start_mark), text=text) if self.with_lines else None)
+                self.add(value, Outline(line_of(event.start_mark), text=text) if self.with_lines else None)
         if event.anchor:
             self.anchors[event.anchor] = _Anchored(value, Outline(0, text=text), size, 0)
         self.previous = event
@@ -180,7 +178,7 @@ class _Builder:
             self.aliased, limits.ALIASED_VALUES, "values repeated by aliases", "Use fewer aliases."
         )
         self.check_depth(anchored.height)
-        parent, line = self.opened[-1], _line(event.start_mark)
+        parent, line = self.opened[-1], line_of(event.start_mark)
         parent.height = max(parent.height, anchored.height + 1)
         if parent.key is None and type(parent.value) is dict:
             if not isinstance(anchored.value, str):
@@ -209,7 +207,7 @@ class _Builder:
                 done.value.setdefault(key, value)
                 if source:
                     done.lines.setdefault(key, source.parts[key])
-        node = Outline(_line(done.start.start_mark), done.lines) if self.with_lines else None
+        node = Outline(line_of(done.start.start_mark), done.lines) if self.with_lines else None
         if done.start.anchor:
             size = self.size - done.size_before
             self.anchors[done.start.anchor] = _Anchored(done.value, node, size, done.height)
@@ -253,10 +251,6 @@ class _Builder:
         limits.require(len(self.opened) - 1 + more, limits.NESTING, "levels of nesting", "Flatten the file.")
 
 
-def _line(mark: Any) -> int:
-    return int(mark.line) + 1
-
-
 def _check_tag(tag: str | None) -> None:
     if tag not in _TAGS:
         shown = str(tag).replace(_CORE, "!!")
@@ -269,28 +263,3 @@ def _check_brackets(text: str) -> None:
             f"'{text}' ends before its ')': within [ ] or {{ }}, a comma ends the value. "
             "Put the whole expression in quotes."
         )
-
-
-def _explain(text: str, fault: Any) -> Problem:
-    mark, context = fault.problem_mark, fault.context or ""
-    line = min(_line(mark), line_at(text, len(text.rstrip())))
-    source = text.split("\n")[line - 1]
-    if "\t" in source[: len(source) - len(source.lstrip())]:
-        cause = "a tab indents this line. Indent with spaces"
-    elif "escape" in fault.problem or "hexdecimal" in fault.problem:
-        cause = "in double quotes, a backslash starts an escape. Use single quotes, or / in a path"
-    elif "flow" in context and "node" not in context:
-        line = _line(fault.context_mark)
-        cause = f"{fault.problem} for the bracket that opens here. Close it, and check the commas within"
-    elif "quoted" in context:
-        line = _line(fault.context_mark)
-        cause = "the quote that opens here is not closed. Close it"
-    elif "simple key" in context:
-        line = _line(fault.context_mark)
-        cause = "this line is no 'key: value'. Put a colon and a space after the key"
-    else:
-        cause = (
-            f"{fault.problem} (column {mark.column + 1}). Check the indentation here and on the line before, "
-            "that a space follows each colon, and that text with special characters is in quotes"
-        )
-    return Problem(f"this is not valid YAML: {cause}.", line=line)

@@ -65,8 +65,11 @@ def _models(netlist: Netlist) -> Iterator[tuple[Scope, Path, Model]]:
 def _slips(model: Model, scope: Scope, path: Path) -> Iterator[Problem]:
     for key, value in model.__dict__.items():
         if value is None:
-            continue
-        if usual := _USUAL.get(key):
+            if key == "mobility" and scope.document and key in model.model_fields_set:
+                yield Problem(
+                    "is left blank, and so has no effect. Give it a value, or remove it.", (*path, key)
+                )
+        elif usual := _USUAL.get(key):
             if type(value) is not float or not usual.low <= abs(value) <= usual.high:
                 yield from _judged(value, usual, scope, (*path, key))
         elif type(value) in (tuple, dict):

@@ -186,6 +186,7 @@ def test_a_fault_in_an_included_file_names_that_file(outer):
     [
         ("sheet_resistance: 1, mobility: 45500", r"1: materials.m.mobility: .*'45500 cm\^2/V/s'"),
         ("sheet_resistance: 1, mobility: mu", r"'8500 cm\^2/V/s'"),
+        ("sheet_resistance: 1, mobility: ", "mobility: is left blank"),
         ("resistivity: 1, thickness: 1.3", "'1.3 um'"),
         ("resistivity: 1, thickness: 1.3 m", "1.3 m thick"),
         ("carriers: [{sheet_density: 3e11, mobility: 1}]", r"carriers\[0\].sheet_density: .*cm\^-2"),
