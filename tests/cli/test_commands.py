@@ -4,13 +4,13 @@ import gc
 import io
 import json
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 import circuitnet as cn
 from circuitnet.cli import main
-from circuitnet.formats.schema import circuit_schema
 
 DISK = """\
 parameters: {mu: 2}
@@ -114,7 +114,8 @@ def test_validate_lists_every_fault(circuitnet, tmp_path):
 
 
 def test_schema(circuitnet):
-    assert circuitnet("schema").data == circuit_schema()
+    saved = Path(__file__).parents[2] / "schemas" / "circuit.schema.json"
+    assert circuitnet("schema").data == json.loads(saved.read_bytes())
 
 
 @pytest.mark.filterwarnings("always::circuitnet.errors.CircuitWarning")
