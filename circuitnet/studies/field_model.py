@@ -15,8 +15,10 @@ import numpy as np
 from circuitnet.arrays import Floats
 from circuitnet.model.netlist import Netlist
 from circuitnet.solver.monitor import Monitor
+from circuitnet.solver.response import respond
+from circuitnet.studies.extrapolation import extrapolate
 from circuitnet.studies.problem import Question, pose
-from circuitnet.studies.refinement import converged_response
+from circuitnet.studies.refinement import Refiner, converged_response
 
 DIGITS = 11
 """The digits of a number that survive in an ngspice expression. The formula is checked as rounded to them."""
@@ -62,8 +64,10 @@ def fit_field_model(netlist: Netlist, terminals: Sequence[str], reach: float, mo
     knee = reach / max(1, mobility * reach)
     # Even steps below the knee and even ratios above it, closing up toward both ends.
     fields = knee * np.sinh(np.arcsinh(reach / knee) * np.sin(np.linspace(0, np.pi / 2, _SAMPLES)) ** 2)
-    response, _ = converged_response(netlist, question, fields, monitor)
-    z, error = response.value.T.reshape(-1, size, size), response.error.max(axis=0)
+    values, errors = _smooth_response(
+        netlist, _with_measurements(question, netlist, terminals), fields, monitor
+    )
+    z, error = values[: size**2].T.reshape(-1, size, size), errors[: size**2].max(axis=0)
     scale = abs(z).max(axis=(1, 2))
     scale = np.maximum(scale, 1e-12 * scale.max() or 1)
 
@@ -79,6 +83,37 @@ def fit_field_model(netlist: Netlist, terminals: Sequence[str], reach: float, mo
     misfits = np.array([misfit(model).max() for model in models])
     model = _passive(models[np.argmax(misfits <= max(_GOAL, 1.5 * misfits.min()))])
     return replace(model, accuracy=float(max((2 * misfit(model) + error / scale).max(), _GOAL)))
+
+
+def _with_measurements(question: Question, netlist: Netlist, terminals: Sequence[str]) -> Question:
+    """A measurement may be a tiny difference of Z's entries, as in EMR. Plates are refined for it too."""
+    among = {
+        name: each
+        for name, each in netlist.description.measurements.items()
+        if set(terminals).issuperset((*each.current, *(each.voltage or ())))
+    }
+    if not among:
+        return question
+    more = Question.of_measurements(among)
+    return Question(
+        [*question.ports, *more.ports], np.vstack([question.pairs, more.pairs + len(question.ports)])
+    )
+
+
+def _smooth_response(
+    netlist: Netlist, question: Question, fields: Floats, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """The transfers and their errors. All fields take the finest plates that any needs, to leave no steps."""
+    refiner = Refiner(netlist)
+    response, posed = converged_response(netlist, question, fields, monitor.part(0, 0.5 if refiner else 1))
+    if not refiner:
+        return response.value, response.error
+    level = max(each.level for each in posed.stamped.placed)
+    results = [
+        respond(each.system, each.ports, fields, monitor.part(*share)).value
+        for each, share in ((pose(netlist, question, level - 1), (0.5, 0.7)), (posed, (0.7, 1)))
+    ]
+    return extrapolate(results, level, refiner.order).value, response.error
 
 
 def _fit(fields: Floats, z: Floats, scale: Floats, reach: float, poles: Floats) -> FieldModel:

@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from design.layout_helpers import FILM, native_cross, native_disc
+from design.layout_helpers import FILM, GOLD, native_cross, native_disc
 
 import circuitnet as cn
 
@@ -109,6 +109,18 @@ def test_the_control_pin_has_its_stated_accuracy(ngspice, device, terminals, rea
     assert error(network, terminals, fields, found) <= subcircuit.accuracy <= claim
     assert found[2] == pytest.approx(found[1].T, rel=1e-9)
     assert np.linalg.eigvalsh(found + found.swapaxes(1, 2)).min() > 0
+
+
+def test_the_control_pin_follows_an_emr_curve_over_four_decades(ngspice):
+    network, fields = native_disc(), [0, 0.013, 0.05, 0.21, 1.1, 5]
+    network.replace(
+        "p", regions=[network.elements["p"].regions[0], {"material": GOLD, "shape": cn.Circle(radius=406)}]
+    )
+    network.measure("R", ["p.A", "p.B"], ["p.D", "p.C"])
+    z = measured(ngspice, cn.to_spice(network, [0, 5]), fields)
+    expected = cn.sweep(network, fields)["R"].resistance
+    assert expected[-1] > 1e4 * expected[0]
+    assert z[:, 2, 0] - z[:, 2, 1] == pytest.approx(expected, rel=3e-4)
 
 
 def test_beyond_its_range_the_device_holds_its_last_value(ngspice):
