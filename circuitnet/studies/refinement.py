@@ -53,8 +53,14 @@ class Refiner:
     """The refinement that a network's plates ask for. It is false if there are none."""
 
     def __init__(self, netlist: Netlist) -> None:
-        wishes = (part._refinement(name, scope) for name, (part, scope) in netlist.parts.items())
+        parts = (netlist.like or netlist).parts
+        wishes = (part._refinement(name, scope) for name, (part, scope) in parts.items())
         self.plates: list[Refinement] = [wish for wish in wishes if wish]
+        if netlist.level is not None:
+            self.plates = [plate.held_at(netlist.level) for plate in self.plates]
+        for plate in self.plates:
+            for note in plate.notes:
+                warnings.warn(note, CircuitWarning, stacklevel=2)
 
     def __bool__(self) -> bool:
         return bool(self.plates)
@@ -67,7 +73,9 @@ class Refiner:
         self, sample: Callable[[int, Bools, Monitor], Sample], fields: Floats, monitor: Monitor
     ) -> tuple[Floats, Floats]:
         """The limits of the results that `sample(level, which fields, monitor)` gives, and their errors."""
-        tolerance = min(plate.tolerance for plate in self.plates)
+        # No result of a network is more accurate than the lattices in it.
+        lattices = [plate for plate in self.plates if plate.ragged]
+        tolerance = min(plate.tolerance for plate in lattices or self.plates)
         first, finest = min(each.first for each in self.plates), min(each.finest for each in self.plates)
         trusted = min(finest, max(each.trusted for each in self.plates))
         active, history = np.ones(len(fields), bool), []
@@ -78,7 +86,7 @@ class Refiner:
                 (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale
             if level < trusted:
                 continue
-            limit = extrapolate(history, level, self.order)
+            limit = extrapolate(history, level, self.order, ragged=bool(lattices))
             size = np.maximum(np.abs(limit.value), now.least)
             size = np.where(size <= 2 * limit.error, np.maximum(size, ZERO * now.scale), size)
             noise = 3 * now.error + NOISE * now.scale
@@ -100,10 +108,10 @@ class Refiner:
         return value, error
 
     def _hopeless(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
-        """Costly levels are not spent on a result that even the finest would leave short of the tolerance."""
-        order = limit.order if any(plate.singular for plate in self.plates) else self.order + 2
-        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** order
-        return (forecast > wanted) & (level + 1 >= min(plate.costly for plate in self.plates))
+        """Costly levels are not spent on a singular point that even the finest would leave unresolved."""
+        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1)
+        costly = any(plate.singular and level + 1 >= plate.costly for plate in self.plates)
+        return (forecast > 3 * wanted) & costly
 
     def _warn(self, missed: Floats, slopes: int, fields: Floats, tolerance: float) -> None:
         what, values = "relative error", missed[: len(missed) - slopes]
@@ -111,7 +119,7 @@ class Refiner:
             what, values = "relative error of the sensitivity", missed
         worst = values.max(axis=0)
         others = f" and {(worst > 0).sum() - 1} more of the fields" if (worst > 0).sum() > 1 else ""
-        plate = max(self.plates, key=lambda each: (each.singular, -each.finest))
+        plate = max(self.plates, key=lambda each: (each.ragged, each.singular, -each.finest))
         warnings.warn(
             f"the tolerance {tolerance:g} is not reached at {fields[worst.argmax()]:g} T{others}: the {what} "
             f"is about {worst.max():.0e}. {plate.obstacle()}",
