@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from circuitnet.cli.draw import Plot, save_curves
 from circuitnet.cli.options import AsJson, Fields, File, Output, Settings, open_network, read_fields
 from circuitnet.cli.output import deliver, number, progress_bar, table, without_noise
 
@@ -17,6 +18,7 @@ def run(
     settings: Settings = None,
     as_json: AsJson = False,
     output: Output = None,
+    plot: Plot = None,
 ) -> None:
     """Compute the measurements against the field."""
     from circuitnet.studies.sweep import sweep
@@ -25,6 +27,10 @@ def run(
     with progress_bar("Sweeping") as progress:
         curves = sweep(network, fields, progress=progress)
     deliver(curves, _describe, as_json=as_json, output=output)
+    if plot is not None:
+        from circuitnet.plot import curves as picture
+
+        save_curves(picture, curves, network.name, plot)
 
 
 def _describe(curves: "Curves") -> str:

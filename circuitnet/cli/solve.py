@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from circuitnet.cli.draw import Element, Plot
 from circuitnet.cli.options import AsJson, File, OneField, Output, Settings, open_network, read_field
 from circuitnet.cli.output import deliver, number, progress_bar, table, without_noise
+from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
     from circuitnet.studies.operating_point import OperatingPoint
@@ -18,6 +20,12 @@ Measurement = Annotated[
 Current = Annotated[
     str, typer.Option(metavar="I", help="The current of a measurement, in amperes or with a unit.")
 ]
+Quantity = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="Colour the picture by potential (the default), current_density or dissipation."
+    ),
+]
 
 
 def solve(
@@ -28,14 +36,29 @@ def solve(
     settings: Settings = None,
     as_json: AsJson = False,
     output: Output = None,
+    plot: Plot = None,
+    quantity: Quantity = None,
+    element: Element = None,
 ) -> None:
     """Find the voltages, currents and power at one field."""
     from circuitnet.studies.operating_point import solve as operating_point
 
     network, tesla = open_network(file, settings), read_field(field)
+    if plot is not None:
+        from circuitnet.plot import figures, networks
+
+        networks.mapped_element(network, element, quantity or "potential")
+    elif quantity or element:
+        raise CircuitError(
+            "--quantity and --element choose what a picture shows. Add --plot, or remove them."
+        )
     with progress_bar("Solving") as progress:
         state = operating_point(network, tesla, measurement=measurement, current=current, progress=progress)
     deliver(state, _describe, as_json=as_json, output=output)
+    if plot is not None:
+        figures.save(
+            networks.operating_point(network, state, element=element, quantity=quantity or "potential"), plot
+        )
 
 
 def _describe(state: "OperatingPoint") -> str:

@@ -57,7 +57,7 @@ def named_terminals(description: Description) -> list[str]:
 
 
 def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None) -> Axes:
-    """Elements go where the `pos` of their nodes says, if all have one. Names are left out of a large circuit."""
+    """Elements go where their nodes' `pos` says, if all have one. A large circuit is drawn without names."""
     netlist = checked(network)
     if not netlist.description.elements:
         raise CircuitError("the network is empty, so there is nothing to draw. Add elements.")
@@ -73,7 +73,7 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
 
     spots = np.append(places, wires)
     width, height = np.ptp(spots.real) + 1, np.ptp(spots.imag) + 1
-    inches = min(0.9, 11 / width, 9 / height)
+    inches = min(1.1, 11 / width, 9 / height)
     ax = axes(ax, (max(width * inches, 4) + 2, max(height * inches, 2.5) + 1))
     ax.set_axis_off()
     point = to_scale(
@@ -105,7 +105,7 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
 
     if first_net + len(circuit.electrodes) <= MOST_LABELS:
         drawing = shapely.union_all([*map(shapely.Polygon, shapes), *shapely.linestrings(pairs(wires))])
-        label(ax, _names(circuit, netlist, state, places, wires), drawing, point)
+        label(ax, _names(circuit, netlist, state, places, wires, shapes), drawing, point)
     else:
         label(
             ax,
@@ -152,7 +152,7 @@ def _circuit(netlist: Netlist) -> _Circuit:
 
 
 def _headings(circuit: _Circuit, places: Numbers) -> tuple[Numbers, Numbers]:
-    """How each element is turned, and where each terminal leaves it. One with two ends lies along its wires."""
+    """How each element is turned, and where each terminal leaves it. A resistor lies along its wires."""
     pins = circuit.pins
     toward = np.exp(1j * np.angle(places[pins.nets] - places[pins.elements]))
     has_ends = np.array([isinstance(each, Resistor | Contact) for each in circuit.elements.values()], bool)
@@ -165,7 +165,7 @@ def _headings(circuit: _Circuit, places: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def _wires(pins: Pins, places: Numbers, directions: Numbers, to_electrode: Bools) -> Numbers:
-    """(terminals, points): a curve from each terminal to its net, which runs on smoothly if it joins only two."""
+    """(terminals, points): a curve from each terminal to its net, smooth through a net of only two."""
     start, end = places[pins.elements] + _RADIUS * directions, places[pins.nets]
     counts = np.where(to_electrode, 0, np.bincount(pins.nets)[pins.nets])
     end[counts == 1] = places[pins.nets[counts == 1]] = (start + 0.35 * directions)[counts == 1]
@@ -183,17 +183,22 @@ def _wires(pins: Pins, places: Numbers, directions: Numbers, to_electrode: Bools
 def _arrows(ax: Axes, wires: Numbers, entering: Floats) -> None:
     """An arrowhead on each wire, whose area is in proportion to its current."""
     shown = abs(entering) > 1e-6 * abs(entering).max(initial=0)
-    size = 0.16 * np.sqrt(np.maximum(abs(entering[shown]) / abs(entering).max(initial=0), 0.04))
+    size = 0.11 * np.sqrt(np.maximum(abs(entering[shown]) / abs(entering).max(initial=0), 0.04))
     along = np.exp(1j * np.angle((wires[shown, 5] - wires[shown, 7]) * entering[shown]))
     heads = wires[shown, 6, None] + (size * along)[:, None] * np.array([0.8, -0.6 + 0.55j, -0.6 - 0.55j])
     ax.add_collection(PolyCollection(list(pairs(heads)), facecolors=INK, zorder=4))
 
 
 def _names(
-    circuit: _Circuit, netlist: Netlist, state: OperatingPoint | None, places: Numbers, wires: Numbers
-) -> list[tuple[str, complex]]:
-    """The labels, the most wanted first: electrodes, elements, then terminals that their place does not tell."""
-    names = []
+    circuit: _Circuit,
+    netlist: Netlist,
+    state: OperatingPoint | None,
+    places: Numbers,
+    wires: Numbers,
+    shapes: list[Floats],
+) -> list[tuple[str, Any]]:
+    """The labels, the most wanted first: electrodes, elements, then terminals that need a name."""
+    names: list[tuple[str, Any]] = []
     for name, node in circuit.electrodes.items():
         volts = state.voltages.get(name) if state else None
         names.append((name if volts is None else f"{name}\n{_rounded(volts, 'V')}", places[node]))
@@ -201,7 +206,7 @@ def _names(
         value = (
             f"\n{_rounded(netlist.scope.number(each.resistance), 'Ω')}" if isinstance(each, Resistor) else ""
         )
-        names.append((name + value, places[node]))
+        names.append((name + value, shapely.Polygon(shapes[node])))
     counts = np.bincount(circuit.pins.nets)
     for name, net, wire in zip(circuit.pins.names, circuit.pins.nets, wires, strict=True):
         owner, _, terminal = name.partition(".")

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -41,6 +42,12 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     if ax is not None and not isinstance(ax, Axes):
         raise CircuitError(f"ax must be one matplotlib Axes; got {type(ax).__name__}.")
     return panels(1, size)[0] if ax is None else ax
+
+
+def size_for(width: float, height: float) -> tuple[float, float]:
+    """Inches for a drawing of these proportions, with its labels and colour bar."""
+    inches = min(4.4 / np.sqrt(width * height), 8.5 / width, 6.5 / height)
+    return max(width * inches, 2.5) + 2.2, max(height * inches, 2.2) + 0.9
 
 
 def literal(name: str) -> str:

@@ -14,7 +14,7 @@ from circuitnet.geometry.strokes import pairs
 from circuitnet.model.lattice import Lattice
 from circuitnet.model.scope import Scope
 from circuitnet.physics.sheet import Sheets
-from circuitnet.plot.figures import choice
+from circuitnet.plot.figures import axes, choice, size_for
 from circuitnet.plot.labels import label, to_scale
 from circuitnet.plot.scales import INK, METAL, Colours, level_colours, signed_colours, strength_colours
 from circuitnet.plot.streamlines import draw_streamlines, lattice_streamlines
@@ -22,6 +22,8 @@ from circuitnet.plot.streamlines import draw_streamlines, lattice_streamlines
 MOST_DISKS = 40
 """Along a side."""
 
+_LONGEST_ARROW = 0.85
+_OUTWARD = {"left": -1, "right": 1, "top": 1j, "bottom": -1j}
 _PIXELS = 1000
 _SLENDEREST = 12
 _PROPERTIES = {"sheet_resistance": "Sheet resistance (Ω)", "mobility": "Mobility (m²/(V s))"}
@@ -33,13 +35,14 @@ _LABELS = {
 
 
 def draw_lattice(
-    ax: Axes, lattice: Lattice, scope: Scope, quantity: str | None, used: Collection[str]
-) -> None:
+    ax: Axes | None, lattice: Lattice, scope: Scope, quantity: str | None, used: Collection[str]
+) -> Axes:
     """One property of the cells. `used` holds the terminals to name."""
     values, colours, title = cell_property(lattice._sheets(scope), quantity)
+    ax = axes(ax, size_for(*lattice._shape(scope)[::-1]))
     cell_map(ax, values.reshape(lattice._shape(scope)), colours)
     colours.bar(ax, title)
-    outline(ax, lattice, scope, used)
+    return outline(ax, lattice, scope, used)
 
 
 def cell_property(sheets: Sheets, quantity: str | None) -> tuple[Floats, Colours, str]:
@@ -60,9 +63,9 @@ def cell_property(sheets: Sheets, quantity: str | None) -> tuple[Floats, Colours
 
 
 def lattice_map(
-    ax: Axes, lattice: Lattice, scope: Scope, state: LatticeState, quantity: str, used: Collection[str]
-) -> None:
-    """A quantity of the `state` in colour, under an arrow for each link or, on a large lattice, streamlines."""
+    ax: Axes | None, lattice: Lattice, scope: Scope, state: LatticeState, quantity: str, used: Collection[str]
+) -> Axes:
+    """A quantity of the `state` in colour, under the arrows of the links or, if too many, streamlines."""
     along_x, along_y = state.current_x, state.current_y
     if quantity == "current_density":
         values = np.hypot(along_x[:, 1:] + along_x[:, :-1], along_y[1:] + along_y[:-1]) / 2
@@ -70,13 +73,14 @@ def lattice_map(
         values = getattr(state, quantity)
     values = np.where(np.isnan(state.potential), np.nan, values)
     colours = level_colours(values) if quantity == "potential" else strength_colours(values)
+    ax = axes(ax, size_for(*values.shape[::-1]))
     cell_map(ax, values, colours)
     colours.bar(ax, _LABELS[quantity])
     if max(values.shape) <= MOST_DISKS:
         _arrows(ax, along_x, along_y)
     else:
         draw_streamlines(ax, lattice_streamlines(along_x, along_y), max(values.shape))
-    outline(ax, lattice, scope, used)
+    return outline(ax, lattice, scope, used)
 
 
 def cell_map(ax: Axes, values: Floats, colours: Colours) -> None:
@@ -105,7 +109,7 @@ def _arrows(ax: Axes, along_x: Floats, along_y: Floats) -> None:
     shown = abs(currents) > 1e-3 * abs(currents).max()
     if shown.any():
         arrows = currents[shown] / np.sqrt(abs(currents[shown]) * abs(currents).max())
-        size = min(1, 0.4 + 0.06 * max(along_x.shape))
+        size = min(_LONGEST_ARROW, 0.3 + 0.05 * max(along_x.shape))
         shape = {
             "width": 0.17 * size,
             "headwidth": 3.2,
@@ -117,29 +121,28 @@ def _arrows(ax: Axes, along_x: Floats, along_y: Floats) -> None:
         ax.quiver(*pairs(places[shown]).T, *pairs(arrows).T, color=INK, zorder=4, **shape, **scaling)
 
 
-def outline(ax: Axes, lattice: Lattice, scope: Scope, used: Collection[str]) -> None:
+def outline(ax: Axes, lattice: Lattice, scope: Scope, used: Collection[str]) -> Axes:
     """Draw the bus bars, name them and the `used` terminals, and set the axes to scale."""
     rows, columns = lattice._shape(scope)
-    places = {}
+    margin = min(_LONGEST_ARROW, 0.35 + 0.05 * max(rows, columns)) / 2  # for the outer arrows
+    names = []
     if lattice.bus_bars:
-        places = {"left": 0.5j * rows, "right": columns + 0.5j * rows}
+        names = [("left", -margin + 0.5j * rows), ("right", columns + margin + 0.5j * rows)]
         ax.vlines([0, columns], 0, rows, colors=METAL, linewidths=4, zorder=3)
-    for name in used:
-        side, _, number = name.partition("_")
-        if number:
-            x, y = int(number) + 0.5, rows - int(number) - 0.5
-            places[name] = {"left": 1j * y, "right": columns + 1j * y, "top": x + 1j * rows, "bottom": x}[
-                side
-            ]
-            ax.plot(
-                places[name].real, places[name].imag, "o", color=INK, markerfacecolor="white", ms=4, zorder=5
-            )
-    point = to_scale(ax, (0, 0, columns, rows))
+    for name in (each for each in used if "_" in each):
+        side, number = name.split("_")
+        x, y = int(number) + 0.5, rows - int(number) - 0.5
+        place = {"left": 1j * y, "right": columns + 1j * y, "top": x + 1j * rows, "bottom": x + 0j}[side]
+        ax.plot(place.real, place.imag, "o", color=INK, markerfacecolor="white", markersize=4, zorder=5)
+        names.append((name, place + margin * _OUTWARD[side]))
+    bounds = (-margin, -margin, columns + margin, rows + margin)
+    point = to_scale(ax, bounds)
     if max(rows, columns) > max(MOST_DISKS, _SLENDEREST * min(rows, columns)):
         # To scale, such a strip would be a line.
         ax.set(aspect="auto", xlim=(-0.02 * columns, 1.02 * columns), ylim=(-0.02 * rows, 1.02 * rows))
     else:
-        label(ax, list(places.items()), shapely.box(0, 0, columns, rows), point)
+        label(ax, names, shapely.box(*bounds), point)
     ax.set(xlabel="x (cells)", ylabel="y (cells)")
     for axis, cells in ((ax.xaxis, columns), (ax.yaxis, rows)):
         axis.set_ticks([t for t in MaxNLocator(5, integer=True).tick_values(0, cells) if 0 <= t <= cells])
+    return ax

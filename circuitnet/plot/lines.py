@@ -63,7 +63,7 @@ def ensemble(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """An ensemble's means, each in a pale band of one standard deviation and a darker one of its standard error.
+    """An ensemble's means, with a pale band for the standard deviation and a darker one for the error.
 
     The arguments are those of `curves`.
     """

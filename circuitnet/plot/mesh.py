@@ -52,7 +52,7 @@ class Mesh:
 
     @cached_property
     def samples(self) -> tuple[Floats, Floats]:
-        """x and y of the places whose values `paint` takes: the points, but just inside the film at its edge."""
+        """x and y at which `paint` needs values: the points, moved off the edges into the film."""
         which, triangles = self._apart
         places, centres = self.points[which], self.points[self.triangles].mean(axis=1)
         inward = np.empty_like(places)
@@ -60,10 +60,15 @@ class Mesh:
         places = np.where(np.isin(which, self.shore), (3 * places + inward) / 4, places)
         return places.real, places.imag
 
-    def by_area(self, values: Floats) -> Floats:
-        """Values at the `samples`, repeated by the area that they stand for. A colour scale should fit these."""
+    @cached_property
+    def areas(self) -> Floats:
+        """Of the triangles."""
         first, second, third = self.points[self.triangles].T
-        running = np.cumsum(cross(second - first, third - first))
+        return cross(second - first, third - first) / 2
+
+    def by_area(self, values: Floats) -> Floats:
+        """Values at the `samples`, repeated by the area that they stand for, to fit a colour scale to."""
+        running = np.cumsum(self.areas)
         return values[self._apart[1][np.searchsorted(running, np.linspace(0, running[-1], 5000))]].ravel()
 
     def paint(self, ax: Axes, values: Floats, colours: Colours) -> None:

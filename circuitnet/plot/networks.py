@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
+from circuitnet.blocks.plate_inside import PlateState
 from circuitnet.errors import CircuitError, suggest
 from circuitnet.model.lattice import Lattice
 from circuitnet.model.lumped import Electrode
@@ -12,7 +13,7 @@ from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.model.plate import Plate
 from circuitnet.plot.circuits import draw_circuit, named_terminals
-from circuitnet.plot.figures import axes, choice, literal
+from circuitnet.plot.figures import choice, literal
 from circuitnet.plot.lattices import draw_lattice, lattice_map
 from circuitnet.plot.plates import draw_plate, plate_map
 from circuitnet.studies.operating_point import OperatingPoint
@@ -34,6 +35,7 @@ def draw(
     netlist = checked(network)
     is_alone = sum(not isinstance(part, Electrode) for part, _ in netlist.parts.values()) == 1
     name = chosen_element(netlist, element) if is_alone or element is not None else None
+    part: Any
     part, scope = netlist.parts[name] if name else (None, netlist.scope)
     if quantity is not None and not isinstance(part, Lattice):
         raise CircuitError(
@@ -42,12 +44,11 @@ def draw(
     if name is None:
         ax = draw_circuit(ax, network, None)
     else:
-        ax = axes(ax)
         with scope.locating("elements", name.rpartition(".")[2]):
             if isinstance(part, Lattice):
-                draw_lattice(ax, part, scope, quantity, used_terminals(netlist, name))
-            elif isinstance(part, Plate):
-                draw_plate(ax, part, scope)
+                ax = draw_lattice(ax, part, scope, quantity, used_terminals(netlist, name))
+            else:
+                ax = draw_plate(ax, part, scope)
     ax.set_title(literal(element or network.name or ""))
     return ax
 
@@ -70,26 +71,35 @@ def operating_point(
     netlist = checked(network)
     if not isinstance(state, OperatingPoint):
         raise CircuitError(f"the state must be the result of solve(); got {type(state).__name__}.")
-    name, quantity = chosen_element(netlist, element), choice(quantity, QUANTITIES, "quantity")
+    name = mapped_element(network, element, quantity)
     if not state.voltages.keys() <= set(netlist.all_terminals()):
         raise _mismatch()
-    if name is None and quantity != "potential":
-        raise CircuitError(f"only a plate or a lattice has a map of {quantity}. {_offer('', netlist)}")
+    part: Any
     if name is None:
         ax = draw_circuit(ax, network, state)
     else:
-        ax, (part, scope), inside = axes(ax), netlist.parts[name], state.inside(name)
+        (part, scope), inside = netlist.parts[name], state.inside(name)
         if isinstance(part, Lattice):
             if getattr(inside.potential, "shape", None) != part._shape(scope):
                 raise _mismatch()
-            lattice_map(ax, part, scope, inside, quantity, used_terminals(netlist, name))
-        elif isinstance(part, Plate):
-            if inside._layout.drawing != part._drawing(scope):
+            ax = lattice_map(ax, part, scope, inside, quantity, used_terminals(netlist, name))
+        else:
+            if not isinstance(inside, PlateState) or inside._layout.drawing != part._drawing(scope):
                 raise _mismatch()
-            plate_map(ax, part, scope, inside, quantity)
+            ax = plate_map(ax, part, scope, inside, quantity)
     title = element or network.name
     ax.set_title(f"{literal(title) + ' at ' if title else 'B = '}{EngFormatter('T')(state.field)}")
     return ax
+
+
+def mapped_element(network: Network, name: str | None, quantity: str) -> str | None:
+    """The element whose map `operating_point` shows, or None for the circuit. Refuses what it cannot show."""
+    netlist = checked(network)
+    name = chosen_element(netlist, name)
+    if choice(quantity, QUANTITIES, "quantity") != "potential" and name is None:
+        fix = _offer("", netlist) if _films(netlist) else "This circuit has none, so draw the potential."
+        raise CircuitError(f"a map of {quantity} is of one plate or lattice. {fix}")
+    return name
 
 
 def chosen_element(netlist: Netlist, name: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """A plate to scale: its regions and contacts, and the current within."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter
 
+from circuitnet.blocks.plate_inside import PlateState
 from circuitnet.geometry.figures import Fill
 from circuitnet.geometry.layout import Layout
 from circuitnet.model.plate import Plate
 from circuitnet.model.scope import Scope
-from circuitnet.plot.figures import legend, literal
+from circuitnet.plot.figures import axes, legend, literal, size_for
 from circuitnet.plot.labels import label, to_scale
 from circuitnet.plot.mesh import mesh_of
 from circuitnet.plot.scales import INK, METAL, PALETTE, level_colours, plain_ticks, strength_colours
@@ -32,9 +34,10 @@ _HATCHES = ("", "//", "..", "xx")
 _MOST_MATERIALS = len(_TINTS) * len(_HATCHES)
 
 
-def draw_plate(ax: Axes, plate: Plate, scope: Scope) -> None:
+def draw_plate(ax: Axes | None, plate: Plate, scope: Scope) -> Axes:
     """Each material in its own colour, with a legend."""
     layout = plate._layout(scope)
+    ax = plate_axes(ax, layout)
     keys: dict[str, dict[str, Any]] = {}
     for region in layout.regions:
         if region.fill is Fill.FILM:
@@ -47,7 +50,7 @@ def draw_plate(ax: Axes, plate: Plate, scope: Scope) -> None:
     if any(shapely.area(each) for each in _metal(layout)):
         entries.append((Patch(facecolor=METAL), " ideal conductor"))
     legend(ax, entries, outside=True)
-    outline(ax, layout, plate.unit)
+    return outline(ax, plate, scope)
 
 
 def _material_name(material: Any, scope: Scope) -> str:
@@ -58,61 +61,69 @@ def _material_name(material: Any, scope: Scope) -> str:
     return f"{EngFormatter('Ω')(float(f'{ohms:.4g}'))}, {mobilities} m²/(V s)"
 
 
-def plate_map(ax: Axes, plate: Plate, scope: Scope, state: Any, quantity: str) -> None:
+def plate_map(ax: Axes | None, plate: Plate, scope: Scope, state: PlateState, quantity: str) -> Axes:
     """A quantity of the plate's `state` in colour, under the streamlines."""
     layout = plate._layout(scope)
-    mesh = mesh_of(layout)
+    ax, mesh = plate_axes(ax, layout), mesh_of(layout)
     values = getattr(state, quantity)(*mesh.samples)
     values = np.hypot(*values) if quantity == "current_density" else values
-    colours = level_colours(values) if quantity == "potential" else strength_colours(mesh.by_area(values))
+    if quantity == "potential":
+        spots = shapely.get_coordinates(shapely.point_on_surface(_metal(layout)))
+        colours = level_colours(np.append(values, state.potential(*spots.T)))
+    else:
+        colours = strength_colours(mesh.by_area(values))
     mesh.paint(ax, values, colours)
     colours.bar(ax, _LABELS[quantity])
     draw_streamlines(ax, plate_streamlines(mesh, state.current_density), layout.frame.size)
-    outline(ax, layout, plate.unit)
+    return outline(ax, plate, scope)
 
 
-def outline(ax: Axes, layout: Layout, unit: str) -> None:
-    """Draw the edges, the metal and the named contacts over any map, and set the axes to scale in `unit`."""
-    film = [region.polygon for region in layout.regions if region.fill is Fill.FILM]
+def plate_axes(ax: Axes | None, layout: Layout) -> Axes:
+    """The caller's axes, or else new ones that suit the plate's proportions."""
+    left, bottom, right, top = shapely.total_bounds(
+        [*(each.polygon for each in layout.regions), *_metal(layout)]
+    )
+    return axes(ax, size_for(right - left, top - bottom))
+
+
+def outline(ax: Axes, plate: Plate, scope: Scope) -> Axes:
+    """Draw the edges, the metal and the named contacts over any map, and set the axes to scale."""
+    layout, by_material = plate._layout(scope), defaultdict(list)
+    for region in layout.regions:
+        if region.fill is Fill.FILM:
+            by_material[repr(plate.regions[region.index].material)].append(region.polygon)
+    film = [shapely.union_all(polygons) for polygons in by_material.values()]
     for polygon in film:
         ax.add_patch(_patch(polygon, fill=False, edgecolor=INK, linewidth=0.9, zorder=3))
-    for shape in _metal(layout):
-        if shape.area:
-            ax.add_patch(_patch(shape, facecolor=METAL, edgecolor=INK, linewidth=0.9, zorder=3))
-        elif shape.length:
-            lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shape)]
-            ax.add_collection(LineCollection(lines, colors=INK, linewidths=4, capstyle="butt", zorder=4))
-        else:
-            ax.plot(shape.x, shape.y, "o", color=INK, markerfacecolor="white", markersize=5, zorder=5)
     shapes = [*film, *_metal(layout)]
     point = to_scale(ax, shapely.total_bounds(shapes))
+    for shape in _metal(layout):
+        if shape.length < 4 * point:  # a probe, or a contact too small to see
+            fill = INK if shape.length else "white"
+            ax.plot(*shape.centroid.xy, "o", color=INK, markerfacecolor=fill, markersize=5, zorder=5)
+        elif shape.area:
+            ax.add_patch(_patch(shape, facecolor=METAL, edgecolor=INK, linewidth=0.9, zorder=3))
+        else:
+            lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shape)]
+            ax.add_collection(LineCollection(lines, colors=INK, linewidths=4, capstyle="butt", zorder=4))
     drawing = shapely.union_all(shapely.simplify(shapes, point / 2))
-    label(ax, [(name, _anchor(shape, drawing)) for name, shape in layout.contacts.items()], drawing, point)
-    symbol = literal({"um": "µm"}.get(unit, unit))
+    label(ax, [(name, _anchor(shape)) for name, shape in layout.contacts.items()], drawing, point)
+    symbol = literal({"um": "µm"}.get(plate.unit, plate.unit))
     ax.set(xlabel=f"x ({symbol})", ylabel=f"y ({symbol})")
+    ax.locator_params(nbins=6)
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
+    return ax
 
 
 def _metal(layout: Layout) -> list[Any]:
     return [*(each.polygon for each in layout.regions if each.fill is Fill.METAL), *layout.contacts.values()]
 
 
-def _anchor(contact: Any, drawing: Any) -> complex:
-    """Where a contact's name points: its middle, or the nearest point of a pad that is on the outside."""
+def _anchor(contact: Any) -> Any:
+    """What a contact's name stands on or beside: its largest pad, or the middle of its longest line."""
     part = max(shapely.get_parts(contact), key=lambda each: each.length)
-    place = (
-        part.interpolate(0.5, normalized=True) if part.geom_type == "LineString" else part.point_on_surface()
-    )
-    if part.area:
-        rim = shapely.union_all([each.exterior for each in shapely.get_parts(drawing) if each.area])
-        outside = rim.intersection(part.buffer(1e-3 * part.length))
-        if not outside.is_empty:
-            longest = max(
-                shapely.get_parts(shapely.line_merge(outside)), key=lambda each: each.length, default=None
-            )
-            place = longest.interpolate(0.5, normalized=True) if longest else place
-    return complex(place.x, place.y)
+    return part.interpolate(0.5, normalized=True) if part.length and not part.area else part
 
 
 def _patch(shape: Any, **style: Any) -> PathPatch:

@@ -16,7 +16,7 @@ from circuitnet.arrays import Floats
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Of Okabe and Ito."""
 
-INK, METAL = "#1a1a1a", "#8c8c8c"
+INK, METAL = "#1a1a1a", "#a6a6a6"
 
 # The darkest ends are left out, so that black lines and arrows show on every colour.
 LEVELS = ListedColormap(colormaps["viridis"](np.linspace(0.25, 1, 256)))
@@ -29,11 +29,12 @@ _DECADES = 4
 
 @dataclass(frozen=True)
 class Colours:
-    """How values become colours. `beyond` says at which ends some lie off the scale."""
+    """How values become colours. Some may lie `beyond` either end of the scale, or there is `only` one."""
 
     cmap: Colormap
     norm: Normalize
     beyond: str = "neither"
+    only: float | None = None
 
     @property
     def options(self) -> dict[str, Any]:
@@ -48,13 +49,16 @@ class Colours:
         """Put the colour bar beside the axes."""
         bar = ax.figure.colorbar(ScalarMappable(**self.options), ax=ax, label=label, extend=self.beyond)
         plain_ticks(bar.ax.yaxis)
+        if self.only is not None:
+            bar.set_ticks([self.only])
 
 
 def level_colours(values: Floats) -> Colours:
     """A linear scale over all the values, as for a potential."""
     low, high = _percentiles(values, 0, 100)
     if high - low <= 1e-12 * abs(high):
-        low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
+        margin = abs(low) / 2 or 1
+        return Colours(LEVELS, Normalize(low - margin, high + margin), only=low)
     return Colours(LEVELS, Normalize(low, high))
 
 
@@ -72,7 +76,7 @@ def strength_colours(values: Floats) -> Colours:
 def signed_colours(values: Floats) -> Colours:
     """A scale that is white at zero, blue below and red above."""
     most, largest = _percentiles(np.abs(values), 99, 100)
-    most = most or largest or 1
+    most = (most if largest > 2 * most else largest) or largest or 1
     return Colours(SIGNED, Normalize(-most, most), "both" if largest > most else "neither")
 
 
@@ -96,7 +100,8 @@ class _PlainLogFormatter(LogFormatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
         if x == 0 or not super().__call__(x, pos):
             return "0" if x == 0 else ""
-        if 1e-3 <= abs(x) <= 1e4:
+        ends = np.abs(self.axis.get_view_interval())  # type: ignore[union-attr]
+        if ends.min() > 1e-4 and ends.max() < 1e5:
             return self.fix_minus(f"{x:g}")
         digits, _, power = f"{x:.3e}".partition("e")
         lead = self.fix_minus(f"{float(digits):g}×").removeprefix("1×")

@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
+import shapely
 from scipy import sparse
+from scipy.optimize import minimize
 from scipy.sparse.csgraph import shortest_path
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.geometry.faces import components
+from circuitnet.geometry.strokes import pairs
 
 _MOST_RELAXED = 400  # nodes
 _PIVOTS = 30
+_CLEARANCE = 1.0
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,11 @@ def positions(pins: Pins, nodes: int, given: Mapping[int, complex]) -> Numbers:
     graph = sparse.csr_array((ones, (pins.elements, pins.nets)), shape=(nodes, nodes))
     labels, places = components(nodes, pins.elements, pins.nets), np.zeros(nodes, complex)
     islands = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    local = np.zeros(nodes, int)
     for island in islands:
-        places[island] = _spread(graph[island][:, island])
-        own = labels[pins.elements] == labels[island[0]]
-        wires = places[pins.nets[own]] - places[pins.elements[own]]
-        places[island] = _turned(places[island], wires, pins.directions[own])
+        local[island], own = np.arange(len(island)), labels[pins.elements] == labels[island[0]]
+        wires = Pins((), local[pins.elements[own]], local[pins.nets[own]], pins.directions[own])
+        places[island] = _island(graph[island][:, island], wires, relax=nodes <= _MOST_RELAXED)
     _shelve(places, islands)
     return places
 
@@ -65,38 +68,63 @@ def _as_given(pins: Pins, nodes: int, given: Mapping[int, complex]) -> Numbers:
     return places
 
 
-def _spread(graph: sparse.csr_array) -> Numbers:
-    """Places whose distances are like those along a connected graph: classical scaling, relaxed if it is small."""
-    count = graph.shape[0]
-    if count < 3:
-        return np.arange(count) + 0j
+def _island(graph: sparse.csr_array, pins: Pins, relax: bool) -> Numbers:
+    """The places of a connected graph. A small one gets the least strained of several attempts."""
+    if not len(pins.nets):
+        return np.zeros(1, complex)
+    places = _turned(_scaled(graph), pins)
+    if not relax:
+        return places
+    distances, random = shortest_path(graph, directed=False, unweighted=True), np.random.default_rng(0)
+    attempts = []
+    for shake in np.linspace(0.1, 1.5, np.clip(200 // len(places), 1, 12)):
+        start = places.view(float) + random.normal(0, shake, 2 * len(places))
+        best = minimize(_strain, start, (distances, pins), "L-BFGS-B", jac=True, options={"maxiter": 200})
+        found = np.ascontiguousarray(best.x).view(complex)
+        wires = shapely.linestrings(pairs(found[np.stack([pins.elements, pins.nets], axis=1)]))
+        attempts.append((best.fun + shapely.crosses(wires, wires[:, None]).sum() / 2, found))
+    places = min(attempts, key=lambda attempt: attempt[0])[1]
+    return places if pins.directions.any() else _turned(places, pins)
+
+
+def _scaled(graph: sparse.csr_array) -> Numbers:
+    """Places whose distances are like those along the graph: classical scaling, from a few far nodes."""
     distances: list[Floats] = []
-    for _ in range(min(count, _PIVOTS)):
+    for _ in range(min(graph.shape[0], _PIVOTS)):
         farthest = np.min(distances, axis=0).argmax() if distances else 0
         distances.append(shortest_path(graph, directed=False, unweighted=True, indices=farthest))
     squares = np.transpose(distances) ** 2
     squares -= squares.mean(axis=0)
     vectors, sizes, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), full_matrices=False)
-    flat, (first, second) = vectors[:, :2] * np.sqrt(sizes[:2]), graph.nonzero()
-    flat /= np.linalg.norm(flat[first] - flat[second], axis=1).mean()
-    if count <= _MOST_RELAXED:
-        # A nudge parts the nodes that symmetry has put in one place.
-        start = dict(enumerate(flat + np.random.default_rng(0).normal(0, 0.1, flat.shape)))
-        relaxed = nx.kamada_kawai_layout(nx.Graph(zip(first, second, strict=True)), pos=start)
-        flat = np.array([relaxed[node] for node in range(count)])
-    places = flat @ [1, 1j]
-    return places / np.median(abs(places[first] - places[second]))
+    places, (first, second) = vectors[:, :2] * np.sqrt(sizes[:2]) @ [1, 1j], graph.nonzero()
+    return places / abs(places[first] - places[second]).mean()
 
 
-def _turned(places: Numbers, wires: Numbers, directions: Numbers) -> Numbers:
-    """Turn or mirror an island so that its disks' wires leave as their terminals do, or else so that it lies flat."""
-    places = places - places.mean()
-    direct, mirrored = (directions * wires.conj()).sum(), (directions * wires).sum()
+def _strain(coordinates: Floats, distances: Floats, pins: Pins) -> tuple[float, Floats]:
+    """An energy and its gradient: springs as long as the paths, a push between close nodes, and a pull that
+    leads each wire of a disk the way that its terminal points."""
+    places = np.ascontiguousarray(coordinates).view(complex)
+    offsets = places[:, None] - places
+    lengths = abs(offsets) + 1e-12
+    stretch, overlap = lengths - distances, np.maximum(_CLEARANCE - lengths, 0) * (distances > 0)
+    stiffness = 1 / np.maximum(distances, 1) ** 2
+    energy = (stiffness * stretch**2 + 4 * overlap**2).sum() / 2
+    gradient = 2 * ((stiffness * stretch - 4 * overlap) * offsets / lengths).sum(axis=1)
+    astray = (places[pins.nets] - places[pins.elements] - pins.directions) * (pins.directions != 0)
+    np.add.at(gradient, pins.nets, astray)
+    np.add.at(gradient, pins.elements, -astray)
+    return energy + (abs(astray) ** 2).sum() / 2, gradient.view(float)
+
+
+def _turned(places: Numbers, pins: Pins) -> Numbers:
+    """Turn or mirror an island so that its disks' wires leave as their terminals do, or else to lie flat."""
+    places, wires = places - places.mean(), places[pins.nets] - places[pins.elements]
+    direct, mirrored = (pins.directions * wires.conj()).sum(), (pins.directions * wires).sum()
     if max(abs(direct), abs(mirrored)) > 1e-6:
         turn, places = (direct, places) if abs(direct) >= abs(mirrored) else (mirrored, places.conj())
         return places * turn / abs(turn)
     places = places * np.exp(-0.5j * np.angle((places**2).sum()))
-    return -places if places[0].real > 0 else places
+    return -places if places[pins.nets[0]].real > 0 else places
 
 
 def _shelve(places: Numbers, islands: Sequence[Ints]) -> None:

@@ -10,12 +10,14 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
-from circuitnet.geometry.strokes import cross, pairs
+from circuitnet.geometry.strokes import cross, pairs, runs
 from circuitnet.plot.mesh import Mesh
 from circuitnet.plot.scales import INK
 
 LINES = 20
-"""How many lines share the current."""
+"""How many lines share the current, unless they would hide a narrow film."""
+
+_CLOSEST = 1 / 70  # the lines' mean distance, as a share of the plate
 
 Density = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
@@ -25,12 +27,17 @@ def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
     ax.add_collection(
         LineCollection([pairs(line) for line in lines], colors=INK, linewidths=0.6), autolim=False
     )
-    heads = []
+    heads: list[Numbers] = []
     for index, line in enumerate(lines):
         along = np.append(0, np.cumsum(abs(np.diff(line))))
-        if along[-1] > span / 6:
-            middle = along[-1] * (0.45, 0.55)[index % 2]
-            heads.append(np.interp([middle - span / 400, middle + span / 400], along, line))
+        # Steps of the golden ratio scatter the heads, and none is put on top of another.
+        for share in (
+            0.15 + 0.7 * ((0.5 + 0.618 * (index + np.arange(3))) % 1) if along[-1] > span / 8 else ()
+        ):
+            head = np.interp(share * along[-1] + np.array([-1, 1]) * span / 400, along, line)
+            if all(abs(head[0] - other[0]) > span / 25 for other in heads):
+                heads.append(head)
+                break
     if heads:
         start, end = np.transpose(heads)
         step = np.exp(1j * np.angle(end - start))
@@ -38,8 +45,8 @@ def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
         ax.quiver(*pairs(start).T, *pairs(step).T, color=INK, units="inches", scale=14, zorder=2, **shape)
 
 
-def lattice_streamlines(current_x: Floats, current_y: Floats, count: int = LINES) -> list[Numbers]:
-    """The lines through a lattice's links, in cells from its lower left corner: contours of the loop current."""
+def lattice_streamlines(current_x: Floats, current_y: Floats) -> list[Numbers]:
+    """The contours of a lattice's loop current, in cells from its lower left corner."""
     left = np.append(0, np.cumsum(current_x[::-1, 0]))
     loops = left[:, None] - np.pad(np.cumsum(current_y[::-1], axis=1), ((0, 0), (1, 0)))
     rim = np.concatenate([loops[0], loops[-1], loops[:, 0], loops[:, -1]])
@@ -47,7 +54,7 @@ def lattice_streamlines(current_x: Floats, current_y: Floats, count: int = LINES
         return []
     y, x = (np.unique(np.linspace(0, size - 1, 300).round().astype(int)) for size in loops.shape)
     contours = contour_generator(x, y, loops[np.ix_(y, x)], line_type="Separate")
-    levels = rim.min() + np.ptp(rim) * (np.arange(count) + 0.5) / count
+    levels = rim.min() + np.ptp(rim) * (np.arange(LINES) + 0.5) / LINES
     # A contour has the higher values on its left, as the current has.
     lines = [np.asarray(line) @ [1, 1j] for level in levels for line in contours.lines(level)]
     return [
@@ -55,8 +62,8 @@ def lattice_streamlines(current_x: Floats, current_y: Floats, count: int = LINES
     ]
 
 
-def plate_streamlines(mesh: Mesh, density: Density, count: int = LINES) -> list[Numbers]:
-    """The lines of the current `density`(x, y), each from the metal that it leaves to the metal that it enters.
+def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
+    """The lines of the current `density`(x, y), each from one piece of metal to the next.
 
     The current through each side of each triangle is made exactly conserved, and zero on a free edge. A line
     then crosses each triangle straight, and can end nowhere but on a contact.
@@ -82,20 +89,27 @@ def plate_streamlines(mesh: Mesh, density: Density, count: int = LINES) -> list[
     )
     leaving[twins[sides[: -len(shore)]]] = -leaving[sides[: -len(shore)]]
 
-    step = np.maximum(np.bincount(metals, -leaving[shore]), 0).sum() / count
-    if not step > 1e-9 * abs(leaving).max():
+    total = np.maximum(np.bincount(metals, -leaving[shore]), 0).sum()
+    if not total > 1e-4 * abs(leaving).max():
         return []
-    lines = []
-    for metal in np.unique(metals):
-        own = shore[metals == metal]
-        entering = np.maximum(-leaving[own], 0)
-        running = np.cumsum(entering)
-        number = min(round(running[-1] / step), 10 * count)
-        for level in running[-1] * (np.arange(number) + 0.5) / max(number, 1):
-            k = np.searchsorted(running, level)
-            route, shares = _route(own[k], 1 - (running[k] - level) / entering[k], leaving, twins)
-            lines.append(mesh.points[tails[route]] * (1 - shares) + mesh.points[heads[route]] * shares)
-    return lines
+
+    def traced(count: int) -> list[Numbers]:
+        lines = []
+        for own in (shore[metals == metal] for metal in np.unique(metals)):
+            # A line starts wherever the current that has left the metal so far rises past a whole number.
+            running = np.append(0, np.cumsum(-leaving[own])) * count / total
+            running += 0.5 - running.min()
+            passed = np.maximum(np.diff(np.floor(running)), 0).astype(int)
+            for k, nth in zip(*runs(passed), strict=True):
+                share = (np.floor(running[k]) + 1 + nth - running[k]) / (running[k + 1] - running[k])
+                route, shares = _route(own[k], share, leaving, twins)
+                lines.append(mesh.points[tails[route]] * (1 - shares) + mesh.points[heads[route]] * shares)
+        return lines
+
+    lines = traced(LINES)
+    ink = sum(abs(np.diff(line)).sum() for line in lines)
+    room = mesh.areas.sum() / (_CLOSEST * mesh.layout.frame.size)
+    return lines if ink <= room else traced(max(3, int(LINES * room / ink)))
 
 
 def _side_numbers(mesh: Mesh, segments: Ints) -> Ints:
