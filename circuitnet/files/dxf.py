@@ -2,10 +2,12 @@
 
 import cmath
 import io
+import logging
 import math
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,9 @@ from circuitnet.errors import CircuitError
 from circuitnet.files.decoding import decode
 from circuitnet.files.dxf_entities import ANNOTATIONS, flat, plane_of, shapes_of
 from circuitnet.files.masks import Cell, Label, Mask, Reference, Shape, damaged, turned
+
+# With no handler at all, Python would print what ezdxf logs about the flaws that it passes over.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 MODEL_SPACE = "*Model_Space"
 
@@ -34,9 +39,10 @@ _END = re.compile(r"^\s*0[ \t]*\n[ \t]*EOF\s*?$", re.MULTILINE)
 
 def read_dxf(data: bytes, name: str) -> Mask:
     """The layout in the content of the file `name`, which is text or binary."""
+    decimals = {0}
     with _parsing(name):
         tags = binary_tags_loader(data) if data.startswith(b"AutoCAD Binary DXF") else _text_tags(data, name)
-        document: Any = Drawing.load(tags)
+        document: Any = Drawing.load(_noting_decimals(tags, decimals))
         reader = _Reader(document)
         cells = {MODEL_SPACE: reader.cell(document.modelspace())}
         for block in document.blocks:
@@ -49,7 +55,7 @@ def read_dxf(data: bytes, name: str) -> Mask:
         with _parsing(name):
             return shapes_of(entity)
 
-    return Mask(cells, [MODEL_SPACE], unit, 0.0, shapes)
+    return Mask(cells, [MODEL_SPACE], unit, 0.0, shapes, 10.0 ** -min(max(decimals), 30))
 
 
 @contextmanager
@@ -77,6 +83,18 @@ def _text_tags(data: bytes, name: str) -> Iterable[Any]:
     if not _END.search(text, max(0, text.rfind("EOF") - 100)):
         raise damaged(name, "it is cut short, with no EOF at its end")
     return ascii_tags_loader(io.StringIO("\n".join(map(_name, text.split("\n"))) + "\n"))
+
+
+def _noting_decimals(tags: Iterable[Any], decimals: set[int]) -> Iterator[Any]:
+    """The tags, while the number of decimals in each x and y of an entity goes into `decimals`."""
+    drawing = False
+    for tag in tags:
+        if tag.code == 2 and tag.value in ("BLOCKS", "ENTITIES", "OBJECTS"):
+            drawing = tag.value != "OBJECTS"
+        elif drawing and tag.code in (10, 11, 20, 21):
+            with suppress(ArithmeticError, ValueError):  # ezdxf reports what is no number, with its line
+                decimals.add(-int(Decimal(str(tag.value)).normalize().as_tuple().exponent))
+        yield tag
 
 
 def _name(text: str) -> str:

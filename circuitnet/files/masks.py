@@ -102,6 +102,7 @@ class Mask:
         unit: the metres in a unit of its coordinates, if the file says.
         grid: the step to which its coordinates are rounded, or 0.
         shapes_of: turns an item into shapes. It is called only for the layers in use.
+        last_decimal: for a file with no grid, the value of the finest digit in its coordinates.
     """
 
     cells: dict[str, Cell]
@@ -109,6 +110,7 @@ class Mask:
     unit: float | None
     grid: float
     shapes_of: Callable[[Any], list[Shape]]
+    last_decimal: float = 0.0
 
     def choose_cell(self, name: str | None) -> str:
         """The cell of that name, or the only top one."""

@@ -16,10 +16,12 @@ import numpy as np
 from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, CircuitWarning, at
+from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.studies.field_model import DIGITS, FieldModel, fit_field_model
 from circuitnet.studies.impedance import chosen_terminals, impedance
+from circuitnet.studies.merit import points_among
 from circuitnet.studies.problem import checked, chosen_fields
 
 CONTROL_PIN = "B"
@@ -76,6 +78,8 @@ def to_spice(
     with at("terminals"):
         most = limits.SPICE_CONTROLLED_PINS if np.ptp(fields) else limits.SPICE_PINS
         limits.require(len(names), most, "pins", "List fewer (--terminals).")
+    if terminals is None:
+        _warn_of_lost_probes(netlist, names)
     model = None
     if np.ptp(fields):
         model = fit_field_model(netlist, names, abs(fields).max(), Monitor(progress, cancel))
@@ -103,6 +107,15 @@ def to_spice(
         f".ends {name}",
     ]
     return Subcircuit("\n".join(lines) + "\n", names, model.reach if model else None, accuracy)
+
+
+def _warn_of_lost_probes(netlist: Netlist, pins: Sequence[str]) -> None:
+    sensed = {
+        each for measured in netlist.description.measurements.values() for each in measured.voltage or ()
+    }
+    if lost := sorted(points_among(netlist, sorted(sensed.difference(pins)))):
+        message = f"a point cannot be a pin, so the subcircuit lacks {', '.join(lost)}. Give each a width."
+        warnings.warn(message, CircuitWarning, stacklevel=3)
 
 
 def _chains(z: Floats, pins: Sequence[str], model: FieldModel | None) -> Iterator[str]:

@@ -35,10 +35,14 @@ class Ring:
 
 @dataclass(frozen=True)
 class Combination:
-    """A boolean operation. A difference takes all the later parts from the first."""
+    """A boolean operation. A difference takes all the later parts from the first.
+
+    For a figure from a layout file, `grid` is the step to which the file rounds its coordinates.
+    """
 
     operation: Literal["union", "difference", "intersection"]
     parts: tuple["Figure", ...]
+    grid: float = 0.0
 
 
 Outline = Oval | Ring
@@ -93,6 +97,15 @@ def outlines(figure: Figure) -> Iterator[Outline]:
             yield from outlines(part)
     else:
         yield figure
+
+
+def coarsest_grid(drawing: Drawing) -> float:
+    """The largest `grid` among its figures; 0 if none comes from a layout file."""
+
+    def grid(figure: object) -> float:
+        return max([figure.grid, *map(grid, figure.parts)]) if isinstance(figure, Combination) else 0.0
+
+    return max(map(grid, [*(each for each, _ in drawing.regions), *(each for _, each in drawing.contacts)]))
 
 
 def covers(figure: Figure, within: Set[Outline]) -> bool:

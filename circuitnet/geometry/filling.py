@@ -3,6 +3,7 @@
 Filled shapes add up. Lines are joined into closed outlines, and an outline wholly inside another is a hole.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -68,11 +69,25 @@ def _inside(points: Numbers) -> Any:
 def _merged(polygons: Sequence[Any], reach: float) -> list[Any]:
     """The separate parts of a union. Rounding leaves cracks between slanted sides that abut, which close."""
     _require_few_overlaps(polygons)
-    union = shapely.union_all(polygons)
-    healed = union.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
-    if healed.length < union.length - 100 * reach:
-        union = healed
-    return [part for part in shapely.get_parts(shapely.simplify(union, reach / 1000)) if part.area]
+    parts = []
+    for group in _touching(polygons, 2 * reach):
+        union = polygons[group[0]]
+        if len(group) > 1:
+            union = shapely.union_all([polygons[index] for index in group])
+            healed = union.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
+            union = healed if healed.length < union.length - 100 * reach else union
+        parts.append(union)
+    return [part for part in shapely.get_parts(shapely.simplify(parts, reach / 1000)) if part.area]
+
+
+def _touching(geometries: Sequence[Any], reach: float) -> list[list[int]]:
+    """The groups of geometries that gaps of at most `reach` join."""
+    tree, groups = shapely.STRtree(geometries), defaultdict(list)
+    for index, group in enumerate(
+        components(len(geometries), *tree.query(tree.geometries, "dwithin", reach))
+    ):
+        groups[group].append(index)
+    return list(groups.values())
 
 
 def _require_few_overlaps(geometries: Any) -> None:
@@ -186,14 +201,11 @@ def _nested(outlines: Sequence[Patch], size: float) -> list[Patch]:
 
 def pieces(filled: Filled) -> list[Patch]:
     """The layer's areas, with those that touch or overlap as one."""
-    polygons = [each.geometry for each in filled.areas]
-    group = components(
-        len(polygons), *shapely.STRtree(polygons).query(polygons, "dwithin", 1e-6 * filled.size)
-    )
-    members = ([filled.areas[index] for index in np.flatnonzero(group == each)] for each in np.unique(group))
+    groups = _touching([each.geometry for each in filled.areas], 1e-6 * filled.size)
+    members = ([filled.areas[index] for index in group] for group in groups)
     return [Patch(shapely.GeometryCollection([p.geometry for p in each]), union_of(each)) for each in members]
 
 
-def union_of(areas: Sequence[Patch]) -> Figure:
+def union_of(areas: Sequence[Patch], grid: float = 0.0) -> Figure:
     """One figure for them all."""
-    return Combination("union", tuple(each.figure for each in areas))
+    return Combination("union", tuple(each.figure for each in areas), grid)

@@ -11,7 +11,8 @@ from circuitnet.arrays import Bools, Ints, Numbers
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.contacts import REACH, WIDEST_FACET, cut, lay_curves
 from circuitnet.geometry.faces import Faces, components
-from circuitnet.geometry.figures import Bow, Drawing, Fill, Line, Spot
+from circuitnet.geometry.figures import Bow, Drawing, Fill, Line, Spot, coarsest_grid
+from circuitnet.geometry.hairlines import hairline_gaps
 from circuitnet.geometry.painting import BARE, Frame, frame_of, no_film, paint, short_circuit
 from circuitnet.geometry.strokes import Strokes, pairs, segments
 
@@ -128,6 +129,8 @@ def lay_out(drawing: Drawing) -> Layout:
     if not np.isin(beside, film_paints).any():
         raise no_film()
     strokes, beside, notes = lay_curves(drawing, frame, strokes, beside)
+    if coarsest_grid(drawing):
+        notes += hairline_gaps(frame, strokes, beside)
     spots = _land_spots(drawing, frame, strokes, beside)
     if spots:
         stroke, fraction, distance = strokes.nearest(np.array(list(spots.values())))

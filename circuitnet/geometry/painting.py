@@ -20,6 +20,7 @@ from circuitnet.geometry.figures import (
     Outline,
     Oval,
     Ring,
+    coarsest_grid,
     covers,
     extent,
     extremes,
@@ -32,6 +33,7 @@ BARE = -1
 
 SNAP = 1e-6
 FINEST_SNAP = 1e-11
+COARSEST_SNAP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,9 @@ def frame_of(drawing: Drawing) -> Frame:
         elif isinstance(curve, Bow):
             widths.append(curve.radius * (curve.stop - curve.start))
     deliberate = min((width / size for width in widths if width > 100 * FINEST_SNAP * size), default=1)
-    return Frame(origin, size, max(min(SNAP, deliberate / 100), rounding))
+    # A layout's grid shifts slanted sides that abut, while a gap drawn on purpose is at least one step.
+    snap = max(SNAP, min(0.99 * coarsest_grid(drawing) / size, COARSEST_SNAP))
+    return Frame(origin, size, max(min(snap, deliberate / 100), rounding))
 
 
 def no_film() -> CircuitError:

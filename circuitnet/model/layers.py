@@ -27,6 +27,9 @@ class Layer:
         if not all((abs(curve.points) < 1e100).all() for shape in shapes for curve in shape.curves):
             raise damaged(path, "a coordinate is not a finite number")
         self._filled = fill(shapes, hierarchy.mask.grid * scale)
+        # Round numbers in a DXF file need not be rounded ones, so its last decimal counts only if it is fine.
+        rounding = min(hierarchy.mask.last_decimal * scale, GAP * self._filled.size)
+        self._grid = max(hierarchy.mask.grid * scale, rounding)
 
     def area(self, label: str | None) -> Figure:
         """All that the layer covers, or the pieces with the text `label`."""
@@ -39,7 +42,7 @@ class Layer:
             _warn(f"{message}, and is left out. Join its ends, or move it to another layer.")
         if not areas:
             raise CircuitError(f"{self._title} covers no area. Check the layer.")
-        return union_of(areas if label is None else self._marked(self._pieces, label))
+        return union_of(areas if label is None else self._marked(self._pieces, label), self._grid)
 
     def contact(self, label: str | None, name: str) -> Figure | Line | Bow:
         """As `area`, but it may be an open line, and among labelled pieces its own `name` is its label."""

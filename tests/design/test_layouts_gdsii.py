@@ -132,6 +132,33 @@ def test_the_crack_between_slanted_sides_that_abut_is_closed(tmp_path):
     assert painted(layer(write(layout, tmp_path / "crack.gds"))) == (pytest.approx(2.25, rel=1e-3), 1)
 
 
+def slanted_cross(degrees, gap=0.0):
+    layout, top = new_layout()
+    turn = np.exp(1j * np.radians(degrees))
+    corners = np.outer(list(DIRECTIONS.values()), [15 - 5j, 15 + 5j, 5 + 5j]).ravel()
+    top.shapes(layout.layer(1, 0)).insert(polygon(turn * corners))
+    for name, to in DIRECTIONS.items():
+        pad = np.array([15 - 7j, 25 - 7j, 25 + 7j, 15 + 7j + gap, 15 + gap, 15])
+        top.shapes(layout.layer(2, 0)).insert(polygon(turn * to * (pad if gap else pad[:4])))
+        top.shapes(layout.layer(2, 0)).insert(db.DText(name, *xy([20 * turn * to])[0]))
+    return layout
+
+
+@pytest.mark.parametrize("degrees", [3, 17, 41, 58])
+def test_slanted_pads_that_abut_the_film_touch_it_all_along(tmp_path, degrees):
+    layout = slanted_cross(degrees)
+    # Rounding to 1 nm changes the arms' width of 10 um by up to 1.4e-4.
+    assert difference(cross(write(layout, tmp_path / "a.gds")), native_cross()) < 3e-4
+    assert (
+        difference(cross(write(layout, tmp_path / "a.dxf"), "L1D0", "L2D0", unit="um"), native_cross()) < 3e-4
+    )
+
+
+def test_a_gap_of_one_step_stays_open_with_a_warning(tmp_path):
+    with pytest.warns(cn.CircuitWarning, match=r"a gap of only 0\.001 parts two conductors"):
+        assert difference(cross(write(slanted_cross(0, 0.001), tmp_path / "a.gds")), native_cross()) > 0.01
+
+
 def test_a_label_picks_a_piece_and_a_wrong_one_lists_the_others(cross_file):
     assert painted(layer(cross_file, 2, label="B")) == (pytest.approx(140), 1)
     with pytest.raises(cn.CircuitError, match=r"contacts.E.label: no text 'E' .* have A, B, C, D"):

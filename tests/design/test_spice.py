@@ -178,6 +178,14 @@ def test_names_neither_collide_nor_add_a_line(ngspice, field):
         cn.to_spice(network, field, name="device\n")
 
 
+def test_point_probes_are_not_dropped_in_silence():
+    network = native_cross()
+    network.replace("p", contacts={**network.elements["p"].contacts, "B": cn.Point(at=(0, 15))})
+    network.measure("hall", ["p.C", "p.A"], ["p.B", "p.D"])
+    with pytest.warns(cn.CircuitWarning, match=r"lacks p\.B\."):
+        assert cn.to_spice(network, 1).terminals == ("p.C", "p.A", "p.D")
+
+
 def test_command(tmp_path):
     def export(*arguments):
         command = [sys.executable, "-m", "circuitnet", "export", "disk.yaml", *arguments]
