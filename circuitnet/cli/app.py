@@ -4,7 +4,19 @@ from typing import Annotated
 
 import typer
 
-from circuitnet.cli import example, export, impedance, run, schema, solve, validate
+from circuitnet.cli import (
+    draw,
+    ensemble,
+    example,
+    export,
+    impedance,
+    optimize,
+    run,
+    scan,
+    schema,
+    solve,
+    validate,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -18,6 +30,11 @@ app.command()(run.run)
 app.command()(impedance.impedance)
 app.command()(solve.solve)
 app.command()(export.export)
+app.command()(ensemble.ensemble)
+app.command()(ensemble.sample)
+app.command()(scan.scan)
+app.command()(optimize.optimize)
+app.command()(draw.draw)
 app.command()(validate.validate)
 app.command()(schema.schema)
 app.command()(example.example)

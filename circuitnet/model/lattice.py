@@ -23,7 +23,7 @@ from circuitnet.physics.disk import TERMINAL_WIDTH
 from circuitnet.physics.sheet import Sheets
 
 
-def _bytes_needed(rows: int, columns: int) -> float:
+def bytes_needed(rows: int, columns: int) -> float:
     """The peak of one solve. With nested dissection, the factor grows as n log(width)."""
     return rows * columns * (650 + 110 * math.log2(min(rows, columns)))
 
@@ -60,6 +60,7 @@ class Lattice(Element):
     bus_bars: bool = True
 
     _stamps_open_terminals: ClassVar[bool] = False
+    _remembers: ClassVar[int] = 2
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return list(dict.fromkeys(self._rim(scope)))
@@ -94,7 +95,7 @@ class Lattice(Element):
     @classmethod
     def _blocks(cls, placed: Sequence[Placed]) -> Iterable[Block]:
         require_memory(
-            sum(_bytes_needed(*each.element._shape(each.scope)) for each in placed),
+            sum(bytes_needed(*each.element._shape(each.scope)) for each in placed),
             "the lattice",
             "Use fewer cells, or a larger machine.",
         )

@@ -4,26 +4,37 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 
+_SHORTEST = 0.15
+"""In cells. With a shorter correlation length, neighbours are independent to rounding."""
+
+_BUMP_SPACING, _BUMP_REACH = 0.25, 3.25
+"""In correlation lengths. Bumps this close, and out to this far, give the covariance to rounding."""
+
 
 def gaussian_field(random: np.random.Generator, shape: tuple[int, int], length: float) -> Floats:
     """Standard normal values with the covariance exp(-r^2 / length^2), for r and `length` in cells."""
-    if length == 0:
+    if length < _SHORTEST:
         return random.standard_normal(shape)
     # The covariance is a product over the two axes, so each can be coloured on its own.
-    sizes = [size if length > size / 8 else size + int(6 * length) + 8 for size in shape]
-    field = random.standard_normal(sizes)
-    for size in shape:
-        field = _coloured(field, size, length).T
+    bumps = [_bumps(size, length) if length > size / 8 else None for size in shape]
+    padded = [size + int(6 * length) + 8 for size in shape]  # keeps the two ends of an FFT apart
+    field = random.standard_normal(
+        [n if b is None else b.shape[1] for n, b in zip(padded, bumps, strict=True)]
+    )
+    for size, mixing in zip(shape, bumps, strict=True):
+        field = (_filtered(field, length)[:size] if mixing is None else mixing @ field).T
     return field
 
 
-def _coloured(white: Floats, size: int, length: float) -> Floats:
-    """Correlate the first axis, and cut it to `size`. Padding keeps the two ends of an FFT apart."""
+def _bumps(size: int, length: float) -> Floats:
+    """Gaussian bumps (cells, bumps), whose sum with white weights has the covariance."""
+    places = np.arange(size) / length
+    centres = np.arange(-_BUMP_REACH, places[-1] + _BUMP_REACH, _BUMP_SPACING)
+    return np.exp(-2 * (places[:, None] - centres) ** 2) * np.sqrt(2 * _BUMP_SPACING / np.sqrt(np.pi))
+
+
+def _filtered(white: Floats, length: float) -> Floats:
+    """White noise, correlated along its first axis as around a ring."""
     steps = np.arange(len(white))
-    if len(white) == size:
-        weights, vectors = np.linalg.eigh(np.exp(-(((steps[:, None] - steps) / length) ** 2)))
-        # The symmetric root does not depend on the signs that LAPACK gives the eigenvectors.
-        return (vectors * np.sqrt(weights.clip(0))) @ (vectors.T @ white)
     spectrum = np.fft.rfft(np.exp(-((np.minimum(steps, len(white) - steps) / length) ** 2))).real
-    filtered = np.sqrt(spectrum.clip(0))[:, None] * np.fft.rfft(white, axis=0)
-    return np.fft.irfft(filtered, len(white), axis=0)[:size]
+    return np.fft.irfft(np.sqrt(spectrum.clip(0))[:, None] * np.fft.rfft(white, axis=0), len(white), axis=0)

@@ -23,10 +23,7 @@ from circuitnet.solver.ports import Response
 TOLERANCE = 1e-9
 """The bound on the relative error."""
 
-_STEPS_A_DECADE = 9.5
-"""Krylov steps that meet the tolerance over a decade of field, as measured on random lattices."""
 _FURTHER_STEPS = 9
-_FEW_FIELDS = 8
 _MOST_ROUNDS = 6
 _FIELDS_AT_ONCE = 256
 
@@ -61,14 +58,16 @@ def _sweep(problem: "_AtZero", pairs: Ints, fields: Floats) -> Response | None:
 
 def _first_shifts(sizes: Floats, mobility: float) -> tuple[Floats, int]:
     """The fields to factor at, one for each decade in which beta matters, and the steps to take at each."""
-    if len(sizes) <= _FEW_FIELDS:
+    if not len(sizes):
         return sizes, 1
     high = sizes[-1]
     low = min(high / 2, max(sizes[0], 0.1 / mobility if mobility else high))
     decades = np.log10(high / low)
     count = math.ceil(decades)
     shifts = low * (high / low) ** ((np.arange(count) + 0.7) / count)
-    return shifts, math.ceil(_STEPS_A_DECADE * decades / count)
+    # Fitted to what random lattices need for the tolerance. Too few steps cost only another round.
+    steps = (decades + 0.6) * min(12, 4.8 + 3.7 * np.log10(1 + mobility * high))
+    return (sizes, 1) if len(sizes) < 0.8 * steps else (shifts, round(steps / count))
 
 
 class _AtZero:

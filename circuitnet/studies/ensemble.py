@@ -13,7 +13,10 @@ import numpy as np
 from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.errors import CancelledError, CircuitError, CircuitWarning, NoPathError
-from circuitnet.model.base import plain
+from circuitnet.memory import available_bytes
+from circuitnet.model.base import Model, plain
+from circuitnet.model.cells import Cells
+from circuitnet.model.lattice import Lattice, bytes_needed
 from circuitnet.model.measurements import Measurement
 from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
@@ -27,6 +30,7 @@ from circuitnet.studies.statistics import CurveStatistics, Ensemble, Statistic
 from circuitnet.studies.workers import Workers
 
 _QUANTITIES = ("resistance", "magnetoresistance", "sensitivity", "error")
+_PROCESS_BYTES = 150e6
 
 
 def ensemble(
@@ -65,7 +69,7 @@ def ensemble(
     task = _Task(sampler, chosen_fields(netlist, field), chosen, extra)
     table = _Table(count, task)
     with ExitStack() as stack:
-        pool = stack.enter_context(Workers(workers))
+        pool = stack.enter_context(Workers(workers, most=_fitting_in_memory(netlist)))
         kept = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, task.settings()))
         for index, record in kept.records() if kept else ():
             if index < count:
@@ -78,6 +82,13 @@ def ensemble(
                 kept.add(index, record)
     table.warn_of_gaps()
     return table.result()
+
+
+def _fitting_in_memory(netlist: Netlist) -> int:
+    """How many samples can be solved at once, each in a process of its own."""
+    parts = netlist.parts.values()
+    needed = sum(bytes_needed(*each._shape(scope)) for each, scope in parts if isinstance(each, Lattice))
+    return max(1, int(available_bytes() // (_PROCESS_BYTES + needed)))
 
 
 class _Task:
@@ -130,9 +141,8 @@ class _Task:
         """All that a sample depends on, for a checkpoint."""
         network = self.sampler.network
         description = checked(network).description
-        circuit = [
-            getattr(description, key) for key in ("parameters", "materials", "elements", "connections")
-        ]
+        parameters = {name: _as_number(value) for name, value in sorted(description.parameters.items())}
+        circuit = [parameters, description.materials, description.elements, description.connections]
         return {
             "circuit": digest(plain(circuit, lambda _: "file")),
             "included files": digest([digest(contents) for contents in read_files(network)]),
@@ -146,11 +156,25 @@ class _Task:
 def _require_wiring(netlist: Netlist, measurements: dict[str, Measurement]) -> None:
     """Refuse a measurement that has no path even if every cell conducts: that is a slip, not chance."""
     whole = copy.copy(netlist)
-    whole.parts = {
-        name: (element.model_copy(update={"cells": None}) if hasattr(element, "cells") else element, scope)
-        for name, (element, scope) in netlist.parts.items()
-    }
+    whole.parts = {name: (_uniform(element), scope) for name, (element, scope) in netlist.parts.items()}
     pose(whole, Question.of_measurements(measurements))
+
+
+def _uniform(value: Any) -> Any:
+    """An element, or a part of one, without its `cells`."""
+    if isinstance(value, Model) and not isinstance(value, Cells):
+        return value.model_copy(update={key: _uniform(item) for key, item in value.__dict__.items()})
+    return (
+        None if isinstance(value, Cells) else tuple(map(_uniform, value)) if type(value) is tuple else value
+    )
+
+
+def _as_number(written: Any) -> Any:
+    """A parameter is the same whether it came as 6, 6.0 or, from the command line, as text."""
+    try:
+        return float(written)
+    except ValueError:
+        return written
 
 
 class _Table:

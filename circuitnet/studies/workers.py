@@ -25,7 +25,9 @@ from circuitnet.studies.parcels import Batch, Job, Task, one_blas_thread
 T = TypeVar("T")
 
 _BATCH_SECONDS = 0.2
-_WORTH_PROCESSES = 2.0
+_QUEUE = 2
+"""Short batches that a worker is given at once, so that it never waits for the next."""
+_WORTH_PROCESSES = 1.5
 """Seconds of work left that repay the second or so that a process takes to start."""
 _MOST_LOSSES = 4
 _MOST_WARNINGS = 10
@@ -93,12 +95,16 @@ class Workers:
         warned: set[str] = set()
         total, done, seconds, started = len(waiting), 0, 0.0, time.monotonic()
         try:
-            while waiting or running:
+            while done < total:
                 elapsed = time.monotonic() - started
-                self._grow(job, elapsed, len(waiting) * elapsed / (done + 1), len(waiting))
+                if waiting and self._worth_growing(elapsed, len(waiting) * elapsed / (done + 1)):
+                    running |= self._grow(job)
                 self._hand_out(job, waiting, running, seconds / done if done else None)
                 for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     crew, indices = running.pop(future)
+                    if not indices:
+                        self._keep_if_fit(crew, future)
+                        continue
                     batch = crew.collect(future)
                     if batch is None:
                         _count_loss(losses, indices)
@@ -114,14 +120,30 @@ class Workers:
                 future.cancel()
             self._worked += time.monotonic() - started
 
-    def _grow(self, job: Job, elapsed: float, seconds_left: float, tasks_left: int) -> None:
-        """Take the other cores if enough work is left. Many short runs count as one long one."""
-        long_enough = (elapsed > 0.2 and seconds_left > _WORTH_PROCESSES) or self._worked > _WORTH_PROCESSES
-        if self._may_grow and long_enough and tasks_left:
-            self._may_grow = False
-            count = min(spare_cores(), (self._most or limits.PROCESSES) - 1)
-            if count > 0 and job.can_travel():
-                self._hire(Processes(count))
+    def _worth_growing(self, elapsed: float, seconds_left: float) -> bool:
+        """Whether to take the other cores. Many short runs count as one long one."""
+        long_run = elapsed > 0.2 and seconds_left > _WORTH_PROCESSES
+        return self._may_grow and (long_run or self._worked > _WORTH_PROCESSES)
+
+    def _grow(self, job: Job) -> dict[Future[Batch], tuple[Crew, list[int]]]:
+        """Start processes. Empty batches fill their queues, so that no task waits while they start."""
+        self._may_grow = False
+        count = min(spare_cores(), (self._most or limits.PROCESSES) - 1)
+        if count < 1 or not job.can_travel():
+            return {}
+        self._hire(crew := Processes(count))
+        try:
+            return {crew.submit(job, []): (crew, []) for _ in range(_QUEUE * crew.size())}
+        except OSError:  # a sandbox that allows no processes
+            self._crews.remove(crew)
+            return {}
+
+    def _keep_if_fit(self, crew: Crew, trial: Future[Batch]) -> None:
+        """Nobody asked for these processes, so if they cannot load the job, it goes on without them."""
+        if trial.exception() is None:
+            crew.collect(trial)
+        elif crew in self._crews:
+            self._crews.remove(crew)
 
     def _hand_out(
         self, job: Job, waiting: deque[int], running: dict[Future[Batch], Any], seconds_each: float | None
@@ -133,7 +155,7 @@ class Workers:
         span = max(_BATCH_SECONDS, sum(sizes) / 100)
         quick = seconds_each is not None and seconds_each < span
         for crew, size in zip(self._crews, sizes, strict=True):
-            for _ in range(size * (2 if quick else 1) - busy[crew]):
+            for _ in range(size * (_QUEUE if quick else 1) - busy[crew]):
                 if not waiting:
                     return
                 count = min(span / max(seconds_each or span, 1e-6), len(waiting) / (4 * sum(sizes)))

@@ -9,14 +9,16 @@ from circuitnet.files.access import read_file
 from circuitnet.files.decoding import decode
 from circuitnet.files.documents import read_document
 from circuitnet.files.dumping import json_text
+from circuitnet.formats.results.ensemble import ENSEMBLE
 from circuitnet.formats.results.form import Form
 from circuitnet.formats.results.impedance import IMPEDANCE
 from circuitnet.formats.results.operating_point import OPERATING_POINT
+from circuitnet.formats.results.scan import SCAN
 from circuitnet.formats.results.spreadsheet import csv_columns, csv_kind, csv_text
 from circuitnet.formats.results.sweep import SWEEP
 
 RESULT_VERSION = 1
-FORMS: tuple[Form[Any], ...] = (SWEEP, IMPEDANCE, OPERATING_POINT)
+FORMS: tuple[Form[Any], ...] = (SWEEP, IMPEDANCE, OPERATING_POINT, ENSEMBLE, SCAN)
 
 
 def result_json(result: Any) -> str:

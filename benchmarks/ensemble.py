@@ -1,0 +1,64 @@
+"""1,000 random 20 x 20 networks at 51 fields, against the plain script.
+
+The script costs the same for every sample, so it runs on 20 and its time is scaled to all.
+"""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import plain_script
+from timing import quick, timed
+
+import circuitnet as cn
+from circuitnet.solver.monitor import Monitor
+from circuitnet.studies.problem import checked
+from circuitnet.studies.workers import Workers
+
+FIELDS = np.linspace(0, 50, 51)  # the mobilities have width 1, so this is beta
+
+
+def script_curves(network, samples):
+    """The script's seconds a sample, and its resistances, on circuitnet's own first samples."""
+    tables = []
+    for index in range(samples):
+        lattice, scope = checked(cn.sample(network, index)).parts["film"]
+        sheets = lattice._sheets(scope)
+        tables.append((sheets.resistance.reshape(20, 20), sheets.mobility.reshape(20, 20)))
+    seconds, curves = timed(lambda: [[plain_script.resistance(*each, b) for b in FIELDS] for each in tables])
+    return seconds / samples, np.array(curves)
+
+
+def cost_of_a_batch():
+    """Seconds for the round trip of one batch that does nothing, to a process that has started."""
+    with Workers(2) as pool:
+        list(pool.run(lambda index, cancel: index, range(100), Monitor()))
+        trips = 200
+        seconds, _ = timed(
+            lambda: [list(pool.run(lambda i, cancel: i, [0], Monitor())) for _ in range(trips)]
+        )
+    return seconds / trips
+
+
+def main():
+    samples, scripted = (60, 2) if quick(__doc__) else (1000, 20)
+    network = cn.load(Path(__file__).parents[1] / "examples" / "disordered_film.yaml")
+    each, curves = script_curves(network, scripted)
+    print(f"{samples} samples; script {each * samples:.0f} s on one core")
+    cn.ensemble(network, FIELDS, samples=2, workers=1)  # imports are not timed, but starting workers is
+    for label, workers in (("all cores", None), ("one core", 1)):
+        seconds, result = timed(partial(cn.ensemble, network, FIELDS, samples=samples, workers=workers), 2)
+        print(
+            f"  {label}: {seconds:.2f} s, {seconds / samples * 1e3:.2f} ms a sample; "
+            f"ratio {each * samples / seconds:.0f}"
+        )
+    curve = result["R"]
+    deviation = abs(curve.resistance.samples[:scripted] / curves - 1).max()
+    last = curve.magnetoresistance
+    print(f"MR at beta = 50: {last.mean[-1]:.2f} +- {last.stderr[-1]:.2f}, std {last.std[-1]:.2f}")
+    print(f"worst deviation of the script: {deviation:.0e}")
+    print(f"round trip of a batch to a worker process: {cost_of_a_batch() * 1e3:.1f} ms")
+
+
+if __name__ == "__main__":
+    main()

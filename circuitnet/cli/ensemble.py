@@ -1,0 +1,127 @@
+"""`circuitnet ensemble`, and `circuitnet sample`, which rebuilds one of its samples."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from circuitnet.cli.draw import Plot, save_curves
+from circuitnet.cli.options import (
+    AsJson,
+    Fields,
+    File,
+    Output,
+    Scheduler,
+    Settings,
+    WorkerCount,
+    blaming,
+    chosen_workers,
+    open_network,
+    read_fields,
+)
+from circuitnet.cli.output import deliver, number, progress_bar, table
+from circuitnet.errors import CircuitError
+
+if TYPE_CHECKING:
+    from circuitnet.studies.statistics import Ensemble, Statistic
+
+Seed = Annotated[int, typer.Option(metavar="N", help="Another seed gives other samples.")]
+
+
+def ensemble(
+    file: File,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many samples.")],
+    field: Fields = None,
+    seed: Seed = 0,
+    observe: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Also compute hall_coefficient, effective_resistivity, four_probe_magnetoresistance or "
+            "voltage_correlation. May be repeated.",
+        ),
+    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep finished samples here, and go on from them.")
+    ] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """Compute statistics over the samples of a disordered network."""
+    from circuitnet.studies.ensemble import ensemble as run_ensemble
+    from circuitnet.studies.observables import named_observables
+
+    crew = chosen_workers(workers, scheduler)
+    network, fields = open_network(file, settings), read_fields(field)
+    if plot is not None and not network.measurements:
+        raise CircuitError("--plot: draws the measurements, and the file has none. Add one.")
+    with blaming("--observe"):
+        observables = named_observables(dict.fromkeys(observe or ()).keys())
+    with progress_bar("Sampling") as progress:
+        result = run_ensemble(
+            network,
+            fields,
+            samples=samples,
+            seed=seed,
+            observables=observables,
+            workers=crew,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    deliver(result, _describe, as_json=as_json, output=output)
+    if plot is not None:
+        from circuitnet.plot import ensemble as picture
+
+        save_curves(picture, result, network.name, plot)
+
+
+def sample(
+    file: File,
+    index: Annotated[int, typer.Argument(metavar="K", help="The sample's number, from 0.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="Save as .yaml or .json.")],
+    seed: Seed = 0,
+    settings: Settings = None,
+) -> None:
+    """Save one sample of an ensemble as a circuit file."""
+    from circuitnet.formats.saving import save
+    from circuitnet.studies.samples import sample as rebuild
+
+    network = open_network(file, settings)
+    if output.exists() and Path(file).exists() and output.samefile(file):
+        raise CircuitError(f"the sample would replace '{file}', which it comes from. Choose another name.")
+    save(rebuild(network, index, seed=seed), output)
+
+
+def _describe(result: "Ensemble") -> str:
+    parts = []
+    for name, curve in result.items():
+        lost = curve.no_path
+        title = f"{name}: {result.samples - len(lost)} samples"
+        if len(lost):
+            title += f"; {len(lost)} more have no path ({', '.join(map(str, lost[:10]))}"
+            title += ", ...)" if len(lost) > 10 else ")"
+        header = ("field (T)", "resistance (ohm)", "std", "stderr", "magnetoresistance", "std", "stderr")
+        columns = (result.field, *_summary(curve.resistance), *_summary(curve.magnetoresistance))
+        parts.append(f"{title}\n{table(header, zip(*columns, strict=True))}")
+    for name, statistic in result.observables.items():
+        parts.append(f"{name}\n{_entries(result, statistic)}")
+    return "\n\n".join(parts)
+
+
+def _summary(statistic: "Statistic") -> list[list[str]]:
+    digits = ((statistic.mean, 6), (statistic.std, 3), (statistic.stderr, 2))
+    return [[number(value, count) for value in values.ravel()] for values, count in digits]
+
+
+def _entries(result: "Ensemble", statistic: "Statistic") -> str:
+    import numpy as np
+
+    places = list(np.ndindex(statistic.mean.shape))
+    fields = [result.field[place[0]] for place in places]
+    entries = [",".join(map(str, place[1:])) or "-" for place in places]
+    header = ("field (T)", "entry", "mean", "std", "stderr")
+    return table(header, zip(fields, entries, *_summary(statistic), strict=True))
