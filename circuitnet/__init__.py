@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from circuitnet import plot as plot
     from circuitnet.blocks.lattice_state import LatticeState as LatticeState
     from circuitnet.blocks.plate_inside import PlateState as PlateState
     from circuitnet.errors import CancelledError as CancelledError
@@ -59,10 +60,13 @@ if TYPE_CHECKING:
     from circuitnet.studies.bulk import four_probe_magnetoresistance as four_probe_magnetoresistance
     from circuitnet.studies.bulk import voltage_correlation as voltage_correlation
     from circuitnet.studies.checks import validate as validate
+    from circuitnet.studies.derivative import Derivative as Derivative
+    from circuitnet.studies.derivative import derivative as derivative
     from circuitnet.studies.ensemble import ensemble as ensemble
     from circuitnet.studies.gradient import Derivatives as Derivatives
     from circuitnet.studies.gradient import Gradient as Gradient
     from circuitnet.studies.gradient import gradient as gradient
+    from circuitnet.studies.grid import Scan as Scan
     from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
     from circuitnet.studies.hall import hall_coefficient as hall_coefficient
     from circuitnet.studies.hall import lattice_blocks as lattice_blocks
@@ -74,8 +78,11 @@ if TYPE_CHECKING:
     from circuitnet.studies.merit import figures_of_merit as figures_of_merit
     from circuitnet.studies.operating_point import OperatingPoint as OperatingPoint
     from circuitnet.studies.operating_point import solve as solve
+    from circuitnet.studies.optimize import Optimum as Optimum
+    from circuitnet.studies.optimize import optimize as optimize
     from circuitnet.studies.ranking import rank_contacts as rank_contacts
     from circuitnet.studies.samples import sample as sample
+    from circuitnet.studies.scan import scan as scan
     from circuitnet.studies.statistics import CurveStatistics as CurveStatistics
     from circuitnet.studies.statistics import Ensemble as Ensemble
     from circuitnet.studies.statistics import Statistic as Statistic
@@ -115,6 +122,10 @@ _EXPORTS = {
     "studies.samples": ("sample",),
     "studies.statistics": ("CurveStatistics", "Ensemble", "Statistic"),
     "studies.checks": ("validate",),
+    "studies.derivative": ("Derivative", "derivative"),
+    "studies.grid": ("Scan",),
+    "studies.optimize": ("Optimum", "optimize"),
+    "studies.scan": ("scan",),
     "studies.gradient": ("Derivatives", "Gradient", "gradient"),
     "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
     "studies.high_field": ("HighFieldLimit", "high_field_limit"),
@@ -130,10 +141,12 @@ __all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plot":  # not in __all__, so that a star import does not load matplotlib
+        return import_module("circuitnet.plot")
     if name not in _MODULES:
         raise AttributeError(f"module 'circuitnet' has no attribute '{name}'")
     return getattr(import_module(f"circuitnet.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "plot"]

@@ -65,6 +65,21 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="OUT", callback=_writable_result, help="Save as .csv or .json."),
 ]
+WorkerCount = Annotated[
+    int | None, typer.Option(metavar="N", help="How many processes. By default all cores are used.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster that has this scheduler.")
+]
+
+
+def chosen_workers(workers: int | None, scheduler: str | None) -> int | str | None:
+    """`--workers` or `--scheduler`, as a study takes it."""
+    if workers is not None and scheduler is not None:
+        raise CircuitError("--workers and --scheduler exclude each other: a cluster has its own. Remove one.")
+    if workers is not None and workers < 1:
+        raise CircuitError(f"--workers: must be 1 or more; got {workers}. Leave it out to use all cores.")
+    return workers if scheduler is None else scheduler
 
 
 def open_network(file: str, settings: list[str] | None) -> "Network":

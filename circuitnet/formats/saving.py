@@ -24,10 +24,16 @@ def save(value: Any, path: str | os.PathLike[str]) -> None:
     write_atomically(path, text)
 
 
-def _network_text(network: Network, path: str | os.PathLike[str]) -> str:
+def circuit_suffix(path: str | os.PathLike[str]) -> str:
+    """The ending of `path`, which must be that of a circuit."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".yaml", ".yml", ".json"):
         raise CircuitError(f"cannot tell the format of '{path}'. End the name with .yaml or .json.")
+    return suffix
+
+
+def _network_text(network: Network, path: str | os.PathLike[str]) -> str:
+    suffix = circuit_suffix(path)
     old_folder, new_folder = network._files.folder, Path(path).absolute().parent
     description = network._description()
     data: dict[str, Any] = {"circuitnet": FORMAT_VERSION}

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,6 +61,8 @@ class Refinement:
             `first`), the first that takes seconds, and the last within the limits.
         singular: it has a point at which it is known to converge slowly.
         obstacle: gives the sentences that say what keeps it from converging, and where.
+        ragged: it is a lattice, whose results scatter about their trend as its grid meets the outlines anew.
+        notes: warnings of likely slips.
     """
 
     tolerance: float
@@ -71,6 +73,13 @@ class Refinement:
     finest: int
     singular: bool
     obstacle: Callable[[], str]
+    ragged: bool = False
+    notes: tuple[str, ...] = ()
+
+    def held_at(self, level: int) -> Self:
+        """Extrapolate from this level and the one before, whatever the error, so that no result jumps."""
+        level = min(level, self.finest)
+        return replace(self, tolerance=1e100, first=level - 1, trusted=level, finest=level, notes=())
 
 
 class Element(Model):
@@ -85,6 +94,8 @@ class Element(Model):
     # False for large elements, whose open terminals are better left out.
     _stamps_open_terminals: ClassVar[bool] = True
     _built_in_materials: ClassVar[tuple[str, ...]] = ()
+    # How many results one element may keep in the network's memory.
+    _remembers: ClassVar[int] = 0
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         """The terminals, in order. The last is the reference of `impedance`."""

@@ -1,7 +1,7 @@
 """A network checked and flattened: its elements with their scopes, and the wires between their terminals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +46,9 @@ class Netlist:
         self._errors: list[CircuitError] = []
         self._included = 0
         self.like: Netlist | None = None  # set it to a twin with nearly the same shapes, to copy its panels
+        self.level: int | None = None  # set it to hold plates at one level, with no word about accuracy
         self._flatten(description, scope, "", {}, ())
+        scope.memory.reserve(self._included + sum(part._remembers for part, _ in self.parts.values()))
         for name, measurement in description.measurements.items():
             for key in ("current", "voltage"):
                 for terminal in getattr(measurement, key) or ():
@@ -73,13 +75,20 @@ class Netlist:
         """Refuse a name that is no terminal of the outermost circuit."""
         self._require_terminal(terminal, self.description, "")
 
-    def stamp(self, used: Iterable[str] = (), loaded: Iterable[str] = (), level: int = 0) -> Stamped:
+    def stamp(
+        self,
+        used: Iterable[str] = (),
+        loaded: Iterable[str] = (),
+        level: int = 0,
+        pause: Callable[[], None] = lambda: None,
+    ) -> Stamped:
         """The blocks of all elements.
 
         Args:
             used: terminals that must be reachable, besides the wired ones.
             loaded: those of them through which current enters or leaves.
             level: how many times to refine the plates.
+            pause: is called after each block, and may raise to stop the work.
         """
         pins: dict[str, int] = {}
         placed = {name: Placed(name, *part, {}, level) for name, part in self.parts.items()}
@@ -100,7 +109,9 @@ class Netlist:
         stamped = Stamped([], pins, connected_components(wires, directed=False)[1], list(placed.values()))
         _check_probes(stamped, loaded)
         for element_type, alike in by_type.items():
-            stamped.blocks.extend(element_type._blocks(alike))
+            for block in element_type._blocks(alike):
+                stamped.blocks.append(block)
+                pause()
         return stamped
 
     def _report(self, error: CircuitError, scope: Scope, *path: str | int) -> None:

@@ -29,6 +29,8 @@ class Memory:
     def __init__(self, size: int = 64) -> None:
         self._size = size
         self._entries: OrderedDict[Hashable, Any] = OrderedDict()
+        self._weights: dict[Hashable, int] = {}
+        self._bytes = 0
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[type, tuple[int]]:
@@ -41,13 +43,17 @@ class Memory:
                 return self._entries[key]
         value = compute()
         with self._lock:
-            self._entries[key] = value
-            while len(self._entries) > self._size or (len(self._entries) > 1 and self._bytes() > _MOST_BYTES):
-                self._entries.popitem(last=False)
+            if key in self._entries:  # another thread was quicker, and other keys may hold its value
+                return self._entries[key]
+            self._entries[key], self._weights[key] = value, getattr(value, "nbytes", 0)
+            self._bytes += self._weights[key]
+            while len(self._entries) > self._size or (len(self._entries) > 1 and self._bytes > _MOST_BYTES):
+                self._bytes -= self._weights.pop(self._entries.popitem(last=False)[0])
         return value
 
-    def _bytes(self) -> int:
-        return sum(getattr(value, "nbytes", 0) for value in self._entries.values())
+    def reserve(self, entries: int) -> None:
+        """Have room for this many results, and as many again that a changed network needs."""
+        self._size = max(self._size, 2 * entries)
 
 
 class Scope:

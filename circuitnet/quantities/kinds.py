@@ -71,6 +71,11 @@ _NAMED = {
 }
 
 
+def si_unit(dimension: Dimension) -> str:
+    """The usual SI unit of a dimension, as text that reads back; empty for a pure number."""
+    return _NAMED[dimension].unit if dimension in _NAMED else dimension.unit
+
+
 def describe(dimension: Dimension) -> str:
     """A dimension in words, such as "a length"."""
     return str(_NAMED.get(dimension) or f"a quantity in {dimension.unit}")

@@ -19,10 +19,14 @@ class Monitor:
     start: float = 0.0
     stop: float = 1.0
 
-    def reach(self, fraction: float) -> None:
-        """Report that this `fraction` of this part of the work is done."""
+    def check(self) -> None:
+        """Stop the work if it has been cancelled."""
         if self.cancel and self.cancel():
             raise CancelledError("the work was cancelled.")
+
+    def reach(self, fraction: float) -> None:
+        """Report that this `fraction` of this part of the work is done."""
+        self.check()
         if self.progress:
             self.progress(self.start + (self.stop - self.start) * fraction)
 

@@ -16,12 +16,20 @@ from circuitnet.model.quantity import Rule
 from circuitnet.quantities import kinds
 from circuitnet.solver.direct import solutions
 from circuitnet.solver.factors import factoriser
+from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.studies.hall import lattice_alone
 from circuitnet.studies.problem import Question, checked, chosen_fields, pose
 from circuitnet.studies.sweep import sweep
 
 
-def voltage_correlation(network: Network, field: Any = None, *, lattice: str | None = None) -> Floats:
+def voltage_correlation(
+    network: Network,
+    field: Any = None,
+    *,
+    lattice: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Floats:
     """V_corr(x) / U = <V(r + x) - V(r)>_r / U, as (fields, columns + 1), for x = 0, 1, ... cells along +x.
 
     r runs over the links along x, and U is the voltage between the bus bars, so the curve goes from 0 to 1.
@@ -30,7 +38,8 @@ def voltage_correlation(network: Network, field: Any = None, *, lattice: str | N
     fields = chosen_fields(checked(network), field)
     alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
     correlation = np.empty((len(fields), columns + 1))
-    for row, state in zip(correlation, _states(alone, f"{name}.left", f"{name}.right", fields), strict=True):
+    states = _states(alone, f"{name}.left", f"{name}.right", fields, Monitor(progress, cancel))
+    for row, state in zip(correlation, states, strict=True):
         known = ~np.isnan(state.potential_x)
         # The sums over all pairs of links in one row are the diagonals of one product.
         weights = known.astype(float)
@@ -41,7 +50,13 @@ def voltage_correlation(network: Network, field: Any = None, *, lattice: str | N
 
 
 def four_probe_magnetoresistance(
-    network: Network, field: Any = None, *, lattice: str | None = None, margin: float = 0.25
+    network: Network,
+    field: Any = None,
+    *,
+    lattice: str | None = None,
+    margin: float = 0.25,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> Floats:
     """R(B) / R(0) - 1 between probes on the edges, as (fields,), with the current through the bus bars.
 
@@ -56,14 +71,22 @@ def four_probe_magnetoresistance(
     for edge in ("top", "bottom"):
         probes = f"{name}.{edge}_{first}", f"{name}.{edge}_{columns - 1 - first}"
         alone.measure(edge, (f"{name}.left", f"{name}.right"), probes)
-    top, bottom = sweep(alone, np.concatenate([[0], fields, -fields])).values()
+    top, bottom = sweep(
+        alone, np.concatenate([[0], fields, -fields]), progress=progress, cancel=cancel
+    ).values()
     resistance = top.resistance + bottom.resistance
     at_zero = resistance[0] if abs(resistance[0]) > 2 * (top.error[0] + bottom.error[0]) else np.nan
     return resistance[1:].reshape(2, -1).mean(axis=0) / at_zero - 1
 
 
 def effective_resistivity(
-    network: Network, field: Any = None, *, lattice: str | None = None, margin: float = 0.25
+    network: Network,
+    field: Any = None,
+    *,
+    lattice: str | None = None,
+    margin: float = 0.25,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> Floats:
     """The sheet resistivity tensor in <E> = rho <j>, in ohms, as (fields, 2, 2): [[xx, xy], [yx, yy]].
 
@@ -78,7 +101,9 @@ def effective_resistivity(
         along_y.connect(*(f"{name}.{edge}_{column}" for column in range(columns)))
     window = _skipped(margin, rows), _skipped(margin, columns)
     drives = (along_x, f"{name}.left", f"{name}.right"), (along_y, f"{name}.bottom_0", f"{name}.top_0")
-    means = np.array([[_means(state, *window) for state in _states(*drive, fields)] for drive in drives])
+    monitor = Monitor(progress, cancel)
+    runs = (_states(*drive, fields, monitor.part(k / 2, (k + 1) / 2)) for k, drive in enumerate(drives))
+    means = np.array([[_means(state, *window) for state in states] for states in runs])
     electric, current = means.transpose(2, 1, 0, 3)  # each (fields, drive, component)
     independent = np.abs(np.linalg.det(current)) > 1e-9 / (rows * columns)
     tensor = np.full((len(fields), 2, 2), np.nan)
@@ -112,8 +137,11 @@ def _means(state: LatticeState, top: int, left: int) -> Floats:
     return np.array([[field_x, field_y], flows])
 
 
-def _states(alone: Network, source: str, drain: str, fields: Floats) -> Iterator[LatticeState]:
+def _states(
+    alone: Network, source: str, drain: str, fields: Floats, monitor: Monitor
+) -> Iterator[LatticeState]:
     """The inside of a network's only element at each field, with one ampere from `source` to `drain`."""
+    monitor.reach(done := 0)
     posed = pose(checked(alone), Question.of_terminals([source, drain]))
     system, (block,) = posed.system, posed.stamped.blocks
     assert block.inside
@@ -126,4 +154,5 @@ def _states(alone: Network, source: str, drain: str, fields: Floats) -> Iterator
         voltages = system.voltages(solution.unknowns)[system.topology.node_nets[0], :, 0]
         for index, field in enumerate(equations.fields):
             yield block.inside(field, solution.unknowns[: system.modes, index, 0], voltages[:, index])
+            monitor.reach((done := done + 1) / len(fields))
         del equations, solution  # frees the factor before the next is made

@@ -10,6 +10,7 @@ from circuitnet.errors import CircuitError, suggest
 from circuitnet.model.lattice import Lattice
 from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
+from circuitnet.solver.monitor import Cancel, Progress
 from circuitnet.studies.impedance import ImpedanceMatrix, impedance
 from circuitnet.studies.problem import checked, chosen_fields, one_field
 from circuitnet.studies.sweep import sweep
@@ -35,18 +36,34 @@ class LatticeBlocks:
         return f"<LatticeBlocks of {sizes} at {self.matrix.field:g} T>"
 
 
-def lattice_blocks(network: Network, field: Any = None, *, lattice: str | None = None) -> LatticeBlocks:
+def lattice_blocks(
+    network: Network,
+    field: Any = None,
+    *,
+    lattice: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> LatticeBlocks:
     """The blocks Z^HH, Z^HL, Z^LH and Z^LL of one lattice on its own, by default the network's only one."""
     netlist = checked(network)
     alone, name, (rows, columns) = lattice_alone(network, lattice, bus_bars=False)
     sides = ("top", columns), ("bottom", columns), ("right", rows), ("left", rows)
     terminals = [f"{name}.{side}_{index}" for side, count in sides for index in range(count)]
-    matrix = impedance(alone, one_field(netlist, field), terminals=terminals)
+    matrix = impedance(
+        alone, one_field(netlist, field), terminals=terminals, progress=progress, cancel=cancel
+    )
     z, hall, along = matrix.Z, slice(2 * columns), slice(2 * columns, None)
     return LatticeBlocks(matrix, z[hall, hall], z[hall, along], z[along, hall], z[along, along])
 
 
-def hall_coefficient(network: Network, field: Any = None, *, lattice: str | None = None) -> Floats:
+def hall_coefficient(
+    network: Network,
+    field: Any = None,
+    *,
+    lattice: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Floats:
     """R^H_j = (V_top_j - V_bottom_j) / (B I), in ohms per tesla, as (fields, columns).
 
     The lattice is taken on its own, with the current I from its left bus bar to its right one. As in an
@@ -56,7 +73,7 @@ def hall_coefficient(network: Network, field: Any = None, *, lattice: str | None
     alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
     for j in range(columns):
         alone.measure(str(j), (f"{name}.left", f"{name}.right"), (f"{name}.top_{j}", f"{name}.bottom_{j}"))
-    curves = sweep(alone, np.concatenate([fields, -fields])).values()
+    curves = sweep(alone, np.concatenate([fields, -fields]), progress=progress, cancel=cancel).values()
     forward, backward = np.split(np.array([curve.resistance for curve in curves]).T, 2)
     slope, error = (
         np.array([getattr(c, key)[: len(fields)] for c in curves]).T for key in ("sensitivity", "error")

@@ -91,8 +91,8 @@ def solve(
         drives = Drives({chosen.current[1]: 0.0}, {chosen.current[0]: amperes})
         question = Question.of_measurements({name: chosen})
     monitor.reach(0)
-    at_level = cache(partial(state_at_level, netlist, drives, question, tesla))
-    refiner = Refiner(netlist)
+    at_level = cache(partial(state_at_level, netlist, drives, question, tesla, monitor=monitor))
+    refiner = Refiner(netlist, monitor)
     state = _converged(refiner, at_level, question, tesla, monitor) if refiner else at_level(0)
     monitor.reach(1)
     return state
@@ -150,10 +150,10 @@ def _converged(
 
 
 def state_at_level(
-    netlist: Netlist, drives: Drives, question: Question | None, tesla: float, level: int
+    netlist: Netlist, drives: Drives, question: Question | None, tesla: float, level: int, monitor: Monitor
 ) -> OperatingPoint:
     """The operating point with the plates at one level of refinement."""
-    stamped = netlist.stamp(netlist.all_terminals(), drives.loaded, level)
+    stamped = netlist.stamp(netlist.all_terminals(), drives.loaded, level, monitor.check)
     topology = Topology(stamped.blocks, stamped.nets)
     if question:
         check_paths(netlist, question, stamped, topology)

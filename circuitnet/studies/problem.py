@@ -11,10 +11,12 @@ from circuitnet.errors import CircuitError, NoPathError, Path, Problem, at, sugg
 from circuitnet.model.measurements import Measurement, field_values
 from circuitnet.model.netlist import Netlist, Stamped
 from circuitnet.model.network import Network
+from circuitnet.solver.monitor import Monitor
 from circuitnet.solver.ports import Ports
 from circuitnet.solver.system import System, Topology
 
 Port = tuple[str, str]
+_UNWATCHED = Monitor()
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,12 @@ class Posed:
     ports: Ports
 
 
-def pose(netlist: Netlist, question: Question, level: int = 0) -> Posed:
+def pose(netlist: Netlist, question: Question, level: int = 0, monitor: Monitor = _UNWATCHED) -> Posed:
     """Stamp the network with its plates at this `level` of refinement, and check the paths of the question."""
     driven = np.unique(question.pairs[:, 1])
     used = [terminal for port in question.ports for terminal in port]
-    stamped = netlist.stamp(used, {terminal for index in driven for terminal in question.ports[index]}, level)
+    loaded = {terminal for index in driven for terminal in question.ports[index]}
+    stamped = netlist.stamp(used, loaded, level, monitor.check)
     topology = Topology(stamped.blocks, stamped.nets)
     nets = check_paths(netlist, question, stamped, topology)
     return Posed(stamped, System(topology, nets[driven, 1]), Ports(nets, question.pairs))

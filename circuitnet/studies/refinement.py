@@ -52,10 +52,13 @@ class Sample:
 class Refiner:
     """The refinement that a network's plates ask for. It is false if there are none."""
 
-    def __init__(self, netlist: Netlist) -> None:
-        parts = (netlist.like or netlist).parts
-        wishes = (part._refinement(name, scope) for name, (part, scope) in parts.items())
-        self.plates: list[Refinement] = [wish for wish in wishes if wish]
+    def __init__(self, netlist: Netlist, monitor: Monitor | None = None) -> None:
+        self.plates: list[Refinement] = []
+        for name, (part, scope) in (netlist.like or netlist).parts.items():
+            if wish := part._refinement(name, scope):
+                self.plates.append(wish)
+                if monitor:
+                    monitor.check()
         if netlist.level is not None:
             self.plates = [plate.held_at(netlist.level) for plate in self.plates]
         for plate in self.plates:
@@ -146,7 +149,7 @@ def converged_response(
     netlist: Netlist, question: Question, fields: Floats, monitor: Monitor, direct: bool = False
 ) -> tuple[Response, Posed]:
     """The answer at each field, and the equations that gave it: for plates, the finest that were used."""
-    refiner, transfers = Refiner(netlist), len(question.pairs)
+    refiner, transfers = Refiner(netlist, monitor), len(question.pairs)
     if not refiner:
         posed = pose(netlist, question)
         response = respond(posed.system, posed.ports, fields, monitor, direct)
@@ -157,7 +160,7 @@ def converged_response(
 
     def sample(level: int, which: Bools, monitor: Monitor) -> Sample:
         latest.clear()  # frees the coarser equations first
-        latest.append(posed := pose(netlist, question, level))
+        latest.append(posed := pose(netlist, question, level, monitor))
         response = respond(posed.system, posed.ports, fields[which], monitor, direct)
         _check_finite(response, fields[which])
         scales[:, which] = response.scale

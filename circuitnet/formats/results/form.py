@@ -19,6 +19,7 @@ class Form(Generic[R]):
     Attributes:
         name: marks the files of this kind.
         units: the SI unit of each key, and of each column whose name is that key or ends in `.key`.
+            A form whose units vary gives none, and writes them itself.
         text_columns: the columns that hold names, not numbers.
     """
 

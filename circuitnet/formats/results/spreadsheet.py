@@ -41,7 +41,7 @@ def csv_columns(form: Form[Any], text: str) -> Columns:
     header, *rows = _rows(text)
     columns: dict[str, list[Any]] = {}
     for place, heading in enumerate(_as_given(cell) for cell in header[:-1]):
-        name = re.sub(r" \([^()]*\)$", "", heading)
+        name = re.sub(r" \([^()]*\)$", "", heading) if form.units else heading
         if heading != _heading(name, form.units):
             raise ValueError(f"the column '{heading}' should be '{_heading(name, form.units)}'")
         read = _as_given if name in form.text_columns else _number

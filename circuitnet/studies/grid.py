@@ -1,0 +1,95 @@
+"""The result of a scan: values on a grid of parameters and fields."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, suggest
+from circuitnet.studies.figures import CURVE_UNITS
+from circuitnet.studies.sweep import Curve, UnknownMeasurementError
+
+
+class CurveGrid(Curve):
+    """A `Curve` at every point of a scan: each array but `field` is (*parameters, fields)."""
+
+    def __repr__(self) -> str:
+        return f"<Curves on a grid of {' x '.join(map(str, self.resistance.shape))}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scan(Mapping[str, Curve]):
+    """Each measurement's `Curve` by name. Its arrays have an axis for each parameter, then the field's.
+
+    Attributes:
+        parameters: the values along each axis, in SI.
+        field: B, in tesla.
+        figures: the further figures that were asked for, by name, with the same axes.
+        units: the SI unit of each parameter and figure; empty for a bare number.
+        failures: the reason for each point that failed, by its indices. Its values are NaN.
+    """
+
+    parameters: dict[str, Floats]
+    field: Floats
+    _curves: dict[str, Curve]
+    figures: dict[str, Floats]
+    units: dict[str, str]
+    failures: dict[tuple[int, ...], str]
+
+    def __getitem__(self, name: str) -> Curve:
+        if name not in self._curves:
+            raise UnknownMeasurementError(f"there is no curve '{name}'. {suggest(name, self, 'There are')}")
+        return self._curves[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._curves)
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def __repr__(self) -> str:
+        axes = " x ".join(f"{len(values)} {name}" for name, (values, _) in self._axes().items())
+        failed = f"; {len(self.failures)} failed" if self.failures else ""
+        return f"<Scan of {', '.join([*self, *self.figures])}: {axes}{failed}>"
+
+    def to_xarray(self) -> Any:
+        """An `xarray.Dataset` with variables such as `R.resistance`, and the reasons under `failure`.
+
+        Its axes are the parameters and `field`. Each axis and variable has its SI unit in `attrs["units"]`.
+        """
+        try:
+            import xarray
+        except ImportError:
+            raise CircuitError(
+                "this needs xarray. Install it with: pip install 'circuitnet[xarray]'"
+            ) from None
+        axes = self._axes()
+        coordinates = {name: (name, values, {"units": unit or "1"}) for name, (values, unit) in axes.items()}
+        variables = {
+            name: (list(axes), values, {"units": unit or "1"})
+            for name, (values, unit) in self._tables().items()
+        }
+        return xarray.Dataset(variables | {"failure": (list(self.parameters), self._reasons())}, coordinates)
+
+    def _axes(self) -> dict[str, tuple[Floats, str]]:
+        """The values along each axis, and their unit."""
+        axes = {name: (values, self.units[name]) for name, values in self.parameters.items()}
+        return axes | {"field": (self.field, "T")}
+
+    def _tables(self) -> dict[str, tuple[Floats, str]]:
+        """Every array over the whole grid, and its unit."""
+        tables = {
+            f"{name}.{key}": (getattr(curve, key), unit)
+            for name, curve in self.items()
+            for key, unit in CURVE_UNITS.items()
+        }
+        return tables | {name: (values, self.units[name]) for name, values in self.figures.items()}
+
+    def _reasons(self) -> Any:
+        """The reason at each point, which is empty where it did not fail."""
+        reasons = np.full([len(values) for values in self.parameters.values()], "", object)
+        for place, reason in self.failures.items():
+            reasons[place] = reason
+        return reasons
