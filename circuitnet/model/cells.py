@@ -1,7 +1,7 @@
 """A material's properties, cell by cell."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import model_validator
 from pydantic_core import core_schema
 
-from circuitnet.arrays import Bools, Floats
+from circuitnet.arrays import Bools, Floats, Numbers
 from circuitnet.errors import CircuitError, at
 from circuitnet.files.tables import read_table
 from circuitnet.model.base import FileReference, Model, fault, plain, validated
@@ -161,7 +161,25 @@ class Grid:
 
 def cell_sheets(material: Material | str, cells: Cells | None, grid: Grid, seed: int, scope: Scope) -> Sheets:
     """The film of every cell, row by row from the top. Errors have paths from `cells` down."""
-    count = grid.shape[0] * grid.shape[1]
+
+    def values(key: str, value: Any) -> Floats:
+        # Each property has its own stream, so that adding one leaves the others as they were.
+        random = np.random.default_rng([zlib.crc32(key.encode()), seed])
+        return checked_values(_values(value, RULES[key], grid, random, scope), RULES[key], grid.shape)
+
+    return varied_sheets(material, cells, values, grid.shape, scope)
+
+
+def varied_sheets(
+    material: Material | str,
+    cells: Cells | None,
+    values: Callable[[str, Any], Floats],
+    shape: tuple[int, ...],
+    scope: Scope,
+    points: Numbers | None = None,
+) -> Sheets:
+    """The material with `values(property, as written)` in place of its own; in a plate, at `points`."""
+    count = int(np.prod(shape))
     written = {key: value for key, value in (cells.__dict__ if cells else {}).items() if value is not None}
     if not written:
         return scope.sheets(material)[np.zeros(count, int)]
@@ -170,15 +188,15 @@ def cell_sheets(material: Material | str, cells: Cells | None, grid: Grid, seed:
         raise fault("cells cannot vary a material that has several carriers. Give it one.", "cells")
     varied = {}
     for key, value in written.items():
-        # Each property has its own stream, so that adding one leaves the others as they were.
-        random = np.random.default_rng([zlib.crc32(key.encode()), seed])
         with at("cells", key):
-            varied[key] = _checked(_values(value, RULES[key], grid, random, scope), RULES[key], grid)
+            varied[key] = values(key, value)
     with at("cells"):
         properties = _overridden(home.properties(definition), varied, definition)
-        resistance = np.broadcast_to(sheet_resistance(properties), grid.shape)
-        _refuse(np.isnan(resistance), resistance, "is both open and shorted. Make it one or the other")
-    mobility = np.broadcast_to(properties["mobility"], grid.shape)
+        resistance = np.broadcast_to(sheet_resistance(properties), shape)
+        _refuse(
+            np.isnan(resistance), resistance, "is both open and shorted. Make it one or the other", points
+        )
+    mobility = np.broadcast_to(properties["mobility"], shape)
     return Sheets(resistance.reshape(1, count).astype(float), mobility.reshape(1, count).astype(float))
 
 
@@ -208,39 +226,49 @@ def _values(value: Any, rule: Rule, grid: Grid, random: np.random.Generator, sco
                 value.correlation_length or 0, length_unit=grid.length_unit or 1, rule=spacing
             )
         return value._draw(random, grid.shape, length / grid.pitch, rule, scope)
-    if isinstance(value, TableFile):
-        with at("unit"):
-            unit = scope.number(f"1 {value.unit}", rule=rule) if value.unit else 1
-        with at("file"):
-            return read_table(scope.files.read(value.file), str(value.file), shape=grid.shape) * unit
-    if isinstance(value, Table):
-        return value.values
-    if isinstance(value, tuple):
-        return np.array([[scope.number(entry) for entry in row] for row in value], dtype=float)
+    if isinstance(value, TableFile | Table | tuple):
+        return table_values(value, rule, grid.shape, scope)
     if isinstance(value, str):
         x, y = Value(grid.x[None, :]), Value(grid.y[:, None])
         value = in_si(scope.value(value, length_unit=grid.length_unit or 1, x=x, y=y), rule.kind)
     return np.broadcast_to(np.asarray(value, dtype=float), grid.shape)
 
 
-def _checked(values: Floats, rule: Rule, grid: Grid) -> Floats:
-    if values.shape != grid.shape:
-        found, wanted = (" x ".join(map(str, shape)) for shape in (values.shape, grid.shape))
+def table_values(value: Any, rule: Rule, shape: tuple[int, int] | None, scope: Scope) -> Floats:
+    """The numbers of a table, in SI. `shape` is the one that it should have, if that is known."""
+    if isinstance(value, TableFile):
+        with at("unit"):
+            unit = scope.number(f"1 {value.unit}", rule=rule) if value.unit else 1
+        with at("file"):
+            return read_table(scope.files.read(value.file), str(value.file), shape=shape) * unit
+    if isinstance(value, Table):
+        return value.values
+    return np.array([[scope.number(entry) for entry in row] for row in value], dtype=float)
+
+
+def checked_values(
+    values: Floats, rule: Rule, shape: tuple[int, ...], points: Numbers | None = None
+) -> Floats:
+    """The values, if they have this shape and obey the rule."""
+    if values.shape != shape:
+        found, wanted = (" x ".join(map(str, each)) for each in (values.shape, shape))
         raise CircuitError(
             f"the table is {found}, but the cells are {wanted} (rows x columns). Give one value a cell; "
             "in a file, look for a header of numbers, or for decimal commas."
         )
     allowed = (np.abs(values) < 1e150) | (rule.infinite & (values == np.inf))
-    _refuse(~allowed, values, "is {:g}. Give it a finite number")
+    _refuse(~allowed, values, "is {:g}. Give it a finite number", points)
     if rule.sign != "any":
         fix = "It must be zero or more; among distributions, lognormal and squared_normal always are"
-        _refuse(values < 0, values, "is {:g}. " + fix)
+        _refuse(values < 0, values, "is {:g}. " + fix, points)
     return values
 
 
-def _refuse(wrong: Bools, values: Floats, message: str) -> None:
+def _refuse(wrong: Bools, values: Floats, message: str, points: Numbers | None) -> None:
     if wrong.any():
-        row, column = np.argwhere(wrong)[0]
-        raise CircuitError(
-            f"the cell in row {row + 1}, column {column + 1} {message.format(values[row, column])}."
-        )
+        first = tuple(np.argwhere(wrong)[0])
+        if points is None:
+            place = f"in row {first[0] + 1}, column {first[1] + 1}"
+        else:
+            place = f"at ({points[first].real:g}, {points[first].imag:g})"
+        raise CircuitError(f"the cell {place} {message.format(values[first])}.")

@@ -58,14 +58,16 @@ class Distribution(Model):
         self, random: np.random.Generator, shape: tuple[int, int], length: float, rule: Rule, scope: Scope
     ) -> Floats:
         """Values in SI of the property that has this `rule`, correlated over `length` cells."""
+        return self._from_gaussian(gaussian_field(random, shape, length), rule, scope)
+
+    def _from_gaussian(self, gaussian: Floats, rule: Rule, scope: Scope) -> Floats:
+        """Every distribution is a function of one Gaussian field, which is how it gets its correlation."""
         finite = Rule(kinds.NUMBER if self.distribution == "squared_normal" else rule.kind)
 
         def number(key: str, rule: Rule = finite) -> float:
             with at(key):
                 return scope.number(getattr(self, key) or 0, rule=rule)
 
-        # Every distribution is a function of one Gaussian field, which is how it gets its correlation.
-        gaussian = gaussian_field(random, shape, length)
         if self.values is not None:
             fraction = number("fraction", Rule(kinds.NUMBER))
             if fraction > 1:

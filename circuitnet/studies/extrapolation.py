@@ -11,6 +11,9 @@ from circuitnet.geometry.levels import parts_at
 _SLOWEST = 0.1
 """The lowest order of convergence that an estimate assumes, even of differences that grow."""
 
+_SCATTER = 2
+"""The margin on the error of a lattice."""
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -26,7 +29,7 @@ def overshoot(level: int, order: Floats | float) -> Floats | float:
     return 1 / ((parts_at(level) / parts_at(level - 1)) ** order - 1)
 
 
-def extrapolate(results: Sequence[Floats], level: int, order: float) -> Limit:
+def extrapolate(results: Sequence[Floats], level: int, order: float, *, ragged: bool = False) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
     With two, the error is their whole difference. With three, it is the step between two successive limits,
@@ -46,4 +49,8 @@ def extrapolate(results: Sequence[Floats], level: int, order: float) -> Limit:
     )
     # Two limits may agree by chance, so the error is not taken to fall faster than it can.
     luck = np.abs(limits[1] - limits[2]) / 12 if len(limits) > 2 else last / 8
+    if ragged:
+        # Scatter can spoil an extrapolation, so each pair is only asked how far off the finest result is.
+        before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0]
+        luck = _SCATTER * np.maximum(last * overshoot(level, order), before)
     return Limit(limits[0], np.maximum(error, luck), shown)

@@ -1,0 +1,154 @@
+"""The current modes of a plate's lattice.
+
+A loop current circles each corner between cells; corners along an insulating edge share one. Loops cannot
+carry a net current from one shore of the film to another, such as from an inner contact to the rim, so each
+further shore and each probe gets a mode that follows a path of cells to the first shore.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import spilu
+
+from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
+from circuitnet.geometry.faces import components
+from circuitnet.geometry.tiling import Tiles
+
+_CROWDED = 60
+"""A mode that meets more modes than this is eliminated last."""
+
+
+class TileLoops:
+    """The modes of the `conducting` cells.
+
+    Args:
+        metal: for each side, the node of the ideal metal beyond it, or -1.
+        nodes: how many nodes there are. The last ones are the probes.
+        probes, probed: the working point of each probe on film, and its cell.
+
+    Attributes:
+        currents: sparse (sides, modes), the current that enters a cell through each of its sides.
+        incidence: sparse (nodes, modes).
+        groups: as in `Block`.
+        exits: for each cell, the side by which its path to the first shore leaves; -1 if it reaches no metal.
+    """
+
+    def __init__(
+        self, tiles: Tiles, conducting: Bools, metal: Ints, nodes: int, probes: Numbers, probed: Ints
+    ) -> None:
+        self.tiles, self.metal = tiles, metal
+        live = conducting[tiles.cell]
+        shared = np.flatnonzero(live & (tiles.twin >= 0) & live[tiles.twin])
+        wired = np.flatnonzero(live & (metal >= 0))
+        # The longest side of a shore makes the best start for a path.
+        wired = wired[np.argsort(-abs(tiles.step[wired]), kind="stable")]
+        island = components(len(conducting), tiles.cell[shared], tiles.cell[tiles.twin[shared]])
+        loops, corner = self._loops(island, shared, wired)
+
+        shore = components(corner.max() + 1, corner[wired], corner[tiles.following[wired]])[corner[wired]]
+        landings = wired[np.sort(np.unique(shore, return_index=True)[1])]
+        roots = landings[np.unique(island[tiles.cell[landings]], return_index=True)[1]]
+        self.exits = self._exits(shared, roots)
+        paths = [
+            self._path(tiles.cell[side], np.array([side]), np.ones(1))
+            for side in np.setdiff1d(landings, roots)
+        ]
+        reached = self.exits[probed] >= 0
+        for point, cell in zip(probes[reached], probed[reached], strict=True):
+            paths.append(self._path(cell, *_weights(tiles, cell, point)))
+        currents = sparse.hstack([loops, *paths], format="csr")
+
+        # A probe's own current comes from its node, and not from the metal beside its cell.
+        supply = sparse.csr_array((np.ones(len(wired)), (metal[wired], wired)), shape=(nodes, len(live)))
+        count, sensing = currents.shape[1], nodes - len(probes) + np.flatnonzero(reached)
+        root_of = np.zeros(island.max() + 1, int)
+        root_of[island[tiles.cell[roots]]] = metal[roots]
+        sinks, modes = root_of[island[probed[reached]]], np.arange(len(sensing))
+        entries = np.repeat([1.0, -1.0], len(modes)), (np.append(sensing, sinks), np.tile(modes, 2))
+        from_probes = sparse.csr_array(entries, shape=(nodes, len(modes)))
+        incidence = sparse.hstack([supply @ currents[:, : count - len(modes)], from_probes], format="csr")
+
+        order = _elimination_order(tiles, currents)
+        self.currents: Sparse = currents[:, order].sorted_indices()
+        self.incidence: Sparse = incidence[:, order].sorted_indices()
+        self.incidence.eliminate_zeros()
+        sources, sinks = (
+            np.append(metal[wired], sensing),
+            np.append(root_of[island[tiles.cell[wired]]], sinks),
+        )
+        self.groups = components(nodes, sources, sinks)
+
+    def _loops(self, island: Ints, shared: Ints, wired: Ints) -> tuple[Sparse, Ints]:
+        """The currents of the loops, and for each side the label of the loop at its start."""
+        tiles = self.tiles
+        side = np.arange(len(tiles.cell))
+        closed = np.ones(len(side), bool)
+        closed[shared] = closed[wired] = False
+        corner = components(
+            len(side),
+            np.append(shared, side[closed]),
+            tiles.following[np.append(tiles.twin[shared], side[closed])],
+        )
+        # The loop currents of an island are fixed only up to a constant.
+        by_size = np.argsort(-np.bincount(corner), kind="stable")
+        owner = np.zeros(len(by_size), int)
+        owner[corner] = island[tiles.cell]
+        free = np.delete(by_size, np.unique(owner[by_size], return_index=True)[1])
+        entries = (
+            np.repeat([1.0, -1.0], len(side)),
+            (np.tile(side, 2), np.append(corner[tiles.following], corner)),
+        )
+        loops = sparse.csr_array(entries)[:, np.sort(free)]
+        loops.eliminate_zeros()
+        return loops, corner
+
+    def _exits(self, shared: Ints, roots: Ints) -> Ints:
+        """A tree of paths that shun short sides, through which a whole ampere would cost digits."""
+        tiles, count = self.tiles, len(self.tiles.bodies)
+        exits = np.full(count, -1)
+        if len(roots):
+            here, there, lengths = tiles.cell[shared], tiles.cell[tiles.twin[shared]], abs(tiles.step[shared])
+            graph = sparse.csr_array(
+                (1 / lengths, (here.astype(np.int32), there.astype(np.int32))), shape=(count, count)
+            )
+            toward = dijkstra(graph, indices=tiles.cell[roots], min_only=True, return_predecessors=True)[1]
+            onward = toward[here] == there
+            exits[here[onward]] = shared[onward]
+            exits[tiles.cell[roots]] = roots
+        return exits
+
+    def _path(self, cell: int, sides: Ints, shares: Floats) -> Sparse:
+        """The mode of an ampere that enters `cell` in `shares` through `sides`, bound for the first shore."""
+        tiles, leaving = self.tiles, [self.exits[cell]]
+        while self.metal[leaving[-1]] < 0:
+            leaving.append(self.exits[tiles.cell[tiles.twin[leaving[-1]]]])
+        rows = np.concatenate([sides, leaving, tiles.twin[leaving[:-1]]])
+        values = np.concatenate([shares, -np.ones(len(leaving)), np.ones(len(leaving) - 1)])
+        return sparse.csr_array((values, (rows, np.zeros_like(rows))), shape=(len(tiles.cell), 1))
+
+
+def _weights(tiles: Tiles, cell: int, point: complex) -> tuple[Ints, Floats]:
+    """A cell's sides, and weights on their voltages that give a uniform field's potential at the point."""
+    sides = np.arange(tiles.first[cell], tiles.first[cell + 1])
+    lengths = abs(tiles.step[sides])
+    offsets = (tiles.middles[sides] - (point - tiles.start[sides[0]])) / lengths.sum()
+    moments = np.stack([np.ones(len(sides)), offsets.real, offsets.imag]) * np.sqrt(lengths)
+    weights = np.sqrt(lengths) * np.linalg.pinv(moments)[:, 0]
+    return sides, weights / weights.sum()
+
+
+def _elimination_order(tiles: Tiles, currents: Sparse) -> Ints:
+    """Minimum degree, which SciPy offers only as a part of a factorisation: here one that keeps nothing."""
+    entries = currents.tocoo()
+    shape = len(tiles.bodies), currents.shape[1]
+    touches = sparse.csr_array((np.ones(entries.nnz), (tiles.cell[entries.row], entries.col)), shape=shape)
+    pattern = (touches.T @ touches).tocsr()
+    degrees = np.diff(pattern.indptr)
+    usual, crowded = np.flatnonzero(degrees <= _CROWDED), np.flatnonzero(degrees > _CROWDED)
+    if len(usual) > 1:
+        matrix = (pattern[usual][:, usual] + 1e9 * sparse.eye_array(len(usual))).tocsc()
+        matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+        options = {"SymmetricMode": True}
+        factor = spilu(matrix, drop_tol=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+        usual = usual[np.argsort(factor.perm_c)]
+    return np.append(usual, crowded[np.argsort(degrees[crowded], kind="stable")])
