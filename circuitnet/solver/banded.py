@@ -3,13 +3,28 @@
 The bands of many fields are laid end to end, so that one LAPACK call serves them all.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
-from circuitnet.arrays import Floats, Sparse
+from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.solver.system import System
+
+
+def assembly_terms(currents: Sparse, shape: Floats, start: int) -> tuple[Ints, Ints, Ints, Floats]:
+    """The rows, columns, coefficients (from `start`) and values of the terms of G^T D G for one shape."""
+    size, terms = shape.shape[-1], currents.tocoo()
+    count = currents.shape[0] // size
+    current, piece = np.divmod(terms.row, count)
+    # Every pair of terms within one piece gives an entry.
+    members = sparse.csr_array((np.ones(len(piece)), (np.arange(len(piece)), piece)), (len(piece), count))
+    first, second = (members @ members.T).tocoo().coords
+    weights = np.broadcast_to(shape, (count, size, size))[piece[first], current[first], current[second]]
+    values = weights * terms.data[first] * terms.data[second]
+    return terms.col[first], terms.col[second], start + piece[first], values
 
 
 class Banded:
@@ -49,23 +64,55 @@ class Banded:
         inner, border = len(self._inner), len(self._border)
         shapes = (inner, 3 * self._width + 1), (inner, border), (border, inner), (border, border)
         arrays = [np.zeros(shape) for shape in shapes]
-        row, column = self._place[entries.row], self._place[entries.col]
-        which = 2 * self._in_border[entries.row] + self._in_border[entries.col]
-        for index, array in enumerate(arrays):
-            here = which == index
-            i, j = row[here], column[here]
-            array[(i, j) if index else (j, 2 * self._width + i - j)] = entries.data[here]
+        for array, (here, places) in zip(arrays, self._places(entries.row, entries.col), strict=True):
+            array[places] = entries.data[here]
         return arrays
+
+    def _places(self, rows: Ints, columns: Ints) -> Iterator[tuple[Ints, tuple[Ints, Ints]]]:
+        """For each array of `_split`, the entries that it holds and their places in it."""
+        which = 2 * self._in_border[rows] + self._in_border[columns]
+        for index in range(4):
+            here = np.flatnonzero(which == index)
+            i, j = self._place[rows[here]], self._place[columns[here]]
+            yield here, (i, j) if index else (j, 2 * self._width + i - j)
+
+    @cached_property
+    def _assembly(self) -> list[tuple[Sparse, tuple[Ints, Ints]]]:
+        """For each array of `_split`, the map from the varying coefficients to its entries, and where.
+
+        Each part ends in one more shape, the identity, which takes the stiffness of its shorted pieces.
+        """
+        terms, start, size = [], 0, self._system.size
+        for part in self._varying.parts:
+            for shape in (*part.shapes, np.eye(part.size)[None]):
+                terms.append(assembly_terms(part.currents, shape, start))
+                start += part.count
+        rows, columns, sources, values = map(np.concatenate, zip(*terms, strict=True))
+        keys, targets = np.unique(rows.astype(np.int64) * size + columns, return_inverse=True)
+        matrix = sparse.csr_array((values, (targets, sources)), shape=(len(keys), start))
+        matrix.eliminate_zeros()
+        return [(matrix[here], places) for here, places in self._places(*np.divmod(keys, size))]
+
+    def _add_varying(self, arrays: list[Floats], fields: Floats) -> None:
+        stiffness = self._system.stiffness
+        if len(fields) == 1:  # the map pays only for a small system at many fields
+            matrix = self._varying.matrix(self._varying.at(fields[0]), stiffness)
+            for array, addition in zip(arrays, self._split(matrix.tocoo()), strict=True):
+                array += addition
+            return
+        tables = []
+        for each in self._varying.values(fields):
+            tables += [*each, stiffness * ~each.any(axis=0)]
+        coefficients = np.concatenate(tables)
+        for array, (matrix, places) in zip(arrays, self._assembly, strict=True):
+            array[:, *places] += (matrix @ coefficients).T
 
     def factor(self, fields: Floats) -> Callable[[Floats, bool], Floats]:
         arrays = [fields[:, None, None] * slope for slope in self._per_tesla]
         for array, constant in zip(arrays, self._constant, strict=True):
             array += constant
-        coefficients = self._varying.values(fields)
-        for index in range(len(fields) if self._varying.parts else 0):
-            matrix = self._varying.matrix([each[..., index] for each in coefficients], self._system.stiffness)
-            for array, addition in zip(arrays, self._split(matrix.tocoo()), strict=True):
-                array[index] += addition
+        if self._varying.parts:
+            self._add_varying(arrays, fields)
         band, beside, below, corner = arrays
         width, inner, border = self._width, self._inner, self._border
         lu, pivots, info = dgbtrf(band.reshape(-1, band.shape[2]).T, width, width, overwrite_ab=True)

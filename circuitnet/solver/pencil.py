@@ -12,9 +12,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from circuitnet.arrays import Floats, Ints, Sparse
+from circuitnet.arrays import Ints, Sparse
 from circuitnet.blocks.block import Block, Pieces
 from circuitnet.blocks.laws import LinearLaw
+from circuitnet.solver.banded import assembly_terms
 from circuitnet.solver.ports import Ports
 from circuitnet.solver.system import System
 
@@ -71,7 +72,7 @@ class Pattern:
                 currents = own if pieces.currents is None else pieces.currents @ own
                 for shape in pieces.shapes:
                     count = currents.shape[0] // pieces.size
-                    entries.append(_entries(currents.tocsr(), shape, start))
+                    entries.append(assembly_terms(currents.tocsr(), shape, start))
                     self._odd.append(np.full(count, np.einsum("pab,pba->", shape, shape) < 0))
                     start += count
         rows, columns, sources, values = map(np.concatenate, zip(*entries, strict=True))
@@ -116,19 +117,6 @@ def loop_basis(system: System, ports: Ports) -> Sparse:
     fixed = sparse.csr_array(np.linalg.solve(dense[:, bound], right))
     stacked = sparse.vstack([sparse.eye_array(len(free), right.shape[1]), fixed], format="csr")
     return stacked[np.argsort(np.concatenate([free, touched[bound]]))]
-
-
-def _entries(currents: Sparse, shape: Floats, start: int) -> tuple[Ints, Ints, Ints, Floats]:
-    """The rows, columns, coefficients (from `start`) and values of the terms of G^T D G for one shape."""
-    size, terms = shape.shape[-1], currents.tocoo()
-    count = currents.shape[0] // size
-    current, piece = np.divmod(terms.row, count)
-    # Every pair of terms within one piece gives an entry.
-    members = sparse.csr_array((np.ones(len(piece)), (np.arange(len(piece)), piece)), (len(piece), count))
-    first, second = (members @ members.T).tocoo().coords
-    weights = np.broadcast_to(shape, (count, size, size))[piece[first], current[first], current[second]]
-    values = weights * terms.data[first] * terms.data[second]
-    return terms.col[first], terms.col[second], start + piece[first], values
 
 
 def _band_order(rows: Ints, columns: Ints, loops: int, size: int) -> tuple[Ints, int]:

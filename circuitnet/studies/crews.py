@@ -6,7 +6,9 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +97,8 @@ class Processes(Crew):
                     1, initializer=_serve, initargs=(os.getpid(),), env=dict.fromkeys(_THREAD_SETTINGS, "1")
                 )
             try:
-                future = self._executors[place].submit(run_parcel, parcel, indices)
+                with _interrupts_deferred():
+                    future = self._executors[place].submit(run_parcel, parcel, indices)
             except BrokenExecutor:
                 self._dismiss(place)
             else:
@@ -118,6 +121,16 @@ class Processes(Crew):
         executor, self._executors[place] = self._executors[place], None
         if executor is not None:
             executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, so Ctrl-C cannot hit it while it is still importing."""
+    with ExitStack() as undo:
+        if sys.platform != "win32":
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
 
 
 def _serve(caller: int) -> None:

@@ -227,4 +227,4 @@ def test_the_command_line(tmp_path):
     with pytest.raises(cn.CircuitError, match="would replace"):
         run("sample", tmp_path / "four.yaml", 0, "-o", tmp_path / "four.yaml")
     with pytest.raises(cn.CircuitError, match="exclude each other"):
-        run(*common, "--workers", 2, "--scheduler", "tcp://127.0.0.1:1")
+        run(*common, "--workers", 2, "--scheduler", "")

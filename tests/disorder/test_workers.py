@@ -77,6 +77,22 @@ def test_a_long_job_takes_the_other_cores_unless_it_cannot_travel(monkeypatch):
         list(pool.run(lambda *_: lock, [0], Monitor()))
 
 
+def test_a_job_goes_on_alone_if_the_other_cores_cannot_load_it(monkeypatch):
+    monkeypatch.setattr(workers_module, "spare_cores", lambda: 1)
+    monkeypatch.setattr(workers_module, "_WORTH_PROCESSES", 0.1)
+
+    class Unloadable:
+        def __call__(self, index, cancel):
+            time.sleep(0.02)
+
+        def __reduce__(self):
+            return int, ("not a number",)
+
+    with Workers() as pool:
+        crews = (len(pool._crews) for _ in pool.run(Unloadable(), range(5000), Monitor()))
+        assert 2 in crews and 1 in crews
+
+
 def test_processes_pass_on_warnings_and_errors_and_serve_many_runs():
     def warn(index, cancel):
         warnings.warn("from afar", cn.CircuitWarning, stacklevel=1)
