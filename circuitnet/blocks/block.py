@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from circuitnet.arrays import Floats, Ints, Sparse
+from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import Law
 
@@ -64,6 +64,7 @@ class Block:
         banded: its modes are numbered so that Z, less the modes that reach a node, is a narrow band.
         members: the elements, if the block is a batch.
         film_shape: how the `Films.sheets` of each element are laid out, such as (rows, columns).
+        cells: for a plate whose films are the cells of its regions, the region and the centre x + iy of each.
         in_series: each piece is a member's resistor.
     """
 
@@ -77,6 +78,7 @@ class Block:
     banded: bool = False
     members: Sequence[str] = ()
     film_shape: tuple[int, ...] = ()
+    cells: tuple[Ints, Numbers] | None = None
     in_series: bool = False
 
 

@@ -94,6 +94,11 @@ class PlateState:
             bodies >= films, 0, self._resistivity[0, np.minimum(bodies, films - 1)] * abs(current) ** 2
         )[()]
 
+    def _impedivity_at(self, x: Floats, y: Floats) -> Numbers:
+        """rho_xx - i rho_xy at points on the film, which times j_x + i j_y is E_x + i E_y."""
+        bodies = self._layout.body_at(self._layout.frame.inward(x + 1j * y))
+        return np.array([1, -1j]) @ self._resistivity[:, np.minimum(bodies, len(self._layout.films) - 1)]
+
     def _evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Ints, Floats, Numbers]:
         """The body, the potential and j_x + i j_y at each point."""
         drawn = np.asarray(x, float) + 1j * np.asarray(y, float)

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.blocks.block import PRIVATE, Block, Pieces, strongest
+from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import AnalyticLaw, constant_law, sheet_law
 from circuitnet.blocks.plate_lattice_inside import TiledState
 from circuitnet.blocks.tile_loops import TileLoops
@@ -58,7 +59,10 @@ def tiled_block(
     metals = layout.bodies.max() + 1 - films
     loops = TileLoops(tiles, conducting, metal, metals + len(on_film), points, probed)
 
-    pieces = _cells(tiles, sheets, np.flatnonzero(conducting))
+    # An open cell has no currents, so any finite value will do. Metal comes last.
+    closed = Sheets(np.where(conducting, sheets.resistance, 0), sheets.mobility)
+    materials = Sheets.join([closed, IDEAL_CONDUCTOR])
+    pieces = _cells(tiles, materials, np.flatnonzero(conducting))
     across = np.where(beyond >= films, -1, tiles.cell[tiles.twin[tiles.outline]])
     crossing = (beyond >= 0) & conducting[tiles.cell[tiles.outline]] & ((across < 0) | conducting[across])
     between = np.array([line_resistivity(*layout.paints[[side, side ^ 1]].tolist()) for side in drawn])
@@ -70,7 +74,7 @@ def tiled_block(
             Pieces([_ONE], constant_law(series[resistive]), _picking(tiles, tiles.outline[resistive]))
         )
     if sheets.mobility.any() and crossing.any():
-        pieces += _crowding_resistors(tiles, edges, sheets, across, np.flatnonzero(crossing))
+        pieces += _crowding_resistors(tiles, edges, materials, across, np.flatnonzero(crossing))
 
     nodes = {name: body - films for name, body in layout.terminals.items()}
     nodes |= {name: metals + index for index, name in enumerate(on_film)}
@@ -81,6 +85,8 @@ def tiled_block(
         loops.groups,
         partial(TiledState.of_lattice, layout, loops, pieces, sheets, unit),
         mobility=strongest(sheets.mobility[:, conducting]),
+        film_shape=(len(layout.drawing.regions),),
+        cells=(layout.films[tiles.bodies], layout.frame.outward(tiles.centres)),
     )
     for name, probe in layout.probes.items():
         if name not in on_film:
@@ -110,7 +116,8 @@ def _cells(tiles: Tiles, sheets: Sheets, cells: Ints) -> list[Pieces]:
             if kind
             else square_matrices()
         )
-        pieces.append(Pieces(shapes, sheet_law(sheets[own]), _picking(tiles, sides[:, :-1].T.ravel())))
+        currents = _picking(tiles, sides[:, :-1].T.ravel())
+        pieces.append(Pieces(shapes, sheet_law(sheets[own]), currents, Films(sheets, [own])))
     return pieces
 
 
@@ -123,6 +130,7 @@ def _crowding_resistors(
     from one side to the next, which changes a smooth current only as h^3.
 
     Args:
+        sheets: the film of each cell, and then metal.
         across: for each side of the outline, the cell beyond it, or -1 for metal.
         crossing: the places along the outline where current crosses it.
     """
@@ -137,14 +145,14 @@ def _crowding_resistors(
     places = np.append(ends, one)
     if not len(places):
         return []
-    left = sheets[tiles.cell[sides[places]]]
-    right = Sheets.join([sheets, IDEAL_CONDUCTOR])[across[crossing[places]]]
+    films = Films(sheets, [tiles.cell[sides[places]], across[crossing[places]] % len(sheets)], interface)
+    left, right = (sheets[side] for side in films.sides)
 
     def resistance(fields: Numbers) -> Numbers:
         return interface(left.resistivity(fields), right.resistivity(fields))[None]
 
     currents = sparse.vstack([_picking(tiles, sides[ends]), ripples], format="csr")
-    return [Pieces([_ONE], AnalyticLaw(resistance), currents)]
+    return [Pieces([_ONE], AnalyticLaw(resistance), currents, films)]
 
 
 def _with_lead(block: Block, node: int) -> Block:

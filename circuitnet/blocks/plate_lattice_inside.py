@@ -91,6 +91,9 @@ class TiledState(PlateState):
         _, metal, cells = self._locate(x, y)
         return np.where(metal >= 0, 0, self._impedivity[cells].real * abs(self._current(cells)) ** 2)[()]
 
+    def _impedivity_at(self, x: Floats, y: Floats) -> Numbers:
+        return self._impedivity[self._locate(x, y)[2]]
+
     def _current(self, cells: Ints) -> Numbers:
         density = self._density[cells] / (self._layout.frame.size * self._unit)
         return np.where(cells >= 0, density, complex(np.nan, np.nan))

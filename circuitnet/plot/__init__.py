@@ -5,8 +5,9 @@ does not know of, which needs no screen, shows in a notebook, and is written by 
 """
 
 from circuitnet.plot.figures import save
+from circuitnet.plot.gradients import gradient
 from circuitnet.plot.lines import curves, ensemble
 from circuitnet.plot.networks import draw, operating_point
 from circuitnet.plot.scans import scan
 
-__all__ = ["curves", "draw", "ensemble", "operating_point", "save", "scan"]
+__all__ = ["curves", "draw", "ensemble", "gradient", "operating_point", "save", "scan"]

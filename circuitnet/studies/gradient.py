@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from circuitnet.arrays import Bools, Floats
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.blocks.block import Block
 from circuitnet.errors import suggest
 from circuitnet.model.netlist import Netlist
@@ -37,11 +37,15 @@ class Derivatives:
         sheet_resistance: at fixed mobility, in ohm per ohm.
         mobility: by the signed mobility, at fixed sheet resistance, in ohm per m^2/(V s).
         resistance: by a resistor's value, or a contact's series resistance, in ohm per ohm.
+        cells: for a plate with `method: lattice`, a record for each cell of its finest lattice: `x` and `y` in
+            the plate's unit, `sheet_resistance` and `mobility`, each summed over the carriers. A region's own
+            value is for the same change in all its cells.
     """
 
     sheet_resistance: Floats | None = None
     mobility: Floats | None = None
     resistance: Floats | None = None
+    cells: Numbers | None = None
 
 
 class Gradient(Mapping[str, Derivatives]):
@@ -128,12 +132,21 @@ def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
     uses = [(pieces.films, each) for pieces, each in zip(block.pieces, overlaps, strict=True) if pieces.films]
     if uses:
         sheets, count = uses[0][0].sheets, len(names) * prod(block.film_shape)
-        slopes = sum(films.pull_back(tesla, each) for films, each in uses)
+        slopes = np.sum([films.pull_back(tesla, each) for films, each in uses], axis=0)
         sizes = np.stack([sheets.resistance, np.abs(sheets.mobility) + 1 / (abs(tesla) + 1e-3)])
+        if block.cells:
+            regions, centres = block.cells
+            columns = [centres.real, centres.imag, *slopes.sum(axis=1)[:, : len(regions)]]
+            entries[names[0], "cells"] = (
+                np.rec.fromarrays(columns, names=("x", "y", *_FILM_KEYS)),
+                np.zeros(0),
+            )
+            slopes, sizes = _by_region(slopes, regions, count), _by_region(sizes, regions, count)
+            sizes /= np.maximum(np.bincount(regions, minlength=count), 1)
         # To (property, element, film..., carrier); films past `count` are the ideal metal around them.
         slopes, sizes = (
             np.moveaxis(each[..., :count], 1, -1).reshape(2, len(names), *block.film_shape, -1)
-            for each in (np.asarray(slopes), sizes)
+            for each in (slopes, sizes)
         )
         carriers = np.isfinite(sizes[0]).sum(axis=-1).reshape(len(names), -1).max(axis=1)
         for index, name in enumerate(names):
@@ -147,13 +160,20 @@ def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
     return entries
 
 
+def _by_region(values: Floats, regions: Ints, count: int) -> Floats:
+    """Sum the last axis, over cells, within each region."""
+    return np.apply_along_axis(lambda row: np.bincount(regions, row[: len(regions)], count), -1, values)
+
+
 def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) -> tuple[float, Entries]:
     """Refine plates until R settles, and so does the change in R that a large change of any property makes."""
     latest: Entries = {}
+    cells: Entries = {}  # they differ from level to level, so the finest are kept as they are
 
     def sample(level: int, _: Bools, monitor: Monitor) -> Sample:
         monitor.reach(0)
         (resistance, error, scale), entries = at_level(level)
+        cells.update({key: entries.pop(key) for key in list(entries) if key[1] == "cells"})
         latest.update(entries)
         values = np.concatenate([[resistance], *(slope for slope, _ in entries.values())], axis=None)
         sizes = np.concatenate([[1], *(size for _, size in entries.values())], axis=None) + 1e-100
@@ -163,4 +183,6 @@ def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) 
     limits = refiner.converge(sample, np.array([tesla]), monitor)[0][:, 0]
     parts = np.split(limits, np.cumsum([1, *(slope.size for slope, _ in latest.values())]))[1:]
     pairs = zip(latest.items(), parts, strict=False)
-    return float(limits[0]), {key: (part.reshape(old.shape), size) for (key, (old, size)), part in pairs}
+    return float(limits[0]), cells | {
+        key: (part.reshape(old.shape), size) for (key, (old, size)), part in pairs
+    }
