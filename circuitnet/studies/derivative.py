@@ -158,6 +158,14 @@ class _Family:
             raise type(error)(
                 *(replace(each, message=lead + each.message) for each in error.problems)
             ) from None
+        gridded = [
+            key for key, (part, _) in self._base.parts.items() if getattr(part, "method", "") == "lattice"
+        ]
+        if found.is_bent and gridded:
+            raise CircuitError(
+                f"the cells of plate '{gridded[0]}' jump as '{name}' changes, so a lattice has no derivative "
+                "by it. Use 'method: boundary', or scan the parameter in steps of a cell or more."
+            )
         if found.is_bent:
             warnings.warn(
                 f"the measurements have a kink or a jump at this value of '{name}', so its derivative is not "

@@ -80,7 +80,8 @@ class Search:
         if not math.isfinite(cost) or not (gradient := self._gradient(start, cost)).any():
             return None
         # L-BFGS-B takes the gradient itself for its first step.
-        scale = float(np.linalg.norm(gradient)) / reach
+        if not (scale := float(np.linalg.norm(_free(gradient, start))) / reach):
+            return True
         history, slope = [cost], gradient
 
         def cost_and_gradient(point: Floats) -> tuple[float, Floats]:
@@ -111,8 +112,7 @@ class Search:
                 callback=stop_once_flat,
                 options={"ftol": 0, "gtol": 1e-300, "maxls": 8},
             )
-        is_free = np.where(slope > 0, self.best > 0, self.best < 1)
-        return bool(np.abs(slope * is_free).max() * self._step <= self._precision * abs(self.lowest))
+        return bool(np.abs(_free(slope, self.best)).max() * self._step <= self._precision * abs(self.lowest))
 
     def _crawl(self, reach: float) -> None:
         if not math.isfinite(self.lowest):
@@ -132,3 +132,8 @@ class Search:
             "adaptive": len(start) > 2,
         }
         minimize(cost, start, method="Nelder-Mead", options=options | {"maxiter": 10**9, "maxfev": 10**9})
+
+
+def _free(gradient: Floats, point: Floats) -> Floats:
+    """The part of a gradient that the box does not hold back."""
+    return gradient * np.where(gradient > 0, point > 0, point < 1)

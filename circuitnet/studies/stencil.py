@@ -14,7 +14,7 @@ Sampler = Callable[[float], tuple[Floats, Floats]]
 STEP = 2e-3
 """The step as a share of the change over which results are expected to bend."""
 
-_WEIGHTS = {
+_WEIGHTS: dict[tuple[int, ...], tuple[int, ...]] = {
     (-2, -1, 0, 1, 2): (1, -8, 0, 8, -1),
     (0, 1, 2, 3, 4): (-25, 48, -36, 16, -3),
     (0, -1, -2, -3, -4): (25, -48, 36, -16, 3),
@@ -91,7 +91,7 @@ def fitted(sample: Sampler, value: float) -> Differences:
     # A power of two adds to the value without rounding.
     step, shortest = 2.0 ** round(np.log2(STEP * (abs(value) or 1))), 1e-12 * abs(value)
     tried: list[Differences] = []
-    refusals = []
+    refusals: list[CircuitError] = []
     while len(tried) + len(refusals) < _MOST_TRIES and step > shortest and (not tried or tried[-1].is_bent):
         try:
             tried.append(_valid(sample, step))
@@ -106,7 +106,8 @@ def fitted(sample: Sampler, value: float) -> Differences:
     if len(tried) == 1:
         return tried[0] if refusals else _lengthened(sample, tried[0])
     errors = [each.error.max() for each in tried]
-    return tried[0] if tried[-1].clarity < _CLEAR / 100 and min(errors) > errors[0] / 10 else tried[-1]
+    is_kink = tried[-1].clarity < _CLEAR / 100 and min(errors) > errors[0] / 10
+    return tried[0] if is_kink or tried[-1].is_bent else tried[-1]
 
 
 def _lengthened(sample: Sampler, found: Differences) -> Differences:

@@ -135,6 +135,22 @@ def test_the_length_of_a_bar_at_lengths_with_different_panel_counts():
     assert found.magnetoresistance == pytest.approx(-curve.magnetoresistance / 8, rel=5e-4)
 
 
+def test_a_lattice_plate_has_derivatives_by_its_material_but_not_where_its_cells_jump():
+    network = ring(4, "m", inner=2, shift=0, sheet=10)
+    region = network.elements["p"].regions[0]
+    film = cn.Region(material={"sheet_resistance": "sheet"}, shape=region.shape)
+    network.replace("p", regions=[film], method="lattice", resolution=24)
+    check(cn.derivative(network, 0, parameter="sheet")["R"], np.log(2) / (2 * np.pi), 0.05)
+    with pytest.raises(cn.CircuitError, match="cells of plate 'p' jump"):
+        cn.derivative(network, 0, parameter="inner")
+
+
+def test_a_jump_is_reported():
+    with pytest.warns(cn.CircuitWarning, match="jump"):
+        found = cn.derivative(resistor("5 + (p > 1)", 1), 0, parameter="p")["R"]
+    assert found.error[0] > abs(found.resistance[0])
+
+
 def test_a_kink_is_reported():
     with pytest.warns(cn.CircuitWarning, match="kink"):
         found = cn.derivative(resistor("5 + abs(p)", 0), 0, parameter="p")["R"]

@@ -48,7 +48,7 @@ def test_the_quietest_hall_disc_has_45_degree_contacts(tmp_path):
         starts=2,
         workers=1,
     )
-    assert np.degrees(best.parameters["w"]) == pytest.approx(45, abs=0.05)
+    assert np.degrees(best.parameters["w"]) == pytest.approx(45, abs=0.04)
     assert (best.invalid > 0, best.at_bounds, best.unit) == (True, (), "T/Hz^0.5")
     cn.save(best.network, tmp_path / "best.yaml")
     saved = cn.load(tmp_path / "best.yaml")
