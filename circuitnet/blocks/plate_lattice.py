@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from circuitnet.arrays import Floats, Ints, Numbers, Sparse
+from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
 from circuitnet.blocks.block import PRIVATE, Block, Pieces, strongest
 from circuitnet.blocks.films import Films
 from circuitnet.blocks.laws import AnalyticLaw, constant_law, sheet_law
@@ -75,6 +75,8 @@ def tiled_block(
         )
     if sheets.mobility.any() and crossing.any():
         pieces += _crowding_resistors(tiles, edges, materials, across, np.flatnonzero(crossing))
+
+    pieces += _link_contacts(tiles, sheets, conducting)
 
     nodes = {name: body - films for name, body in layout.terminals.items()}
     nodes |= {name: metals + index for index, name in enumerate(on_film)}
@@ -147,12 +149,30 @@ def _crowding_resistors(
         return []
     films = Films(sheets, [tiles.cell[sides[places]], across[crossing[places]] % len(sheets)], interface)
     left, right = (sheets[side] for side in films.sides)
+    return [_contacts(left, right, sparse.vstack([_picking(tiles, sides[ends]), ripples], format="csr"))]
 
+
+def _link_contacts(tiles: Tiles, sheets: Sheets, conducting: Bools) -> list[Pieces]:
+    """The contact resistor on each link within a region that joins unlike Hall resistances.
+
+    Without it, a high field would make the current alternate from cell to cell. In a smooth film it changes
+    the result only as h^2.
+    """
+    sides = np.flatnonzero(tiles.twin > np.arange(len(tiles.twin)))
+    here, there = tiles.cell[sides], tiles.cell[tiles.twin[sides]]
+    hall = sheets.mobility[0] * np.where(conducting, sheets.resistance[0], 0)
+    within = conducting[here] & conducting[there] & (tiles.bodies[here] == tiles.bodies[there])
+    unlike = within & ~np.isclose(hall[here], hall[there], rtol=1e-12, atol=0)
+    if not unlike.any():
+        return []
+    return [_contacts(sheets[here[unlike]], sheets[there[unlike]], _picking(tiles, sides[unlike]))]
+
+
+def _contacts(left: Sheets, right: Sheets, currents: Sparse) -> Pieces:
     def resistance(fields: Numbers) -> Numbers:
         return interface(left.resistivity(fields), right.resistivity(fields))[None]
 
-    currents = sparse.vstack([_picking(tiles, sides[ends]), ripples], format="csr")
-    return [Pieces([_ONE], AnalyticLaw(resistance), currents, films)]
+    return Pieces([_ONE], AnalyticLaw(resistance), currents)
 
 
 def _with_lead(block: Block, node: int) -> Block:

@@ -55,6 +55,7 @@ def grow(layout: Layout, edges: Sequence[Edge], across: int) -> Quadtree:
     left, bottom, right, top = shapely.total_bounds(lines)
     pitch = max(right - left, top - bottom) / across
     rows, columns = (max(1, int(np.ceil(side / pitch - 1e-6))) for side in (top - bottom, right - left))
+    require_cells(rows * columns)
     origin = complex(left + right - columns * pitch, bottom + top - rows * pitch) / 2
     points, sizes, powers = _features(layout, edges, lines, pitch)
     slope = min(1.0, REACH / across)
@@ -92,7 +93,7 @@ def _features(
     layout: Layout, edges: Sequence[Edge], lines: np.ndarray, pitch: float
 ) -> tuple[Numbers, Floats, Floats]:
     """The points to refine toward, the size of the feature at each, and its `Edge.powers`."""
-    grading = {probe.at: 2.0 for probe in layout.probes.values()}
+    grading = {probe.at: 2.5 for probe in layout.probes.values()}
     for edge in edges:
         for end, power in zip((edge.strokes.start[0], edge.strokes.end[-1]), edge.powers, strict=True):
             if power:

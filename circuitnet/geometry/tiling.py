@@ -137,16 +137,18 @@ def _chords(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int) -
     strokes = Strokes.join([each.strokes for each in edges])
     edge = np.repeat(np.arange(len(edges)), [len(each.strokes) for each in edges])
     turns = abs(strokes.t1 - strokes.t0) / (2 * np.pi)
-    needed = np.maximum(strokes.length / tree.pitch, turns * max(24, 2 * max(tree.shape)))
-    for extra in (1, 4, 16, 64):
-        counts = np.where(strokes.curved, parts * np.ceil(extra * needed - 1e-6).clip(1), 1).astype(int)
+    # Tangent curves stay apart once their chords are equally long, since the tighter one then bends away.
+    for extra in (1, 4, 16, 64, 256):
+        needed = np.maximum(extra * strokes.length / tree.pitch, turns * max(24, 2 * max(tree.shape)))
+        counts = np.where(strokes.curved, parts * np.ceil(needed - 1e-6).clip(1), 1).astype(int)
         parent, place = runs(counts)
         chords = strokes[parent].part(place / counts[parent], (place + 1) / counts[parent])
-        lines = segments(chords.start, chords.end)
-        crossed = shapely.STRtree(lines).query(lines, "crosses")[0]
-        if not len(crossed):
+        index = shapely.STRtree(segments(chords.start, chords.end))
+        own, other = index.query(shapely.points(pairs(chords.start + chords.end) / 2), "dwithin", 1e-12)
+        tangled = np.append(index.query(index.geometries, "crosses")[0], own[own != other])
+        if not len(tangled):
             return chords, edge[parent]
-    raise _too_fine(layout, chords.start[crossed[0]])
+    raise _too_fine(layout, chords.start[tangled[0]])
 
 
 def _too_fine(layout: Layout, point: complex) -> CircuitError:

@@ -1,6 +1,5 @@
 """A device of any shape, drawn as regions and contacts, as one element."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
@@ -8,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from circuitnet.blocks.block import Block
-from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
+from circuitnet.errors import CircuitError, at, suggest
 from circuitnet.geometry.figures import Drawing, Fill
 from circuitnet.model.base import Model, Name, Text, fault
+from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, Placed, Refinement, register
 from circuitnet.model.materials import MaterialLike
-from circuitnet.model.quantity import Quantity, Rule
+from circuitnet.model.quantity import Count, Quantity, Rule, Seed
 from circuitnet.model.scope import Scope, sheets_of
 from circuitnet.model.shapes import ContactShape, LengthUnit, Point, Shape
 from circuitnet.physics.sheet import Sheets
@@ -29,10 +29,14 @@ BUILT_IN = {"insulator": Fill.VOID, "ideal_conductor": Fill.METAL}
 
 
 class Region(Model):
-    """A `shape` filled with a `material`, which may be `insulator` or `ideal_conductor`."""
+    """A `shape` filled with a `material`, which may be `insulator` or `ideal_conductor`.
+
+    With `method: lattice`, `cells` varies the material from place to place.
+    """
 
     material: MaterialLike
     shape: Shape
+    cells: Cells | None = None
 
     @property
     def _fill(self) -> Fill:
@@ -64,6 +68,9 @@ class Plate(Element):
     Each of the `regions` is painted over those before it. A contact is a shape (ideal metal that replaces the
     film under it), a `polyline` or `arc` on the film's edge, or a `point` that senses a voltage. Bare
     coordinates are in `unit`. The plate is refined until each result has the relative error `tolerance`.
+
+    With `method: lattice` it is a lattice of disks, `resolution` cells along its longer side (60 by default),
+    and `seed` fixes the random values of its regions' `cells`.
     """
 
     type: Literal["plate"] = "plate"
@@ -72,9 +79,12 @@ class Plate(Element):
     contacts: Annotated[dict[Name, ContactShape], Field(min_length=1)]
     interfaces: tuple[Interface, ...] = ()
     tolerance: Annotated[Quantity, Rule(kinds.NUMBER, "positive")] = 1e-4
-    method: Literal["boundary"] = "boundary"
+    method: Literal["boundary", "lattice"] = "boundary"
+    resolution: Count | None = None
+    seed: Seed = 0
 
     _built_in_materials: ClassVar[tuple[str, ...]] = tuple(BUILT_IN)
+    _remembers: ClassVar[int] = 12
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return list(self.contacts)
@@ -86,7 +96,19 @@ class Plate(Element):
         super()._check(scope)
         if scope.number(self.tolerance) >= 1:
             raise fault("is a relative error, so it must be below 1, such as 1e-4.", "tolerance")
+        self._check_method(scope)
         self._line_resistivities(scope)
+
+    def _check_method(self, scope: Scope) -> None:
+        # A resolution is harmless with boundary elements, and lets a file be switched between the methods.
+        if self.resolution is not None and scope.number(self.resolution) < 6:
+            raise fault("counts the cells along the plate's longer side. Give it 6 or more.", "resolution")
+        for index, region in enumerate(self.regions):
+            if region.cells is not None and self.method != "lattice":
+                raise fault("need a lattice. Give the plate 'method: lattice'.", "regions", index, "cells")
+            if region.cells is not None and region._fill is not Fill.FILM:
+                message = f"cannot vary the built-in {region.material}. Give the region a film's material."
+                raise fault(message, "regions", index, "cells")
 
     def _drawing(self, scope: Scope) -> Drawing:
         """The shapes as numbers, in the plate's unit."""
@@ -177,24 +199,36 @@ class Plate(Element):
         from circuitnet.model.plate_levels import boundary_refinement
 
         placed = Placed(name, self, scope, {})
-        paneller = self._paneller(placed)
-        with placed.locating():
-            refinement = boundary_refinement(
-                name, paneller, self._sheets(scope), scope.number(self.tolerance)
-            )
-        for note in paneller.layout.notes:
-            located = scope.locate(CircuitError(note).under("elements", name.rpartition(".")[2]))
-            warnings.warn(str(located), CircuitWarning, stacklevel=2)
-        return refinement
+        if self.method == "lattice":
+            from circuitnet.model.plate_lattice import PlateLattice
+
+            with placed.locating():
+                refinement = PlateLattice(self, scope).refinement(name)
+        else:
+            paneller, tolerance = self._paneller(placed), scope.number(self.tolerance)
+            with placed.locating():
+                refinement = boundary_refinement(name, paneller, self._sheets(scope), tolerance)
+        path = "elements", name.rpartition(".")[2]
+        notes = (CircuitError(note).under(*path) for note in self._layout(scope).notes)
+        return replace(refinement, notes=tuple(str(scope.locate(note)) for note in notes))
 
     @classmethod
     def _blocks(cls, placed: Sequence[Placed]) -> Iterable[Block]:
-        return [each.element._block(each) for each in placed]
+        return (each.element._block(each) for each in placed)
+
+    def _lattice_block(self, placed: Placed) -> Block:
+        from circuitnet.model.plate_lattice import PlateLattice
+
+        with placed.locating():
+            block = PlateLattice(self, placed.scope).block(placed.level, placed.pins)
+        return replace(block, name=placed.name)
 
     def _block(self, placed: Placed) -> Block:
         from circuitnet.blocks.plate import plate_block, plate_matrices
         from circuitnet.model.plate_levels import require_size
 
+        if self.method == "lattice":
+            return self._lattice_block(placed)
         scope, level, paneller = placed.scope, placed.level, self._paneller(placed)
         with placed.locating():
             require_size(paneller, level)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from circuitnet import limits
+from circuitnet.arrays import Ints, Numbers
 from circuitnet.blocks.block import Block
 from circuitnet.blocks.plate_lattice import tiled_block
 from circuitnet.errors import at
@@ -34,6 +35,8 @@ WARNING_ERROR = 0.05
 """With no `tolerance` given, the relative error above which a result comes with a warning."""
 
 _COSTLY = 200_000  # cells
+_LONGEST = 30_000
+"""Cells along a plate. Past it, the whole numbers of `geometry.tiling` would not be exact."""
 
 
 class PlateLattice:
@@ -45,7 +48,7 @@ class PlateLattice:
         self._across = math.ceil(resolution / parts_at(ASKED_LEVEL))
         self.edges = scope.memo(("edges", layout.drawing), lambda: find_edges(layout)[0])
         with at("resolution"):
-            require_cells(resolution)
+            limits.require(resolution, _LONGEST, "cells in a line", "Lower it.")
             self._tree = scope.memo(
                 ("quadtree", layout.drawing, self._across), lambda: grow(layout, self.edges, self._across)
             )
@@ -83,13 +86,16 @@ class PlateLattice:
 
     def sheets(self, tiles: Tiles) -> Sheets:
         """The film of each cell: its region's at the cell's centre."""
-        regions = self.layout.films[tiles.bodies]
+        return self.sheets_at(self.layout.films[tiles.bodies], self.layout.frame.outward(tiles.centres))
+
+    def sheets_at(self, regions: Ints, points: Numbers) -> Sheets:
+        """The film at points in the plate's unit, which lie in these regions."""
         parts, which = [self._plate._sheets(self._scope)], regions.copy()
         for index, film in self._varied.items():
             own = np.flatnonzero(regions == index)
             which[own] = sum(map(len, parts)) + np.arange(len(own))
             with at("regions", index):
-                parts.append(film.sheets(self.layout.frame.outward(tiles.centres[own])))
+                parts.append(film.sheets(points[own]))
         return Sheets.join(parts)[which]
 
     def block(self, level: int, pins: Mapping[str, int]) -> Block:
@@ -111,7 +117,11 @@ class PlateLattice:
         advice = f"Raise the 'resolution' of plate '{name}'."
         if "tolerance" in self._plate.model_fields_set:
             tolerance = self._scope.number(self._plate.tolerance)
-            finest = int(np.searchsorted(counts, limits.PLATE_CELLS, side="right")) - 1
+            finest = max(
+                level
+                for level, count in enumerate(counts)
+                if count <= limits.PLATE_CELLS and self._across * parts_at(level) <= _LONGEST
+            )
             advice = (
                 f"The lattice of plate '{name}' cannot be refined past {counts[finest]:,} cells (the limit "
                 f"is {limits.PLATE_CELLS:,}). Raise 'tolerance', or use 'method: boundary'."

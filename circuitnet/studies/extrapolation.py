@@ -50,6 +50,8 @@ def extrapolate(results: Sequence[Floats], level: int, order: float, *, ragged: 
     # Two limits may agree by chance, so the error is not taken to fall faster than it can.
     luck = np.abs(limits[1] - limits[2]) / 12 if len(limits) > 2 else last / 8
     if ragged:
+        # Steps of opposite signs are scatter, and not slow convergence.
+        error = np.where(steps[-1] * steps[-2] < 0, np.abs(limits[0] - limits[1]), error)
         # Scatter can spoil an extrapolation, so each pair is only asked how far off the finest result is.
         before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0]
         luck = _SCATTER * np.maximum(last * overshoot(level, order), before)
