@@ -99,13 +99,13 @@ def gradient(
     """
     netlist, monitor = checked(network), Monitor(progress, cancel)
     name, chosen = next(iter(chosen_measurements(netlist, measurement).items()))
-    tesla, refiner = one_field(netlist, field), Refiner(netlist)
+    tesla, refiner = one_field(netlist, field), Refiner(netlist, monitor)
     at_level = partial(_at_level, netlist, Question.of_measurements({name: chosen}), tesla)
     monitor.reach(0)
     if refiner:
         resistance, entries = _converged(refiner, at_level, tesla, monitor)
     else:
-        (resistance, _, _), entries = at_level(0)
+        (resistance, _, _), entries = at_level(0, monitor.part(0, 0))
     monitor.reach(1)
     parts: dict[str, Derivatives] = {}
     for (element, key), (values, _) in entries.items():
@@ -114,10 +114,10 @@ def gradient(
 
 
 def _at_level(
-    netlist: Netlist, question: Question, tesla: float, level: int
+    netlist: Netlist, question: Question, tesla: float, level: int, monitor: Monitor
 ) -> tuple[tuple[float, float, float], Entries]:
     """The resistance with its error and scale, and the derivatives."""
-    posed = pose(netlist, question, level)
+    posed = pose(netlist, question, level, monitor)
     response, overlaps = overlaps_of(posed.system, posed.ports, tesla)
     check_rounding(response, np.array([tesla]), posed.system.least)
     entries: Entries = {}
@@ -172,7 +172,7 @@ def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) 
 
     def sample(level: int, _: Bools, monitor: Monitor) -> Sample:
         monitor.reach(0)
-        (resistance, error, scale), entries = at_level(level)
+        (resistance, error, scale), entries = at_level(level, monitor)
         cells.update({key: entries.pop(key) for key in list(entries) if key[1] == "cells"})
         latest.update(entries)
         values = np.concatenate([[resistance], *(slope for slope, _ in entries.values())], axis=None)
