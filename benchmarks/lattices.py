@@ -40,11 +40,13 @@ def against_the_script(cells, link_contact):
     script *= len(FIELDS) / len(SAMPLED)
     exact = cn.sweep(lattice(cells, link_contact), FIELDS, direct=True)["R"].resistance
     print(
-        f"101 fields, {link_contact or 'ideal links'}: {ours:.2f} s; script {script:.0f} s; ratio {script / ours:.0f}"
+        f"101 fields, {link_contact or 'ideal links'}: {ours:.2f} s; "
+        f"script {script:.0f} s; ratio {script / ours:.0f}"
     )
     print(
         f"  worst deviation from refined direct solves: {abs(curve.resistance / exact - 1).max():.0e} "
-        f"(stated error {(curve.error / exact).max():.0e}); script {abs(values / exact[SAMPLED] - 1).max():.0e}"
+        f"(stated error {(curve.error / exact).max():.0e}); "
+        f"script {abs(values / exact[SAMPLED] - 1).max():.0e}"
     )
     return ours, exact
 

@@ -1,4 +1,4 @@
-"""A random 1000 x 1000 lattice: time and peak memory against the plain script, which needs minutes and 10 GB."""
+"""A random 1000 x 1000 lattice: time and peak memory against the plain script, which takes minutes."""
 
 import multiprocessing
 import resource

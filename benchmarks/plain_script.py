@@ -1,4 +1,4 @@
-"""The script that a researcher would write: nodal admittances, vectorised, and SciPy's `splu` once a field."""
+"""The script that a researcher would write: vectorised nodal admittances, and `splu` once a field."""
 
 import numpy as np
 from scipy import sparse
@@ -36,7 +36,8 @@ def resistance(sheet_resistance, mobility, field, bridges=False):
     horizontal[:, 1:-1] = vertical.size + np.arange(rows * (columns - 1)).reshape(rows, -1)
     source = vertical.size + rows * (columns - 1)
     horizontal[:, 0], horizontal[:, -1] = source, source + 1
-    nodes = np.stack([horizontal[:, 1:], vertical[:-1], horizontal[:, :-1], vertical[1:]], axis=-1).reshape(-1, 4)
+    compass = horizontal[:, 1:], vertical[:-1], horizontal[:, :-1], vertical[1:]
+    nodes = np.stack(compass, axis=-1).reshape(-1, 4)
     places = np.repeat(nodes, 4, axis=1).ravel(), np.tile(nodes, 4).ravel()
     matrix = sparse.csc_array((admittance.ravel(), places))[:-1, :-1]
     current = np.zeros(source + 1)

@@ -19,7 +19,8 @@ def quick(description):
         for pool in threadpool_info()
     }
     print(
-        f"{platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}, {', '.join(sorted(blas))}"
+        f"{platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}, "
+        f"{', '.join(sorted(blas))}"
     )
     return wanted
 

@@ -57,8 +57,8 @@ def _checked(returned: ArrayLike, size: int, field: float) -> Floats:
     z = np.atleast_2d(np.asarray(returned))
     if size < 1 or z.shape != (size, size) or z.dtype.kind not in "iuf" or not np.isfinite(z).all():
         raise CircuitError(
-            f"at {field:g} T, impedance() must return {size} x {size} finite real numbers, one row and column "
-            f"for each terminal but the last; got the shape {z.shape}."
+            f"at {field:g} T, impedance() must return {size} x {size} finite real numbers, one row and "
+            f"column for each terminal but the last; got the shape {z.shape}."
         )
     if np.linalg.eigvalsh(z + z.T)[0] < -1e-9 * np.abs(z).max():
         raise CircuitError(f"at {field:g} T, this impedance would make power. Check its signs.")

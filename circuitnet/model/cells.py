@@ -64,7 +64,7 @@ class PerCell:
             return validated(TableFile if from_file else Distribution, value)
         if hasattr(value, "units") and np.ndim(value.magnitude) and self.rule.kind:
             value = pint_magnitude(value, self.rule.kind)
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
             return self._table(value)
         return self.rule.accept(value)
 

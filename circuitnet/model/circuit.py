@@ -30,11 +30,13 @@ class Description(Model):
     """The keys that a file and an inline circuit share."""
 
     name: Text | None = None
-    parameters: dict[Annotated[str, AfterValidator(_parameter_name)], AnyQuantity] = {}
-    materials: dict[Text, Material] = {}
-    elements: dict[Name, AnyElement] = {}
+    parameters: dict[Annotated[str, AfterValidator(_parameter_name)], AnyQuantity] = Field(
+        default_factory=dict
+    )
+    materials: dict[Text, Material] = Field(default_factory=dict)
+    elements: dict[Name, AnyElement] = Field(default_factory=dict)
     connections: tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...] = ()
-    measurements: dict[Text, Measurement] = {}
+    measurements: dict[Text, Measurement] = Field(default_factory=dict)
     field: FieldLike | None = None
     metadata: Any = None
 

@@ -142,7 +142,8 @@ _E = TypeVar("_E", bound=type[Element])
 
 def register(element_type: _E) -> _E:
     """Let files name an `Element` subclass by the default of its `type` field. Works as a decorator."""
-    name = element_type.model_fields["type"].default
+    model: type[Element] = element_type
+    name = model.model_fields["type"].default
     if not isinstance(name, str):
         raise CircuitError(f"{element_type.__name__} needs a name in files, as in: type: str = 'my_element'.")
     taken = ELEMENT_TYPES.get(name, element_type)

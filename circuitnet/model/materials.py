@@ -44,8 +44,8 @@ class Material(Carrier):
 
     Give one of `sheet_resistance` (ohm); `resistivity` (ohm m) or `conductivity` (S/m) with `thickness` (m);
     `sheet_density` (1/m^2), or `density` (1/m^3) with `thickness`. Then `mobility` (m^2/(V s); 0 by default,
-    and needed with a density). `carrier: hole`, or a negative mobility, means holes. Or give `carriers`, a list
-    of such entries whose conductivity tensors add, and which may share one `thickness`.
+    and needed with a density). `carrier: hole`, or a negative mobility, means holes. Or give `carriers`, a
+    list of such entries whose conductivity tensors add, and which may share one `thickness`.
     """
 
     carriers: Annotated[tuple[Carrier, ...], Field(min_length=1)] | None = None

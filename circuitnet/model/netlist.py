@@ -245,6 +245,6 @@ def _check_probes(stamped: Stamped, loaded: Iterable[str]) -> None:
         if name in each.pins and loads[stamped.nets[each.pins[name]]] > 1:
             with each.locating("contacts", name):
                 raise fault(
-                    f"'{each.name}.{name}' is a point, which can only sense a voltage. To pass current through "
-                    "it, or wire it to another element, give it a width."
+                    f"'{each.name}.{name}' is a point, which can only sense a voltage. To pass current "
+                    "through it, or wire it to another element, give it a width."
                 )

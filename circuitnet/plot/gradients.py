@@ -33,8 +33,8 @@ def gradient(
 ) -> Axes:
     """The map of the `result` that `gradient` found for this network: red where an increase raises R.
 
-    A lattice shows each cell's derivative. A plate shows the derivative per area, which takes two more solves;
-    if the measurement senses at a point, it shows each region's mean.
+    A lattice shows each cell's derivative. A plate shows the derivative per area, which takes two more
+    solves; if the measurement senses at a point, it shows each region's mean.
 
     Args:
         element: the plate or lattice to show; by default the only one.
@@ -51,6 +51,7 @@ def gradient(
     part, scope = netlist.parts[name]
     assert isinstance(part, Plate | Lattice)
     totals = _totals(part, scope, getattr(result[name], quantity), quantity)
+    values: Floats
     if isinstance(part, Lattice):
         values = totals.reshape(part._shape(scope))
         ax, colours = axes(ax, size_for(*values.shape[::-1])), signed_colours(values)

@@ -29,8 +29,8 @@ _ROUNDING = 1e-13
 _MOST_ROUNDS = 12
 _BASIS_BYTES = 3e9
 _FACTOR_BYTES = 1600  # a mode, in a large lattice; two factors are held at once
-_STEPS = 6
-"""Steps a factor: at two solves each, they cost about as much as the factorisation."""
+_TARGET_RATIOS = (1 / 2, 2, 1 / 4, 1.4, 4)
+"""To a factor's own field. At two solves each, these steps cost about as much as the factorisation."""
 
 
 def worth_reducing(system: System, ports: Ports, fields: Floats) -> bool:
@@ -84,7 +84,7 @@ def _enrich_around(model: ReducedModel, solve: Solve, shift: int, failing: Bools
     """Improve the model at the field of a factor, and then at failing fields on both sides of it."""
     system, fields = model.system, model.fields
     others = failing & (fields != 0) & (np.abs(fields) != abs(fields[shift]))
-    ratios = np.resize([1 / 2, 2, 1 / 4, 1.4, 4, 1 / 1.4], _STEPS - 1) if others.any() else []
+    ratios = _TARGET_RATIOS if others.any() else ()
     targets = [shift, *(_nearest(fields, abs(fields[shift]) * ratio, others) for ratio in ratios)]
     for step, target in enumerate(targets):
         monitor.reach(step / len(targets))
@@ -98,8 +98,8 @@ def _certified(
 ) -> tuple[Response, Floats, Bools]:
     """The response with its error bound, each field's likely error over the tolerance, and where it holds.
 
-    The residuals of all fields span a small space: for Z = S + B A, about one direction a port. Random sums of
-    them find that space, S^-1 times those sums joins the basis, and every residual's norm is then a small
+    The residuals of all fields span a small space: for Z = S + B A, about one direction a port. Random sums
+    of them find that space, S^-1 times those sums joins the basis, and every residual's norm is then a small
     product. Fresh sums show how much has been missed.
     """
     size, random = model.size, np.random.default_rng(model.size)

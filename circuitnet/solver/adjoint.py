@@ -11,7 +11,7 @@ from circuitnet.solver.system import System
 
 
 def overlaps_of(system: System, ports: Ports, field: float) -> tuple[Response, list[list[Floats]]]:
-    """The response of a single transfer, and q_adjoint^T shape q as (shapes, pieces) for each block's pieces."""
+    """One transfer's response, and q_adjoint^T shape q as (shapes, pieces) for each block's pieces."""
     sense, drive = ports.pairs.T
     equations, solution = next(
         solutions(system, factoriser(system), np.array([field]), ports.sources(system, drive))

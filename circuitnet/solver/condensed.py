@@ -94,12 +94,12 @@ def _admittances(small: Impedances, field: float, typical: float) -> Sparse:
         matrices[part.magnitudes(coefficients) < _LEAST_INVERTED * typical] += (
             _LEAST_INVERTED * typical * np.eye(part.size)
         )
-        blocks.append(block_diagonal(np.linalg.inv(matrices)))
+        blocks.append(block_diagonal(np.linalg.inv(matrices).astype(float, copy=False)))
     return sparse.block_diag(blocks, format="csr")
 
 
 def _elimination_order(system: System, kept: Ints) -> Ints:
-    """A block's own nets follow their last mode; nets that join elements come last, in minimum-degree order."""
+    """A block's own nets follow their last mode; nets that join elements come last, by minimum degree."""
     modes = kept[kept < system.modes]
     if not len(modes) or not len(system.free):
         return kept

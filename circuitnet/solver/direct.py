@@ -28,7 +28,7 @@ class Solution:
     Attributes:
         correction: the last step of refinement, which is the size of their error or more.
         change: (fields,), the relative size of that step.
-        heat: (fields, columns), the sum of |current x voltage| over all pieces, which sets the rounding error.
+        heat: (fields, columns), |current x voltage| summed over all pieces, which sets the rounding error.
     """
 
     unknowns: Floats
@@ -46,10 +46,10 @@ class Equations:
 
     def __init__(self, system: System, fields: Floats, approximate: Solve) -> None:
         self.system, self.fields, self.approximate = system, fields, approximate
-        self._size = system.size
+        self._size, self._needs_refinement = system.size, False
 
     def solve(self, sources: Floats, transposed: bool = False) -> Solution:
-        """The solution for right-hand sides (system size, columns); `transposed` solves the adjoint problem."""
+        """The solution for right-hand sides (system size, columns), or that of the `transposed` system."""
         right = np.zeros((self._size, len(self.fields), sources.shape[1]))
         right[: self.system.size] = sources[:, None]
         return self._refined(right, transposed)
@@ -80,12 +80,10 @@ class Equations:
     def _residual(self, right: Floats, unknowns: Floats, currents: Floats, voltages: Floats) -> Floats:
         return self.system.residual(right, unknowns, self.system.impedances.gather(voltages))
 
-    _needs_refinement = False
-
     def _refined(self, right: Floats, transposed: bool) -> Solution:
         impedances = self.system.impedances
         coefficients = impedances.values(self.fields, transposed)
-        unknowns, previous = self.approximate(right, transposed), np.inf
+        unknowns, previous = self.approximate(right, transposed), np.full(len(self.fields), np.inf)
         for _ in range(30):
             currents = self._currents(unknowns)
             voltages = impedances.voltages(coefficients, currents)

@@ -48,7 +48,7 @@ class Part:
         return np.sum([each * trace for each, trace in zip(coefficients, traces, strict=True)], axis=0)
 
     def matrices(self, coefficients: Floats, stiffness: float = 0.0) -> Floats:
-        """(pieces, k, k). Pieces with no resistance get `stiffness`, which lets a loop of them be factored."""
+        """(pieces, k, k). Pieces with no resistance get `stiffness`, or their loops would be singular."""
         total = coefficients[0][:, None, None] * self.shapes[0]
         for each, shape in zip(coefficients[1:], self.shapes[1:], strict=True):
             total += each[:, None, None] * shape
@@ -137,7 +137,7 @@ class Impedances:
     def apply(self, coefficients: Coefficients, modes: Floats) -> Floats:
         """Z i, for modes of shape (modes, fields, columns).
 
-        The differences G i come first. An assembled Z would add large resistances to small ones and lose them.
+        The differences G i come first. An assembled Z would lose small resistances beside large ones.
         """
         return self.gather(self.voltages(coefficients, times(self.currents, modes)))
 

@@ -33,7 +33,7 @@ class Terms:
     slopes: Floats
 
     def apply(self, vectors: Floats) -> Floats:
-        """Z_t times one vector of modes (modes, 1), or each times its own (modes, terms); as (modes, terms)."""
+        """Each Z_t times one vector (modes, 1), or times its own (modes, terms); as (modes, terms)."""
         return self.impedances.apply(self.coefficients, vectors[..., None])[..., 0]
 
 

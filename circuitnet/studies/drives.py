@@ -36,7 +36,7 @@ class Drives:
         return [*self.voltages, *(name for name, current in self.currents.items() if current)]
 
     def on_nets(self, netlist: Netlist, stamped: Stamped, topology: Topology) -> tuple[Floats, Bools, Floats]:
-        """Each net's held voltage, whether it is held, and its injected current. Refuses drives that conflict."""
+        """Each net's held voltage, whether it is held, and its injected current. Refuses conflicts."""
         voltages, held, injected = (
             np.zeros(topology.nets),
             np.zeros(topology.nets, bool),
@@ -61,7 +61,8 @@ class Drives:
             island = topology.islands[stamped.net(name)]
             if current and abs(surplus[island]) > 1e-12 * total[island]:
                 message = (
-                    f"{surplus[island]:g} A enter and have no way out. {describe_island(name, stamped, topology)} "
+                    f"{surplus[island]:g} A enter and have no way out. "
+                    f"{describe_island(name, stamped, topology)} "
                     "Hold an electrode there at a voltage, such as 0, or draw the current off."
                 )
                 raise netlist.scope.locate(NoPathError(Problem(message, ("elements", name, "current"))))

@@ -24,6 +24,7 @@ from circuitnet.studies.refinement import FAINT, Refiner, Sample, check_rounding
 from circuitnet.studies.sweep import UnknownMeasurementError
 
 _FILM_KEYS = ("sheet_resistance", "mobility")
+_CELL = np.dtype([(key, float) for key in ("x", "y", *_FILM_KEYS)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,9 @@ class Derivatives:
         sheet_resistance: at fixed mobility, in ohm per ohm.
         mobility: by the signed mobility, at fixed sheet resistance, in ohm per m^2/(V s).
         resistance: by a resistor's value, or a contact's series resistance, in ohm per ohm.
-        cells: for a plate with `method: lattice`, a record for each cell of its finest lattice: `x` and `y` in
-            the plate's unit, `sheet_resistance` and `mobility`, each summed over the carriers. A region's own
-            value is for the same change in all its cells.
+        cells: for a plate with `method: lattice`, a record for each cell of its finest lattice: `x` and `y`
+            in the plate's unit, `sheet_resistance` and `mobility`, each summed over the carriers. A region's
+            own value is for the same change in all its cells.
     """
 
     sheet_resistance: Floats | None = None
@@ -75,7 +76,8 @@ class Gradient(Mapping[str, Derivatives]):
         return len(self._parts)
 
     def __repr__(self) -> str:
-        return f"<Gradient of {self.measurement} at {self.field:g} T, by {len(self)} element{'s' * (len(self) != 1)}>"
+        elements = f"{len(self)} element{'s' * (len(self) != 1)}"
+        return f"<Gradient of {self.measurement} at {self.field:g} T, by {elements}>"
 
 
 Entries = dict[tuple[str, str], tuple[Floats, Floats]]
@@ -138,7 +140,7 @@ def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
             regions, centres = block.cells
             columns = [centres.real, centres.imag, *slopes.sum(axis=1)[:, : len(regions)]]
             entries[names[0], "cells"] = (
-                np.rec.fromarrays(columns, names=("x", "y", *_FILM_KEYS)),
+                np.rec.fromarrays(columns, dtype=_CELL),
                 np.zeros(0),
             )
             slopes, sizes = _by_region(slopes, regions, count), _by_region(sizes, regions, count)
@@ -166,7 +168,7 @@ def _by_region(values: Floats, regions: Ints, count: int) -> Floats:
 
 
 def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) -> tuple[float, Entries]:
-    """Refine plates until R settles, and so does the change in R that a large change of any property makes."""
+    """Refine plates until R settles, and the change in R that a large change of any property makes."""
     latest: Entries = {}
     cells: Entries = {}  # they differ from level to level, so the finest are kept as they are
 
@@ -178,7 +180,8 @@ def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) 
         values = np.concatenate([[resistance], *(slope for slope, _ in entries.values())], axis=None)
         sizes = np.concatenate([[1], *(size for _, size in entries.values())], axis=None) + 1e-100
         least = max(abs(resistance), FAINT * scale)
-        return Sample(*(each[:, None] for each in (values, 10 * error / sizes, scale / sizes, least / sizes)))
+        per_size = 1 / sizes[:, None]
+        return Sample(values[:, None], 10 * error * per_size, scale * per_size, least * per_size)
 
     limits = refiner.converge(sample, np.array([tesla]), monitor)[0][:, 0]
     parts = np.split(limits, np.cumsum([1, *(slope.size for slope, _ in latest.values())]))[1:]

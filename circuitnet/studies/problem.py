@@ -63,7 +63,7 @@ class Posed:
 
 
 def pose(netlist: Netlist, question: Question, level: int = 0, monitor: Monitor = _UNWATCHED) -> Posed:
-    """Stamp the network with its plates at this `level` of refinement, and check the paths of the question."""
+    """Stamp the network with its plates at this `level` of refinement, and check the question's paths."""
     driven = np.unique(question.pairs[:, 1])
     used = [terminal for port in question.ports for terminal in port]
     loaded = {terminal for index in driven for terminal in question.ports[index]}

@@ -221,7 +221,8 @@ def test_circuits_nest_inline_and_from_files(tmp_path):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "leg.yaml").write_text(
         "parameters: {r: 1, twice: 2 * r}\n"
-        "elements: {p: {type: electrode, voltage: 9}, q: {type: electrode}, x: {type: resistor, resistance: twice}}\n"
+        "elements: {p: {type: electrode, voltage: 9}, q: {type: electrode},\n"
+        "  x: {type: resistor, resistance: twice}}\n"
         "connections: [[p, x.a], [q, x.b]]"
     )
     (tmp_path / "top.yaml").write_text(
