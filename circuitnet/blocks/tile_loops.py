@@ -8,14 +8,14 @@ further shore and each probe gets a mode that follows a path of cells to the fir
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
-from scipy.sparse.linalg import spilu
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
 from circuitnet.geometry.faces import components
+from circuitnet.geometry.strokes import pairs
 from circuitnet.geometry.tiling import Tiles
 
-_CROWDED = 60
-"""A mode that meets more modes than this is eliminated last."""
+_HALVINGS = 26
+"""Of each axis, which keeps the codes of cells exact as floats."""
 
 
 class TileLoops:
@@ -138,17 +138,18 @@ def _weights(tiles: Tiles, cell: int, point: complex) -> tuple[Ints, Floats]:
 
 
 def _elimination_order(tiles: Tiles, currents: Sparse) -> Ints:
-    """Minimum degree, which SciPy offers only as a part of a factorisation: here one that keeps nothing."""
+    """Nested dissection: a mode waits for the smallest box that holds all its cells.
+
+    A cell's code spells the halves that it lies in, across and up by turns.
+    """
+    offsets = tiles.centres - complex(tiles.start.real.min(), tiles.start.imag.min())
+    places = (pairs(offsets) / pairs(offsets).max() * (2**_HALVINGS - 1)).astype(np.int64)
+    codes = np.zeros(len(places), np.int64)
+    for bit in range(_HALVINGS):
+        codes |= (places >> bit & 1) @ np.array([2, 1]) << 2 * bit
     entries = currents.tocoo()
-    shape = len(tiles.bodies), currents.shape[1]
-    touches = sparse.csr_array((np.ones(entries.nnz), (tiles.cell[entries.row], entries.col)), shape=shape)
-    pattern = (touches.T @ touches).tocsr()
-    degrees = np.diff(pattern.indptr)
-    usual, crowded = np.flatnonzero(degrees <= _CROWDED), np.flatnonzero(degrees > _CROWDED)
-    if len(usual) > 1:
-        matrix = (pattern[usual][:, usual] + 1e9 * sparse.eye_array(len(usual))).tocsc()
-        matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-        options = {"SymmetricMode": True}
-        factor = spilu(matrix, drop_tol=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-        usual = usual[np.argsort(factor.perm_c)]
-    return np.append(usual, crowded[np.argsort(degrees[crowded], kind="stable")])
+    low, high = np.full(currents.shape[1], codes.max()), np.zeros(currents.shape[1], np.int64)
+    np.minimum.at(low, entries.col, codes[tiles.cell[entries.row]])
+    np.maximum.at(high, entries.col, codes[tiles.cell[entries.row]])
+    box = 2 ** np.frexp(low ^ high)[1].astype(np.int64)
+    return np.lexsort((box, high | (box - 1)))

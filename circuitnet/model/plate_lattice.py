@@ -18,6 +18,7 @@ from circuitnet.geometry.quadtree import grow, require_cells
 from circuitnet.geometry.tiling import Tiles, tile
 from circuitnet.model.element import Refinement
 from circuitnet.model.plate_cells import Box, VariedFilm
+from circuitnet.model.plate_levels import singular_point
 from circuitnet.model.scope import Scope
 from circuitnet.physics.sheet import Sheets
 from circuitnet.quantities.units import length_of
@@ -127,6 +128,15 @@ class PlateLattice:
                 f"is {limits.PLATE_CELLS:,}). Raise 'tolerance', or use 'method: boundary'."
             )
         costly = int(np.searchsorted(counts, _COSTLY))
+        singular = singular_point(name, self.layout, self._plate._sheets(self._scope))
         return Refinement(
-            tolerance, ORDER, 0, ASKED_LEVEL, costly, finest, False, lambda: advice, ragged=True
+            tolerance,
+            ORDER,
+            0,
+            ASKED_LEVEL,
+            costly,
+            finest,
+            bool(singular),
+            lambda: singular or advice,
+            ragged=True,
         )

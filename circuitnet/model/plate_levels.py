@@ -4,6 +4,7 @@ import numpy as np
 
 from circuitnet import limits
 from circuitnet.arrays import Floats
+from circuitnet.geometry.layout import Layout
 from circuitnet.geometry.levels import FINEST_LEVEL
 from circuitnet.geometry.painting import BARE
 from circuitnet.geometry.panels import Paneller
@@ -31,26 +32,14 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
     while finest < FINEST_LEVEL and _fits(paneller, finest + 1):
         finest += 1
     sizes = [max(paneller.counts(level).max(), paneller.crossing(level)) for level in range(FINEST_LEVEL + 1)]
-    pinches, frame = _pinches(paneller, sheets), paneller.layout.frame
-    perched = _probes_on_junctions(paneller)
-    singular = bool(pinches or perched)
+    singular, frame = singular_point(name, paneller.layout, sheets), paneller.layout.frame
     first = int(sizes[1] <= _QUICK and finest > 2)
     # Two levels cannot show slow convergence, so they serve only where a third is dear and none is feared.
     trusted = first + (1 if sizes[first + 2] > _COSTLY and not singular else 2)
 
     def obstacle() -> str:
-        if perched:
-            probe, at = next(iter(perched.items()))
-            return (
-                f"In plate '{name}', the point '{probe}' lies at {frame.name(at)}, the end of an interface, "
-                "where a field makes the potential jump. Move it to one side."
-            )
-        if pinches:
-            points = ", ".join(map(frame.name, pinches[:3])) + (" and others" if len(pinches) > 3 else "")
-            return (
-                f"In plate '{name}', unlike conductors meet at a single point, where current crowds without "
-                f"limit: {points}. Overlap them a little, or part them, as in the real device."
-            )
+        if singular:
+            return singular
         return (
             f"Plate '{name}' cannot be refined past {sizes[finest]:,} panels (the limit is "
             f"{limits.PANELS:,}). They lie closest near {frame.name(paneller.densest())}. "
@@ -58,7 +47,25 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
         )
 
     costly = int(np.searchsorted(sizes, _COSTLY))
-    return Refinement(tolerance, ORDER, first, trusted, costly, finest, singular, obstacle)
+    return Refinement(tolerance, ORDER, first, trusted, costly, finest, bool(singular), obstacle)
+
+
+def singular_point(name: str, layout: Layout, sheets: Sheets) -> str | None:
+    """The sentences that name a point at which any method converges slowly, if the plate has one."""
+    perched, pinches, frame = _probes_on_junctions(layout), _pinches(layout, sheets), layout.frame
+    if perched:
+        probe, at = next(iter(perched.items()))
+        return (
+            f"In plate '{name}', the point '{probe}' lies at {frame.name(at)}, the end of an interface, "
+            "where a field makes the potential jump. Move it to one side."
+        )
+    if pinches:
+        points = ", ".join(map(frame.name, pinches[:3])) + (" and others" if len(pinches) > 3 else "")
+        return (
+            f"In plate '{name}', unlike conductors meet at a single point, where current crowds without "
+            f"limit: {points}. Overlap them a little, or part them, as in the real device."
+        )
+    return None
 
 
 def _fits(paneller: Paneller, level: int) -> bool:
@@ -68,18 +75,17 @@ def _fits(paneller: Paneller, level: int) -> bool:
     return small and paneller.shortest(level) >= SHORTEST_PANEL
 
 
-def _probes_on_junctions(paneller: Paneller) -> dict[str, complex]:
-    faces = paneller.layout.faces
+def _probes_on_junctions(layout: Layout) -> dict[str, complex]:
+    faces = layout.faces
     junctions = faces.vertices[np.bincount(faces.tail) > 2]
-    return {name: probe.at for name, probe in paneller.layout.probes.items() if probe.at in junctions}
+    return {name: probe.at for name, probe in layout.probes.items() if probe.at in junctions}
 
 
-def _pinches(paneller: Paneller, sheets: Sheets) -> list[complex]:
+def _pinches(layout: Layout, sheets: Sheets) -> list[complex]:
     """The vertices through which current must squeeze from one wedge to another, the worst first.
 
     Around such a vertex the conductivity peaks twice; or rho_xy does, which acts alike in a field.
     """
-    layout = paneller.layout
     faces = layout.faces
     xx, xy = sheets.resistivity(np.array([1.0]))[..., 0]
     found = []

@@ -29,11 +29,14 @@ def overshoot(level: int, order: Floats | float) -> Floats | float:
     return 1 / ((parts_at(level) / parts_at(level - 1)) ** order - 1)
 
 
-def extrapolate(results: Sequence[Floats], level: int, order: float, *, ragged: bool = False) -> Limit:
+def extrapolate(
+    results: Sequence[Floats], level: int, order: float, *, ragged: bool = False, singular: bool = False
+) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
     With two, the error is their whole difference. With three, it is the step between two successive limits,
     or, if the results converge more slowly than `order`, twice the way that is left at their own pace.
+    `ragged` and `singular` are as in `Refinement`.
     """
     steps = np.diff(results[-4:], axis=0)
     limits = [results[-k] + overshoot(level + 1 - k, order) * steps[-k] for k in range(1, len(steps) + 1)]
@@ -55,4 +58,6 @@ def extrapolate(results: Sequence[Floats], level: int, order: float, *, ragged: 
         # Scatter can spoil an extrapolation, so each pair is only asked how far off the finest result is.
         before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0]
         luck = _SCATTER * np.maximum(last * overshoot(level, order), before)
+        if singular:  # its slow share of the steps may hide behind the quick one
+            luck *= overshoot(level, _SLOWEST) / overshoot(level, order)
     return Limit(limits[0], np.maximum(error, luck), shown)

@@ -79,6 +79,7 @@ class Refiner:
         # No result of a network is more accurate than the lattices in it.
         lattices = [plate for plate in self.plates if plate.ragged]
         tolerance = min(plate.tolerance for plate in lattices or self.plates)
+        singular = any(plate.singular for plate in lattices)
         first, finest = min(each.first for each in self.plates), min(each.finest for each in self.plates)
         trusted = min(finest, max(each.trusted for each in self.plates))
         active, history = np.ones(len(fields), bool), []
@@ -89,7 +90,7 @@ class Refiner:
                 (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale
             if level < trusted:
                 continue
-            limit = extrapolate(history, level, self.order, ragged=bool(lattices))
+            limit = extrapolate(history, level, self.order, ragged=bool(lattices), singular=singular)
             size = np.maximum(np.abs(limit.value), now.least)
             size = np.where(size <= 2 * limit.error, np.maximum(size, ZERO * now.scale), size)
             noise = 3 * now.error + NOISE * now.scale

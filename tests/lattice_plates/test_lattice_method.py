@@ -104,10 +104,10 @@ def test_a_dot_far_smaller_than_a_cell_is_kept():
 def test_tangent_circles():
     regions = [
         SQUARE,
-        {"material": {"sheet_resistance": 2}, "shape": cn.Circle(radius=0.4)},
+        {"material": {"sheet_resistance": 2, "mobility": 0.5}, "shape": cn.Circle(radius=0.4)},
         {"material": "insulator", "shape": cn.Circle(center=(0.1, 0), radius=0.3)},
     ]
-    assert_methods_agree([0], regions=regions)
+    assert_methods_agree([0, 2], regions=regions)
 
 
 def test_a_contact_on_the_rim_of_a_hole():
@@ -134,6 +134,15 @@ def test_interface_resistance_adds_in_series():
     materials = {"left": FILM, "right": {"sheet_resistance": 3}}
     network = device(regions, materials=materials, interfaces=interfaces, unit="um")
     assert cn.sweep(network, [0])["R"].resistance[0] == pytest.approx(0.6 + 1.2 + 2 + 5, rel=1e-9)
+
+
+@pytest.mark.parametrize("contrast", [100, 10_000])
+def test_a_checkerboard_says_where_it_fails_and_by_how_much(contrast):
+    squares = [cn.Rectangle(center=(each, each), size=(0.5, 0.5)) for each in (-0.25, 0.25)]
+    dark = {"material": {"sheet_resistance": contrast}, "shape": cn.Union(of=squares)}
+    with pytest.warns(cn.CircuitWarning, match=r"single point.*\(0, 0\)"):
+        curve = cn.sweep(device([SQUARE, dark]), [0])["R"]
+    assert abs(curve.resistance[0] - np.sqrt(contrast)) < curve.error[0]
 
 
 def test_a_film_cut_in_two_has_no_path():
