@@ -1,0 +1,73 @@
+"""The peer for plates: NGSolve at order 6, on curved meshes that are hp-refined toward the ends of contacts.
+
+The mesh is made once. Unknowns within elements are condensed away, and the contacts are reduced to a small
+admittance matrix, so that each field costs one assembly and one factorisation.
+"""
+
+import ngsolve as ng
+import numpy as np
+from netgen.geom2d import SplineGeometry
+
+ORDER = 6
+LAYERS = 6
+"""Of hp refinement, each a fifth the size of the last."""
+
+
+class Device:
+    """A mesh whose materials are `sheets`, by name (sheet resistance, mobility), with named `contacts`."""
+
+    def __init__(self, geometry, sheets, contacts, size):
+        self.mesh = ng.Mesh(geometry.GenerateMesh(maxh=size))
+        self.mesh.RefineHP(LAYERS, factor=0.2)
+        self.mesh.Curve(ORDER)
+        self.space = ng.H1(self.mesh, order=ORDER, dirichlet="|".join(contacts))
+        self.sheets, self.xx, self.xy = sheets, {}, {}
+        u, v = self.space.TnT()
+        self.form = ng.BilinearForm(self.space, condense=True)
+        for name in sheets:
+            self.xx[name], self.xy[name] = xx, xy = ng.Parameter(1), ng.Parameter(0)
+            conductivity = ng.CF((xx, -xy, xy, xx), dims=(2, 2))
+            self.form += (conductivity * ng.grad(u)) * ng.grad(v) * ng.dx(name)
+        self.lifts = []
+        for name in contacts:
+            lift = ng.GridFunction(self.space)
+            lift.Set(1, definedon=self.mesh.Boundaries(name))
+            self.lifts.append(lift.vec)
+
+    def impedance(self, field):
+        """Z against the last contact."""
+        for name, (resistance, mobility) in self.sheets.items():
+            self.xx[name].Set(1 / resistance / (1 + (mobility * field) ** 2))
+            self.xy[name].Set(mobility * field * self.xx[name].Get())
+        matrix = self.form.Assemble().mat
+        inverse = matrix.Inverse(self.space.FreeDofs(coupling=True), inverse="umfpack")
+        columns = []
+        for lift in self.lifts[:-1]:
+            currents = (matrix * (lift - inverse * (matrix * lift)).Evaluate()).Evaluate()
+            columns.append([ng.InnerProduct(currents, other) for other in self.lifts[:-1]])
+        return np.linalg.inv(np.transpose(columns))
+
+
+def square():
+    """The unit square of unit film, between two whole sides."""
+    geometry = SplineGeometry()
+    corners = [geometry.AppendPoint(*each, hpref=1) for each in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    for k, name in enumerate(("bottom", "right", "top", "left")):
+        geometry.Append(["line", corners[k], corners[(k + 1) % 4]], bc=name)
+    geometry.SetMaterial(1, "film")
+    return Device(geometry, {"film": (1, 1)}, ["left", "right"], size=0.038)
+
+
+def emr_disc(filling, width, film, shunt):
+    """A unit disc with a concentric shunt, and contacts of this angular width: east, north, south, west."""
+    geometry, names = SplineGeometry(), ["east", "north", "west", "south"]
+    angles = (np.pi / 2 * np.arange(4)[:, None] + [-width / 2, width / 2]).ravel()
+    ends = [geometry.AppendPoint(np.cos(t), np.sin(t), hpref=1) for t in angles]
+    for k, (start, stop) in enumerate(zip(angles, np.append(angles[1:], angles[0] + 2 * np.pi), strict=True)):
+        apex = np.exp(0.5j * (start + stop)) / np.cos((stop - start) / 2)
+        arc = ["spline3", ends[k], geometry.AppendPoint(apex.real, apex.imag), ends[(k + 1) % 8]]
+        geometry.Append(arc, bc="rim" if k % 2 else names[k // 2])
+    geometry.AddCircle((0, 0), filling, leftdomain=2, rightdomain=1, bc="interface")
+    geometry.SetMaterial(1, "film")
+    geometry.SetMaterial(2, "shunt")
+    return Device(geometry, {"film": film, "shunt": shunt}, ["east", "north", "south", "west"], size=0.069)
