@@ -77,6 +77,9 @@ class PlateState:
         voltages = self._voltages + overshoot * (self._voltages - coarse._voltages)
         return PlateState(self._layout, self._unit, self._resistivity, layers, voltages)
 
+    def __repr__(self) -> str:
+        return "<PlateState: potential(x, y), current_density(x, y), dissipation(x, y)>"
+
     def potential(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """The potential in volts."""
         return self._evaluate(x, y)[1]

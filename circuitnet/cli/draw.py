@@ -42,7 +42,7 @@ def draw(
     ],
     element: Element = None,
     quantity: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Colour the cells by sheet_resistance or mobility.")
+        str | None, typer.Option(metavar="NAME", help="Colour the film by sheet_resistance or mobility.")
     ] = None,
     settings: Settings = None,
 ) -> None:
@@ -68,5 +68,5 @@ def save_curves(
     picture(result, quantity="resistance", ax=first)
     for ax in others:
         picture(result, quantity="magnetoresistance", measurements=defined, ax=ax)
-    first.figure.suptitle(literal(title or ""))
+    first.figure.suptitle(literal(title or "", 70))
     save(first, path)

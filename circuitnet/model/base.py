@@ -42,7 +42,17 @@ class Model(BaseModel):
             raise explain(error, data, list(cls.model_fields)) from None
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
-        return [(key, value) for key, value in self.__dict__.items() if key in self.model_fields_set]
+        return [(key, _brief(value)) for key, value in self.__dict__.items() if key in self.model_fields_set]
+
+
+class _Summary(str):
+    __repr__ = str.__str__
+
+
+def _brief(value: Any) -> Any:
+    """A long list, such as the points of a polygon, would fill the screen."""
+    is_long = isinstance(value, tuple | dict) and len(value) > 16
+    return _Summary(f"<{len(value):,} entries>") if is_long else value
 
 
 def validated(model: Any, data: Any) -> Any:

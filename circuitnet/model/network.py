@@ -18,6 +18,7 @@ from circuitnet.model.netlist import Netlist, require_parameter
 from circuitnet.model.scope import Memory, Scope
 from circuitnet.model.slips import warn_of_slips
 from circuitnet.model.wiring import ListedWiring, Wiring
+from circuitnet.notebook import html_table
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -81,9 +82,9 @@ class Network:
         """A network from any networkx graph whose nodes each have an `element`.
 
         An edge's `terminals` is a mapping from each of its two nodes to a terminal, or a pair of full names.
-        It may be left out at an electrode, and at a disk whose node has a position `pos`: such a disk gets one
-        terminal toward each neighbour, named after it. The node (3, 4) becomes the element `3_4`. The graph's
-        own attributes may hold the other keys of a circuit file, such as `materials`.
+        It may be left out at an electrode, and at a disk whose node has a position `pos`: such a disk gets
+        one terminal toward each neighbour, named after it. The node (3, 4) becomes the element `3_4`. The
+        graph's own attributes may hold the other keys of a circuit file, such as `materials`.
         """
         elements, nets, attributes = elements_and_nets(graph)
         settings = {key: graph.graph[key] for key in _SETTINGS if key in graph.graph}
@@ -190,6 +191,11 @@ class Network:
         if not isinstance(other, Network):
             return NotImplemented
         return self._description().__dict__ == other._description().__dict__
+
+    def _repr_html_(self) -> str:
+        rows = ((name, each.type) for name, each in self.elements.items())
+        settings = ((name, f"parameter = {value}") for name, value in self.parameters.items())
+        return html_table(self, ("name", "is"), [*rows, *settings])
 
     def __repr__(self) -> str:
         types = Counter(element.type for element in self.elements.values())

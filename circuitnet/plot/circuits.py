@@ -65,7 +65,9 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
     pins, first_net = circuit.pins, len(circuit.elements)
     numbers = {name: node for node, name in enumerate(circuit.elements)} | circuit.electrodes
     given = {
-        numbers[name]: complex(*pos[:2]) for name, pos in network.graph.nodes(data="pos") if pos is not None
+        numbers[name]: complex(*data["pos"][:2])
+        for name, data in network.graph.nodes.items()
+        if "pos" in data
     }
     places = positions(pins, first_net + len(circuit.nets), given)
     headings, directions = _headings(circuit, places)
@@ -99,12 +101,11 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
     ends = np.bincount(pins.nets, minlength=len(places))
     outside = np.isin(np.arange(len(places)), list(circuit.electrodes.values()))
     for marker, size, which in (("s", 90, outside), ("o", 25, ~outside & (ends != 2) & (ends > 0))):
-        ax.scatter(
-            *pairs(places[which]).T, size * weight**2, colours[which], marker, edgecolors=INK, zorder=4
-        )
+        x, y = pairs(places[which]).T
+        ax.scatter(x, y, size * weight**2, c=colours[which], marker=marker, edgecolors=INK, zorder=4)
 
     if first_net + len(circuit.electrodes) <= MOST_LABELS:
-        drawing = shapely.union_all([*map(shapely.Polygon, shapes), *shapely.linestrings(pairs(wires))])
+        drawing = shapely.union_all([*map(shapely.Polygon, shapes), *map(shapely.LineString, pairs(wires))])
         label(ax, _names(circuit, netlist, state, places, wires, shapes), drawing, point)
     else:
         label(
@@ -201,7 +202,8 @@ def _names(
     names: list[tuple[str, Any]] = []
     for name, node in circuit.electrodes.items():
         volts = state.voltages.get(name) if state else None
-        names.append((name if volts is None else f"{name}\n{_rounded(volts, 'V')}", places[node]))
+        marker = shapely.Point(pairs(places[node])).buffer(0.1)
+        names.append((name if volts is None else f"{name}\n{_rounded(volts, 'V')}", marker))
     for node, (name, each) in enumerate(circuit.elements.items()):
         value = (
             f"\n{_rounded(netlist.scope.number(each.resistance), 'Ω')}" if isinstance(each, Resistor) else ""

@@ -19,7 +19,6 @@ from circuitnet.errors import CircuitError, suggest
 from circuitnet.files.writing import write_atomically
 
 SIZE = (6.4, 4.8)  # inches
-_LONGEST_NAME = 40
 _UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -50,9 +49,9 @@ def size_for(width: float, height: float) -> tuple[float, float]:
     return max(width * inches, 2.5) + 2.2, max(height * inches, 2.2) + 0.9
 
 
-def literal(name: str) -> str:
+def literal(name: str, longest: int = 40) -> str:
     """A user's name as text that matplotlib prints as it stands, cut short if it would crowd the picture."""
-    short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    short = name if len(name) <= longest else name[: longest - 1] + "…"
     return "".join(c if c.isprintable() else " " for c in short).replace("$", r"\$")
 
 

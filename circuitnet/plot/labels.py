@@ -1,6 +1,6 @@
 """Names beside the things that they name, clear of the drawing and of each other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,13 +18,18 @@ _DIRECTIONS = np.exp(2j * np.pi * np.array([4, 12, 0, 8, 2, 6, 10, 14, 1, 3, 5, 
 _GAPS = np.array([5, 14, 26, 42])  # points
 
 
-def to_scale(ax: Axes, bounds: Sequence[float]) -> float:
+def to_scale(ax: Axes, bounds: Iterable[float]) -> float:
     """Show (left, bottom, right, top) with equal scales. Returns the rough size there of a point of type."""
     left, bottom, right, top = bounds
-    margin = 0.03 * max(right - left, top - bottom)
-    ax.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin), aspect="equal")
-    room = ax.get_position(original=True).transformed(ax.figure.transSubfigure).size * 72 / ax.figure.dpi
-    return 1.2 * max((right - left) / room[0], (top - bottom) / room[1])
+    width, height = right - left, top - bottom
+    # A slender drawing gets room across it, for the ticks and the colour bar.
+    across, up = (
+        max(0.03 * max(width, height), (other / 5 - own) / 2)
+        for own, other in ((width, height), (height, width))
+    )
+    ax.set(xlim=(left - across, right + across), ylim=(bottom - up, top + up), aspect="equal")
+    room = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return 1.3 * max(width / room.width, height / room.height) * ax.figure.dpi / 72
 
 
 def label(ax: Axes, names: Sequence[tuple[str, Any]], drawing: Any, point: float) -> None:
@@ -35,12 +40,15 @@ def label(ax: Axes, names: Sequence[tuple[str, Any]], drawing: Any, point: float
         drawing: a shapely geometry that the names keep off, if they can.
         point: the size of a point of type, from `to_scale`.
     """
-    shapes = [each if isinstance(each, shapely.Geometry) else shapely.Point(pairs(each)) for _, each in names]
-    marks, taken = shapely.union_all(shapely.buffer(shapes, 3 * point)), []
+    shapes: list[Any] = [
+        each if isinstance(each, shapely.Geometry) else shapely.Point(pairs(each)) for _, each in names
+    ]
+    marks = shapely.union_all(shapely.buffer(shapes, 3 * point))
+    taken: list[Any] = []
     shapely.prepare([drawing, marks])
     for (name, _), shape in zip(names[:MOST_LABELS], shapes, strict=False):
         rows = [literal(row) for row in name.split("\n")]
-        half = FONT * point * complex(0.31 * max(map(len, rows)) + 0.2, 0.65 * len(rows))
+        half = FONT * point * complex(0.33 * max(map(len, rows)) + 0.2, 0.65 * len(rows))
         start = centre = complex(*shape.point_on_surface().coords[0])
         gap = 0
         if not shape.contains(_boxes(centre, half)):

@@ -1,6 +1,7 @@
 """A lattice: as disks while they can be told apart, and as an image beyond that. Lengths are in cells."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import shapely
@@ -22,7 +23,6 @@ from circuitnet.plot.streamlines import draw_streamlines, lattice_streamlines
 MOST_DISKS = 40
 """Along a side."""
 
-_LONGEST_ARROW = 0.85
 _OUTWARD = {"left": -1, "right": 1, "top": 1j, "bottom": -1j}
 _PIXELS = 1000
 _SLENDEREST = 12
@@ -53,7 +53,7 @@ def cell_property(sheets: Sheets, quantity: str | None) -> tuple[Floats, Colours
     conducting = np.isfinite(sheets.resistance).any(axis=0)
     if quantity is None:
         quantity = "mobility" if np.ptp(sheets.mobility, axis=1).any() else "sheet_resistance"
-    title = _PROPERTIES[choice(quantity, _PROPERTIES, "property of the cells")]
+    title = _PROPERTIES[choice(quantity, _PROPERTIES, "property")]
     values = np.where(conducting, mobility if quantity == "mobility" else xx, np.nan)
     if (values < 0).any() and (values > 0).any():
         return values, signed_colours(values), title
@@ -94,37 +94,39 @@ def cell_map(ax: Axes, values: Floats, colours: Colours) -> None:
     centres = np.stack([column + 0.5, rows - row - 0.5], axis=1)
     links = [[centre - step, centre + step] for centre in centres for step in 0.5 * np.eye(2)]
     ax.add_collection(LineCollection(links, colors=METAL, linewidths=1, zorder=0.5))
-    placing = {"units": "xy", "offsets": centres, "offset_transform": ax.transData}
+    placing: dict[str, Any] = {"units": "xy", "offsets": centres, "offset_transform": ax.transData}
     disks = EllipseCollection(0.88, 0.88, 0, edgecolors=METAL, linewidths=0.3, **placing, **colours.options)
     disks.set_array(values[row, column])
     ax.add_collection(disks)
 
 
 def _arrows(ax: Axes, along_x: Floats, along_y: Floats) -> None:
-    """The area of each arrow is in proportion to the current in its link."""
+    """The area of each arrow is in proportion to its link's current, but for the few strongest."""
     rows = len(along_x)
     (row_x, column_x), (row_y, column_y) = np.indices(along_x.shape), np.indices(along_y.shape)
     places = np.append(column_x + 1j * (rows - row_x - 0.5), column_y + 0.5 + 1j * (rows - row_y))
     currents = np.append(along_x, 1j * along_y)
     shown = abs(currents) > 1e-3 * abs(currents).max()
-    if shown.any():
-        arrows = currents[shown] / np.sqrt(abs(currents[shown]) * abs(currents).max())
-        size = min(_LONGEST_ARROW, 0.3 + 0.05 * max(along_x.shape))
-        shape = {
-            "width": 0.17 * size,
-            "headwidth": 3.2,
-            "headlength": 3,
-            "headaxislength": 2.7,
-            "minshaft": 1.96,
-        }
-        scaling = {"units": "xy", "scale": 1 / size, "minlength": 0, "pivot": "middle"}
-        ax.quiver(*pairs(places[shown]).T, *pairs(arrows).T, color=INK, zorder=4, **shape, **scaling)
+    if not shown.any():
+        return
+    strengths = abs(currents[shown])
+    full = min(strengths.max(), 2 * np.percentile(strengths, 90))
+    arrows = currents[shown] / strengths * np.sqrt(np.minimum(strengths / full, 1))
+    size = _arrow_size(len(along_x), along_y.shape[1])
+    head: dict[str, Any] = {"headwidth": 3, "headlength": 2.5, "headaxislength": 2.3, "minshaft": 1.95}
+    shaft: dict[str, Any] = {"units": "xy", "scale": 1 / size, "width": 0.2 * size, "minlength": 0}
+    ax.quiver(*pairs(places[shown]).T, *pairs(arrows).T, color=INK, pivot="middle", zorder=4, **head, **shaft)
+
+
+def _arrow_size(rows: int, columns: int) -> float:
+    """The longest arrow, in cells."""
+    return min(0.85, 0.3 + 0.05 * max(rows, columns))
 
 
 def outline(ax: Axes, lattice: Lattice, scope: Scope, used: Collection[str]) -> Axes:
     """Draw the bus bars, name them and the `used` terminals, and set the axes to scale."""
     rows, columns = lattice._shape(scope)
-    margin = min(_LONGEST_ARROW, 0.35 + 0.05 * max(rows, columns)) / 2  # for the outer arrows
+    margin = _arrow_size(rows, columns) / 2  # for the outer arrows
     names = []
     if lattice.bus_bars:
         names = [("left", -margin + 0.5j * rows), ("right", columns + margin + 0.5j * rows)]

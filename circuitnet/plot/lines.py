@@ -50,6 +50,7 @@ def curves(
         values = getattr(curve, choice(quantity, LABELS, "quantity"))
         with np.errstate(divide="ignore", invalid="ignore"):
             per_ohm = {"resistance": 1, "magnetoresistance": abs((1 + values) / curve.resistance)}
+        per_ohm["magnetoresistance"] *= curve.field != 0  # where it is zero by definition
         bands = [(curve.error * per_ohm[quantity], _ERROR)] if quantity in per_ohm else []
         _line(ax, curve.field, values, bands, name)
     return _finished(ax, quantity, [])
@@ -129,12 +130,14 @@ def _choose_scales(ax: Axes, lines: list[Line2D]) -> None:
         ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(fields[fields > 0].min())), linscale=0.5)
     known = values[np.isfinite(values) & ~(by_ratio & (fields == 0) & (values == 0))]
     if known.size and known.min() > 0 and known.max() > 100 * known.min():
-        ax.set_yscale("log", nonpositive="mask")
-    elif known.size and known.min() <= 0:
+        ax.set_yscale("log")
+        # A band may reach down to zero, and must not take the axis with it.
+        ax.set_ylim(known.min() / 2, ax.dataLim.y1 * 2)
+    elif known.size and known.min() <= 0 and ax.get_yscale() == "log":
         ax.set_yscale("linear")
-    ax.autoscale_view()
-    # A curve that is constant to rounding must look constant.
-    if known.size and 0 < np.ptp(known) < 1e-9 * abs(known).max():
+        ax.autoscale()
+    elif known.size and 0 < np.ptp(known) < 1e-9 * abs(known).max():
+        # A curve that is constant to rounding must look constant.
         ax.update_datalim([(fields[0], known[0] * 0.95), (fields[0], known[0] * 1.05)])
         ax.autoscale_view()
     plain_ticks(ax.xaxis)

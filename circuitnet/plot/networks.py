@@ -30,16 +30,17 @@ def draw(
     Args:
         element: the plate or lattice to show. By default it is the whole circuit, unless that is only one of
             these and electrodes.
-        quantity: sheet_resistance or mobility, to colour the cells by. By default the mobility, if it varies.
+        quantity: sheet_resistance or mobility, to colour the film by. By default the mobility if cells vary
+            it, else the resistance; a plate with no `cells` is coloured by material.
     """
     netlist = checked(network)
     is_alone = sum(not isinstance(part, Electrode) for part, _ in netlist.parts.values()) == 1
     name = chosen_element(netlist, element) if is_alone or element is not None else None
     part: Any
     part, scope = netlist.parts[name] if name else (None, netlist.scope)
-    if quantity is not None and not isinstance(part, Lattice):
+    if quantity is not None and name is None:
         raise CircuitError(
-            f"only cells are coloured by {quantity!r}. Name a lattice as the element, or leave it out."
+            f"a circuit has no {quantity!r} to colour. Name a plate or a lattice as the element."
         )
     if name is None:
         ax = draw_circuit(ax, network, None)
@@ -48,8 +49,8 @@ def draw(
             if isinstance(part, Lattice):
                 ax = draw_lattice(ax, part, scope, quantity, used_terminals(netlist, name))
             else:
-                ax = draw_plate(ax, part, scope)
-    ax.set_title(literal(element or network.name or ""))
+                ax = draw_plate(ax, part, scope, quantity)
+    ax.set_title(literal(element or network.name or "", 56))
     return ax
 
 
@@ -88,7 +89,7 @@ def operating_point(
                 raise _mismatch()
             ax = plate_map(ax, part, scope, inside, quantity)
     title = element or network.name
-    ax.set_title(f"{literal(title) + ' at ' if title else 'B = '}{EngFormatter('T')(state.field)}")
+    ax.set_title(f"{literal(title, 48) + ' at ' if title else 'B = '}{EngFormatter('T')(state.field)}")
     return ax
 
 

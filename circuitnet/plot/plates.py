@@ -17,10 +17,12 @@ from circuitnet.blocks.plate_inside import PlateState
 from circuitnet.geometry.figures import Fill
 from circuitnet.geometry.layout import Layout
 from circuitnet.model.plate import Plate
+from circuitnet.model.plate_lattice import PlateLattice
 from circuitnet.model.scope import Scope
 from circuitnet.plot.figures import axes, legend, literal, size_for
 from circuitnet.plot.labels import label, to_scale
-from circuitnet.plot.mesh import mesh_of
+from circuitnet.plot.lattices import cell_property
+from circuitnet.plot.mesh import Mesh, mesh_of
 from circuitnet.plot.scales import INK, METAL, PALETTE, level_colours, plain_ticks, strength_colours
 from circuitnet.plot.streamlines import draw_streamlines, plate_streamlines
 
@@ -34,10 +36,38 @@ _HATCHES = ("", "//", "..", "xx")
 _MOST_MATERIALS = len(_TINTS) * len(_HATCHES)
 
 
-def draw_plate(ax: Axes | None, plate: Plate, scope: Scope) -> Axes:
-    """Each material in its own colour, with a legend."""
+def draw_plate(ax: Axes | None, plate: Plate, scope: Scope, quantity: str | None) -> Axes:
+    """The film by its materials, or by the values of a property if that is asked for or cells vary it."""
+    ax = plate_axes(ax, plate._layout(scope))
+    if quantity is not None or any(region.cells for region in plate.regions):
+        _paint_property(ax, plate, scope, quantity)
+    else:
+        _paint_materials(ax, plate, scope)
+    return outline(ax, plate, scope)
+
+
+def _paint_property(ax: Axes, plate: Plate, scope: Scope, quantity: str | None) -> None:
+    mesh = _mesh(plate, scope)
+    x, y = mesh.samples
+    regions = mesh.layout.region_at(x, y)
+    on_film = np.isin(regions, mesh.layout.films)
+    if plate.method == "lattice":
+        sheets = PlateLattice(plate, scope).sheets_at(regions[on_film], (x + 1j * y)[on_film])
+    else:
+        sheets = plate._sheets(scope)[regions[on_film]]
+    values = np.full(len(x), np.nan)
+    values[on_film], colours, title = cell_property(sheets, quantity)
+    mesh.paint(ax, values, colours)
+    colours.bar(ax, title)
+
+
+def _mesh(plate: Plate, scope: Scope) -> Mesh:
+    """Cells that vary need more points, and their values come cheaper than those of boundary elements."""
+    return mesh_of(plate._layout(scope), 16_000 if any(region.cells for region in plate.regions) else 2500)
+
+
+def _paint_materials(ax: Axes, plate: Plate, scope: Scope) -> None:
     layout = plate._layout(scope)
-    ax = plate_axes(ax, layout)
     keys: dict[str, dict[str, Any]] = {}
     for region in layout.regions:
         if region.fill is Fill.FILM:
@@ -50,7 +80,6 @@ def draw_plate(ax: Axes | None, plate: Plate, scope: Scope) -> Axes:
     if any(shapely.area(each) for each in _metal(layout)):
         entries.append((Patch(facecolor=METAL), " ideal conductor"))
     legend(ax, entries, outside=True)
-    return outline(ax, plate, scope)
 
 
 def _material_name(material: Any, scope: Scope) -> str:
@@ -64,7 +93,7 @@ def _material_name(material: Any, scope: Scope) -> str:
 def plate_map(ax: Axes | None, plate: Plate, scope: Scope, state: PlateState, quantity: str) -> Axes:
     """A quantity of the plate's `state` in colour, under the streamlines."""
     layout = plate._layout(scope)
-    ax, mesh = plate_axes(ax, layout), mesh_of(layout)
+    ax, mesh = plate_axes(ax, layout), _mesh(plate, scope)
     values = getattr(state, quantity)(*mesh.samples)
     values = np.hypot(*values) if quantity == "current_density" else values
     if quantity == "potential":
@@ -110,7 +139,7 @@ def outline(ax: Axes, plate: Plate, scope: Scope) -> Axes:
     label(ax, [(name, _anchor(shape)) for name, shape in layout.contacts.items()], drawing, point)
     symbol = literal({"um": "µm"}.get(plate.unit, plate.unit))
     ax.set(xlabel=f"x ({symbol})", ylabel=f"y ({symbol})")
-    ax.locator_params(nbins=6)
+    ax.locator_params(nbins="auto", steps=[1, 2, 5, 10])
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
     return ax

@@ -81,7 +81,7 @@ def _island(graph: sparse.csr_array, pins: Pins, relax: bool) -> Numbers:
         start = places.view(float) + random.normal(0, shake, 2 * len(places))
         best = minimize(_strain, start, (distances, pins), "L-BFGS-B", jac=True, options={"maxiter": 200})
         found = np.ascontiguousarray(best.x).view(complex)
-        wires = shapely.linestrings(pairs(found[np.stack([pins.elements, pins.nets], axis=1)]))
+        wires = np.asarray(shapely.linestrings(pairs(found[np.stack([pins.elements, pins.nets], axis=1)])))
         attempts.append((best.fun + shapely.crosses(wires, wires[:, None]).sum() / 2, found))
     places = min(attempts, key=lambda attempt: attempt[0])[1]
     return places if pins.directions.any() else _turned(places, pins)

@@ -1,6 +1,7 @@
 """Lines of current, with the same current between every two neighbours."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
@@ -41,8 +42,17 @@ def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
     if heads:
         start, end = np.transpose(heads)
         step = np.exp(1j * np.angle(end - start))
-        shape = {"width": 0.01, "headwidth": 5, "headlength": 7, "headaxislength": 6, "pivot": "middle"}
-        ax.quiver(*pairs(start).T, *pairs(step).T, color=INK, units="inches", scale=14, zorder=2, **shape)
+        shape: dict[str, Any] = {"headwidth": 6, "headlength": 8, "headaxislength": 7, "pivot": "middle"}
+        ax.quiver(
+            *pairs(start).T,
+            *pairs(step).T,
+            color=INK,
+            units="inches",
+            width=0.01,
+            scale=12,
+            zorder=2,
+            **shape,
+        )
 
 
 def lattice_streamlines(current_x: Floats, current_y: Floats) -> list[Numbers]:
@@ -78,15 +88,13 @@ def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
     sides = np.append(np.flatnonzero(twins > np.arange(len(twins))), shore)
     start, end = mesh.points[tails[sides]], mesh.points[heads[sides]]
     centres = mesh.points[mesh.triangles].mean(axis=1)[sides // 3]
-    on_shore, middles = np.isin(mesh.triangles, mesh.shore), (start + end) / 2
+    on_shore, middles = np.isin(mesh.triangles, mesh.shore).sum(axis=1) > 0, (start + end) / 2
     middles += (
         (centres - middles) / 4 * (np.isin(tails[sides], mesh.shore) & np.isin(heads[sides], mesh.shore))
     )
     j_x, j_y = density(middles.real, middles.imag)
     leaving = np.zeros(len(twins))
-    leaving[sides] = _conserved(
-        j_x + 1j * j_y, end - start, sides // 3, twins[sides] // 3, on_shore.any(axis=1)
-    )
+    leaving[sides] = _conserved(j_x + 1j * j_y, end - start, sides // 3, twins[sides] // 3, on_shore)
     leaving[twins[sides[: -len(shore)]]] = -leaving[sides[: -len(shore)]]
 
     total = np.maximum(np.bincount(metals, -leaving[shore]), 0).sum()
@@ -97,13 +105,15 @@ def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
         lines = []
         for own in (shore[metals == metal] for metal in np.unique(metals)):
             # A line starts wherever the current that has left the metal so far rises past a whole number.
-            running = np.append(0, np.cumsum(-leaving[own])) * count / total
-            running += 0.5 - running.min()
+            running = 0.5 + np.append(0, np.cumsum(-leaving[own])) * count / total
             passed = np.maximum(np.diff(np.floor(running)), 0).astype(int)
             for k, nth in zip(*runs(passed), strict=True):
                 share = (np.floor(running[k]) + 1 + nth - running[k]) / (running[k + 1] - running[k])
                 route, shares = _route(own[k], share, leaving, twins)
-                lines.append(mesh.points[tails[route]] * (1 - shares) + mesh.points[heads[route]] * shares)
+                if route[-1] not in own:  # current runs downhill, so a line that comes back is noise
+                    lines.append(
+                        mesh.points[tails[route]] * (1 - shares) + mesh.points[heads[route]] * shares
+                    )
         return lines
 
     lines = traced(LINES)

@@ -14,6 +14,7 @@ from circuitnet.model.lumped import Impedance
 from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.model.quantity import Rule
+from circuitnet.notebook import html_table
 from circuitnet.quantities import kinds
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.studies.problem import Question, checked, one_field
@@ -59,6 +60,10 @@ class ImpedanceMatrix:
         """
         names = tuple(name.replace(".", "_") for name in self.terminals)
         return Impedance(terminals=names, S=self.S.tolist(), A=self.A.tolist(), mobility=self.mobility)
+
+    def _repr_html_(self) -> str:
+        rows = ((name, *row) for name, row in zip(self.terminals, self.Z, strict=False))
+        return html_table(self, (f"Z (Ω) against {self.terminals[-1]}", *self.terminals[:-1]), rows)
 
     def __repr__(self) -> str:
         names = ", ".join(self.terminals) if len(self.terminals) <= 8 else f"{len(self.terminals)} terminals"

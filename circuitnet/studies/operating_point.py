@@ -14,6 +14,7 @@ from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
 from circuitnet.model.netlist import Netlist, Stamped
 from circuitnet.model.network import Network
 from circuitnet.model.quantity import Rule
+from circuitnet.notebook import html_table
 from circuitnet.quantities import kinds
 from circuitnet.solver.direct import ROUNDING, solutions
 from circuitnet.solver.factors import factoriser
@@ -54,6 +55,11 @@ class OperatingPoint:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_insides": {}}
+
+    def _repr_html_(self) -> str:
+        names = sorted(self.voltages, key=lambda name: name not in self.currents)
+        rows = ((name, self.voltages[name], self.currents.get(name, np.nan)) for name in names)
+        return html_table(self, ("terminal", "voltage (V)", "from outside (A)"), rows)
 
     def __repr__(self) -> str:
         return f"<OperatingPoint at {self.field:g} T: {self.power:.6g} W, {len(self.voltages)} terminals>"

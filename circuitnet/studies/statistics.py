@@ -8,6 +8,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints
 from circuitnet.errors import suggest
+from circuitnet.notebook import html_table
 from circuitnet.studies.sweep import UnknownMeasurementError
 
 
@@ -104,6 +105,13 @@ class Ensemble(Mapping[str, CurveStatistics]):
 
     def __len__(self) -> int:
         return len(self._curves)
+
+    def _repr_html_(self) -> str:
+        header, columns = ["field (T)"], [self.field]
+        for name, each in self.items():
+            header += [f"{name}: mean (Ω)", "stderr", "mean R/R(0) − 1", "stderr"]
+            columns += [v for q in (each.resistance, each.magnetoresistance) for v in (q.mean, q.stderr)]
+        return html_table(self, header, zip(*columns, strict=True))
 
     def __repr__(self) -> str:
         names = ", ".join([*self, *self.observables])

@@ -9,6 +9,7 @@ import numpy as np
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, suggest
 from circuitnet.model.network import Network
+from circuitnet.notebook import html_table
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.solver.ports import Response
 from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
@@ -59,6 +60,11 @@ class Curves(Mapping[str, Curve]):
 
     def __len__(self) -> int:
         return len(self._curves)
+
+    def _repr_html_(self) -> str:
+        header = ["field (T)", *(f"{name}{key}" for name in self for key in (" (Ω)", ": R/R(0) − 1"))]
+        columns = [values for each in self.values() for values in (each.resistance, each.magnetoresistance)]
+        return html_table(self, header, zip(self.field, *columns, strict=True))
 
     def __repr__(self) -> str:
         span = f"{len(self.field)} fields from {self.field[0]:g} to {self.field[-1]:g} T"
