@@ -26,6 +26,7 @@ from circuitnet.geometry.figures import (
     extremes,
     outlines,
 )
+from circuitnet.geometry.rounding import rounding_play
 from circuitnet.geometry.strokes import Strokes, pairs
 
 BARE = -1
@@ -65,7 +66,7 @@ class Frame:
 
 
 def frame_of(drawing: Drawing) -> Frame:
-    """Snap at a millionth of the film's size, or less if something that fine was drawn on purpose."""
+    """Snap at a millionth of the film's size, more if coordinates are rounded, less for a finer shape."""
     films = [extremes(figure) for figure, fill in drawing.regions if fill is Fill.FILM]
     points = np.concatenate([np.zeros(0, complex), *films])
     size = extent(points)
@@ -78,7 +79,8 @@ def frame_of(drawing: Drawing) -> Frame:
             f"a film of size {size:.3g} at a distance {abs(origin):.3g} from the origin is lost in rounding."
         )
         raise CircuitError(Problem(f"{message} Move it nearer, or choose another unit.", ("regions",)))
-    widths = [_width(each, size) for figure in _figures(drawing).values() for each in outlines(figure)]
+    drawn = [each for figure in _figures(drawing).values() for each in outlines(figure)]
+    widths = [_width(each, size) for each in drawn]
     for _, curve in drawing.contacts:
         if isinstance(curve, Line):
             widths.append(extent(np.array(curve.points)))
@@ -86,8 +88,10 @@ def frame_of(drawing: Drawing) -> Frame:
             widths.append(curve.radius * (curve.stop - curve.start))
     deliberate = min((width / size for width in widths if width > 100 * FINEST_SNAP * size), default=1)
     # A layout's grid shifts slanted sides that abut, while a gap drawn on purpose is at least one step.
-    snap = max(SNAP, min(0.99 * coarsest_grid(drawing) / size, COARSEST_SNAP))
-    return Frame(origin, size, max(min(snap, deliberate / 100), rounding))
+    grid = coarsest_grid(drawing)
+    snap = max(SNAP, min(0.99 * grid / size, COARSEST_SNAP))
+    play = 0 if grid else rounding_play([each.points for each in drawn if isinstance(each, Ring)], size)
+    return Frame(origin, size, max(min(snap, deliberate / 100), min(play, deliberate / 10), rounding))
 
 
 def no_film() -> CircuitError:

@@ -1,0 +1,53 @@
+"""Recognise polygons that were meant to touch, and miss only because their coordinates have few digits.
+
+Equal numbers round alike, so sides along the axes stay together. A corner on a slanted side does not.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from circuitnet.arrays import Numbers
+from circuitnet.geometry.strokes import dots, pairs, segments
+
+WIDEST_MISS = 1.5e-4
+"""As a share of the film's size. A wider gap is always taken as drawn."""
+
+
+def rounding_play(rings: Sequence[Numbers], size: float) -> float:
+    """The distance that closes each miss which rounding explains, as a share of `size`; 0 if none does."""
+    if len(rings) < 2:
+        return 0
+    owner = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    start = (np.concatenate(rings) - rings[0][0]) / size
+    end = (np.concatenate([np.roll(ring, -1) for ring in rings]) - rings[0][0]) / size
+    slanted = np.flatnonzero(abs(pairs(end - start)).min(axis=1) > 1e-9)
+    corners, sides = dots(start), segments(start[slanted], end[slanted])
+    corner, side = shapely.STRtree(sides).query(corners, "dwithin", WIDEST_MISS)
+    foreign = owner[corner] != owner[slanted[side]]
+    corner, side = corner[foreign], side[foreign]
+    if not len(corner):
+        return 0
+    miss = shapely.distance(corners[corner], sides[side])
+    steps = np.array([_typed_step(ring) for ring in rings]) / size
+    # The corner and the side may each have moved by half a step in x and in y.
+    play = 2 * np.minimum(steps[owner[corner]], steps[owner[slanted[side]]])
+    return float(np.minimum(play, 4 * miss)[miss <= play].max(initial=0))
+
+
+def _typed_step(ring: Numbers) -> float:
+    """The worth of the last digit of a polygon's corners, or of the centre that places a turned rectangle."""
+    noise = 16 * np.finfo(float).eps * abs(ring).max()
+    typed = [ring, ring.mean(keepdims=True)] if len(ring) == 4 else [ring]
+    return max(_last_digit(abs(pairs(points)).ravel(), noise) for points in typed)
+
+
+def _last_digit(values: Numbers, noise: float) -> float:
+    """Judged by the largest values, which are the coarsest if all have as many significant digits."""
+    if values.max() <= noise:
+        return np.inf
+    steps = 10.0 ** (np.floor(np.log10(values.max())) - np.arange(12))
+    largest = values[values >= steps[0] - noise, None]
+    fits = (abs(largest - steps * np.rint(largest / steps)) <= noise).all(axis=0)
+    return float(steps[fits].max(initial=0))
