@@ -129,8 +129,7 @@ def lay_out(drawing: Drawing) -> Layout:
     if not np.isin(beside, film_paints).any():
         raise no_film()
     strokes, beside, notes = lay_curves(drawing, frame, strokes, beside)
-    if coarsest_grid(drawing):
-        notes += hairline_gaps(frame, strokes, beside)
+    notes += hairline_gaps(frame, strokes, beside, on_grid=coarsest_grid(drawing) > 0)
     spots = _land_spots(drawing, frame, strokes, beside)
     if spots:
         stroke, fraction, distance = strokes.nearest(np.array(list(spots.values())))

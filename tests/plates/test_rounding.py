@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from plates.drawings import box, curve, film, line, polygon
 
+import circuitnet as cn
+
 FIELDS = np.array([0, 40])
 SQUARE = np.hypot(1, FIELDS)
 
@@ -48,9 +50,22 @@ def test_turned_rectangles_with_rounded_centres(typist):
     assert curve(halves, typist.ends(), FIELDS).resistance == pytest.approx(SQUARE, rel=3e-4)
 
 
-@pytest.mark.parametrize("style, turn", [(".5f", 0), (".9f", 0.7), (".17g", 0.7)])
-def test_a_gap_that_rounding_cannot_explain_is_kept(style, turn):
-    typist = Typist(style, turn)
+def square_beside_a_shunt(typist, *more):
     shunt = (film(1e-3), typist.block(0.2, 1.00002, 0.8, 1.5))
-    found = curve([(film(), typist.block(0, 0, 1, 1)), shunt], typist.ends(), FIELDS)
-    assert found.resistance == pytest.approx(SQUARE, rel=1e-4)
+    return curve([(film(), typist.block(0, 0, 1, 1)), shunt, *more], typist.ends(), FIELDS).resistance
+
+
+def test_a_gap_along_an_axis_is_kept():
+    assert square_beside_a_shunt(Typist(".5f", 0)) == pytest.approx(SQUARE, rel=1e-4)
+
+
+@pytest.mark.parametrize("style", [".9f", ".17g"])
+def test_a_slanted_gap_that_rounding_cannot_explain_is_kept_with_a_warning(style):
+    with pytest.warns(cn.CircuitWarning, match="a gap of only 2e-05 parts two conductors"):
+        assert square_beside_a_shunt(Typist(style, 0.7)) == pytest.approx(SQUARE, rel=1e-4)
+
+
+def test_a_slanted_gap_drawn_as_an_insulator_is_meant():
+    typist = Typist(".17g", 0.7)
+    gap = ("insulator", typist.block(0, 1, 1, 1.00002))
+    assert square_beside_a_shunt(typist, gap) == pytest.approx(SQUARE, rel=1e-4)
