@@ -16,7 +16,10 @@ SHARP = 0.45
 FACET = 0.005
 """A gentler vertex is part of a curve if turn times longer side is under this share of the film's width."""
 
-MANY_CORNERS = 400
+CROSSED_FACET = FACET / 8
+"""The same where current crosses. There, panels about as long as the facets would beat against them."""
+
+FEW_CORNERS, MANY_CORNERS = 200, 400
 STEEPEST = 6.0
 
 
@@ -121,6 +124,10 @@ def _bends(layout: Layout, breaks: Bools) -> Bools:
 
     weights = np.zeros(len(faces.vertices))
     np.maximum.at(weights, faces.tail[side], weight)
+    crossed = np.bincount(faces.tail[side], layout.bodies[side ^ 1] != BARE, len(weights)) > 0
+    fussy = weights >= np.where(crossed, CROSSED_FACET, FACET)
+    if fussy.sum() <= FEW_CORNERS:
+        return fussy
     threshold = FACET
     while (np.isfinite(weights) & (weights >= threshold)).sum() > MANY_CORNERS:
         threshold *= 2

@@ -16,6 +16,7 @@ SHORTEST_PANEL = 2e-15
 """As a share of the film. Below it, the ends of a panel are too few roundings apart."""
 
 _QUICK, _COSTLY = 600, 2000  # panels
+_SEARCHING = 6  # the level by which a slow part has shown itself
 
 
 def require_size(paneller: Paneller, level: int) -> None:
@@ -36,6 +37,9 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
     first = int(sizes[1] <= _QUICK and finest > 2)
     # Two levels cannot show slow convergence, so they serve only where a third is dear and none is feared.
     trusted = first + (1 if sizes[first + 2] > _COSTLY and not singular else 2)
+    # A singular point's slow part can hide beneath the cubic one, so levels are taken while they are cheap.
+    while singular and trusted < min(finest, _SEARCHING) and sizes[trusted + 1] <= _COSTLY // 2:
+        trusted += 1
 
     def obstacle() -> str:
         if singular:

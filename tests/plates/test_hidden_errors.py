@@ -1,0 +1,22 @@
+"""Errors that the coarse levels do not show, held against much finer results."""
+
+import pytest
+from plates.drawings import arc, assert_honest, box, curve, disc, ends, film, point, polygon, regular
+
+import circuitnet as cn
+
+
+def test_the_facets_of_a_shunt():
+    regions = [(film(), disc(1)), (film(1e-3, 0), regular(64, 0.8))]
+    contacts = {name: arc(90 * k - 4.5, 90 * k + 4.5) for k, name in enumerate("ABCD")}
+    fine = curve(regions, contacts, [40], "ABDC", tolerance=1e-5)
+    assert_honest(curve(regions, contacts, [40], "ABDC"), fine.resistance)
+
+
+def test_a_corner_that_just_touches_the_edge():
+    regions = [(film(), box(3, 1)), (film(0.5, -1), polygon((0, 0.5), (-0.8, 0.3), (0.8, 0.3)))]
+    contacts = ends(3) | {"C": point(0.5, -0.5), "D": point(-1, 0.5)}
+    with pytest.warns(cn.CircuitWarning, match="meet at a single point"):
+        fine = curve(regions, contacts, [-50], "ABDC", tolerance=1e-7)
+    found = curve(regions, contacts, [-50], "ABDC")
+    assert abs(found.resistance - fine.resistance) <= found.error
