@@ -9,8 +9,8 @@ import circuitnet as cn
 def test_the_facets_of_a_shunt():
     regions = [(film(), disc(1)), (film(1e-3, 0), regular(64, 0.8))]
     contacts = {name: arc(90 * k - 4.5, 90 * k + 4.5) for k, name in enumerate("ABCD")}
-    fine = curve(regions, contacts, [40], "ABDC", tolerance=1e-5)
-    assert_honest(curve(regions, contacts, [40], "ABDC"), fine.resistance)
+    fine = curve(regions, contacts, [2, 40], "ABDC", tolerance=1e-5)
+    assert_honest(curve(regions, contacts, [2, 40], "ABDC"), fine.resistance)
 
 
 def test_a_corner_that_just_touches_the_edge():
