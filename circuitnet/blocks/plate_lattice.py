@@ -76,7 +76,7 @@ def tiled_block(
     if sheets.mobility.any() and crossing.any():
         pieces += _crowding_resistors(tiles, edges, materials, across, np.flatnonzero(crossing))
 
-    pieces += _link_contacts(tiles, sheets, conducting)
+    pieces += _link_contacts(tiles, materials, conducting)
 
     nodes = {name: body - films for name, body in layout.terminals.items()}
     nodes |= {name: metals + index for index, name in enumerate(on_film)}
@@ -147,9 +147,8 @@ def _crowding_resistors(
     places = np.append(ends, one)
     if not len(places):
         return []
-    films = Films(sheets, [tiles.cell[sides[places]], across[crossing[places]] % len(sheets)], interface)
-    left, right = (sheets[side] for side in films.sides)
-    return [_contacts(left, right, sparse.vstack([_picking(tiles, sides[ends]), ripples], format="csr"))]
+    currents = sparse.vstack([_picking(tiles, sides[ends]), ripples], format="csr")
+    return [_contacts(sheets, tiles.cell[sides[places]], across[crossing[places]] % len(sheets), currents)]
 
 
 def _link_contacts(tiles: Tiles, sheets: Sheets, conducting: Bools) -> list[Pieces]:
@@ -160,19 +159,21 @@ def _link_contacts(tiles: Tiles, sheets: Sheets, conducting: Bools) -> list[Piec
     """
     sides = np.flatnonzero(tiles.twin > np.arange(len(tiles.twin)))
     here, there = tiles.cell[sides], tiles.cell[tiles.twin[sides]]
-    hall = sheets.mobility[0] * np.where(conducting, sheets.resistance[0], 0)
+    hall = sheets.mobility[0] * sheets.resistance[0]
     within = conducting[here] & conducting[there] & (tiles.bodies[here] == tiles.bodies[there])
     unlike = within & ~np.isclose(hall[here], hall[there], rtol=1e-12, atol=0)
     if not unlike.any():
         return []
-    return [_contacts(sheets[here[unlike]], sheets[there[unlike]], _picking(tiles, sides[unlike]))]
+    return [_contacts(sheets, here[unlike], there[unlike], _picking(tiles, sides[unlike]))]
 
 
-def _contacts(left: Sheets, right: Sheets, currents: Sparse) -> Pieces:
+def _contacts(sheets: Sheets, here: Ints, there: Ints, currents: Sparse) -> Pieces:
+    left, right = sheets[here], sheets[there]
+
     def resistance(fields: Numbers) -> Numbers:
         return interface(left.resistivity(fields), right.resistivity(fields))[None]
 
-    return Pieces([_ONE], AnalyticLaw(resistance), currents)
+    return Pieces([_ONE], AnalyticLaw(resistance), currents, Films(sheets, [here, there], interface))
 
 
 def _with_lead(block: Block, node: int) -> Block:

@@ -115,12 +115,14 @@ def test_a_region_of_a_plate_with_a_point_probe():
 
 def test_the_regions_and_cells_of_a_plate_solved_as_a_lattice():
     film = {"material": {"sheet_resistance": "rho", "mobility": "mu"}, "shape": SQUARE["shape"]}
-    island = SQUARE | {"shape": {"type": "circle", "radius": 0.2}, "cells": {"mobility": "1 + x"}}
+    cells = {"mobility": "shift + 5 * x"}  # steep, so that the contacts between cells count
+    island = SQUARE | {"shape": {"type": "circle", "radius": 0.2}, "cells": cells}
     element = cn.Plate(regions=[film, island], contacts=SIDES, method="lattice", resolution=24)
     network = plate([SQUARE], SIDES)
+    network.parameters["shift"] = 1.5
     network.replace("p", element)
     found = cn.gradient(network, 0.5)["p"]
-    expected = [by_parameter(network, name, 0.5) for name in ("rho", "mu")]
-    assert [found.sheet_resistance[0], found.mobility[0]] == pytest.approx(expected, rel=1e-6)
+    expected = [by_parameter(network, name, 0.5) for name in ("rho", "mu", "shift")]
+    assert [found.sheet_resistance[0], *found.mobility] == pytest.approx(expected, rel=1e-6)
     within = np.hypot(found.cells["x"], found.cells["y"]) < 0.2
     assert found.cells["mobility"][within].sum() == pytest.approx(found.mobility[1], rel=0.02)
