@@ -32,6 +32,12 @@ def read_table(data: bytes, name: str, *, shape: tuple[int, int] | None = None) 
         raise type(error)(*(Problem(p.message, file=name, line=p.line) for p in error.problems)) from None
 
 
+def table_heading(data: bytes, name: str) -> str:
+    """The start of a text table, where its title and header are."""
+    is_text = PurePath(name).suffix.lower() in _TEXT_SUFFIXES
+    return decode(data, name, letters_matter=False)[:2000] if is_text else ""
+
+
 def _without_counters(table: Floats, shape: tuple[int, int]) -> Floats:
     top, left = len(table) - shape[0], table.shape[1] - shape[1]
     # One column with decimal commas, such as 1,5 over 2,5, must not pass for a count and a value.

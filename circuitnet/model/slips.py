@@ -1,16 +1,18 @@
 """Warnings for values that are allowed, but were probably meant in another unit."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from circuitnet.errors import CircuitError, CircuitWarning, Path, Problem
-from circuitnet.files.tables import read_table
+from circuitnet.files.tables import read_table, table_heading
 from circuitnet.model.base import Model
-from circuitnet.model.cells import Table, TableFile
+from circuitnet.model.cells import RULES, Table, TableFile
 from circuitnet.model.distributions import Distribution
 from circuitnet.model.netlist import Netlist
 from circuitnet.model.scope import Scope
@@ -35,6 +37,7 @@ _USUAL = {
     **dict.fromkeys(("rotation", "start", "stop"), _ANGLE),
 }
 _MOST_WARNINGS = 5
+_NAMED_UNIT = re.compile(r"(?:[(\[]|\bin\s)\s*((?:[^()\[\],;\t\n\"]|\([^()\n]*\)){1,30})")
 
 
 def warn_of_slips(netlist: Netlist) -> None:
@@ -69,6 +72,8 @@ def _slips(model: Model, scope: Scope, path: Path) -> Iterator[Problem]:
                 yield Problem(
                     "is left blank, and so has no effect. Give it a value, or remove it.", (*path, key)
                 )
+        elif type(value) is TableFile and (problem := _unread_unit(value, key, scope, (*path, key))):
+            yield problem
         elif usual := _USUAL.get(key):
             if type(value) is not float or not usual.low <= abs(value) <= usual.high:
                 yield from _judged(value, usual, scope, (*path, key))
@@ -80,6 +85,20 @@ def _slips(model: Model, scope: Scope, path: Path) -> Iterator[Problem]:
                     yield from _slips(item, scope, (*path, key, step))
         elif type(value) not in (str, float, int) and isinstance(value, Model):
             yield from _slips(value, scope, (*path, key))
+
+
+def _unread_unit(table: TableFile, key: str, scope: Scope, path: Path) -> Problem | None:
+    """A heading such as `R (kΩ)` may belong to the values or only to the title, so it is never applied."""
+    if table.unit:
+        return None
+    with suppress(CircuitError):  # a fault that is reported when the cells are made
+        for unit in _NAMED_UNIT.findall(table_heading(scope.files.read(table.file), table.file)):
+            with suppress(CircuitError):
+                one = f"1 {unit.strip()}"
+                if scope.value(one).dimension != BARE and scope.number(one, rule=RULES[key]) != 1:
+                    message = f"'{table.file}' names the unit {unit.strip()}, but is read in SI."
+                    return Problem(f"{message} Add 'unit: {unit.strip()}', or else the SI unit.", path)
+    return None
 
 
 def _judged(value: Any, usual: _Usual, scope: Scope, path: Path) -> Iterator[Problem]:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -212,6 +213,23 @@ def test_slips_in_angles_tables_and_python(tmp_path):
     disk = cn.Disk(material=cn.Material(sheet_resistance=1, mobility=45500))
     with pytest.warns(cn.CircuitWarning, match="45500"):
         cn.validate(cn.Network(elements={"d": disk}))
+
+
+@pytest.mark.parametrize(
+    ("key", "heading", "unit"),
+    [
+        ("sheet_resistance", "Wafer 3 (2 K), R (kΩ/sq)", "kΩ/sq"),
+        ("sheet_resistance", "# sheet resistance in kOhm", "kOhm"),
+        ("mobility", "left [cm²/(V s)],right [cm²/(V s)]", "cm²/(V s)"),
+    ],
+)
+def test_a_unit_in_a_tables_heading_is_not_passed_over_in_silence(tmp_path, key, heading, unit):
+    (tmp_path / "map.csv").write_text(f"{heading}\n1,2\n", encoding="utf-8")
+    with pytest.warns(cn.CircuitWarning, match=re.escape(f"Add 'unit: {unit}'")):
+        cn.loads(FILM % f"{{{key}: {{file: map.csv}}}}", files=tmp_path)
+    cn.loads(FILM % f"{{{key}: {{file: map.csv, unit: {unit}}}}}", files=tmp_path)
+    (tmp_path / "map.csv").write_text("Run (-3) in vacuum (T), R (Ω), μ (1/T)\n1,2\n", encoding="utf-8")
+    cn.loads(FILM % f"{{{key}: {{file: map.csv}}}}", files=tmp_path)
 
 
 def test_a_unit_settles_the_doubt():
