@@ -102,7 +102,11 @@ def check_paths(netlist: Netlist, question: Question, stamped: Stamped, topology
 def describe_island(terminal: str, stamped: Stamped, topology: Topology) -> str:
     """A sentence that names the elements that a conductor joins to this terminal."""
     joined = topology.islands[stamped.nets] == topology.islands[stamped.net(terminal)]
-    names = [each.name for each in stamped.placed if any(joined[pin] for pin in each.pins.values())]
+    names = [
+        each.name if all(reached) else f"a part of {each.name}"
+        for each in stamped.placed
+        if any(reached := [joined[pin] for pin in each.pins.values()])
+    ]
     more = f" and {len(names) - 6} more" if len(names) > 6 else ""
     return f"The island of '{terminal}' holds {', '.join(names[:6])}{more}."
 

@@ -147,7 +147,7 @@ REFUSALS = [
     ([BAR, METAL], {}, "'A' and 'B' are joined by ideal metal"),
     ([BAR, ("insulator", box(3, 3))], {}, "nothing is left of the film"),
     ([METAL], {}, "nothing is left of the film"),
-    ([BAR, ("insulator", box(0.1, 2))], {}, "no current can flow"),
+    ([BAR, ("insulator", box(0.1, 2))], {}, "no current can flow .* holds a part of p"),
     ([BAR], {"B": point(1, 0)}, "'p.B' is a point"),
     (
         [(film(), polygon((0, 0), (2, 2), (2, 0), (0, 2)))],
