@@ -129,7 +129,7 @@ def plate_block(
     nodes = layout.terminals | {name: layout.bodies.max() + 1 + k for k, name in enumerate(layout.probes)}
     node_pins = np.full(len(matrices.groups), PRIVATE)
     node_pins[[nodes[name] for name in pins]] = list(pins.values())
-    inside = partial(PlateState.solved, layout, matrices.films, sheets, unit)
+    inside = partial(PlateState._solved, layout, matrices.films, sheets, unit)
     mobility = strongest(sheets[layout.films].mobility)
     regions = (len(layout.drawing.regions),)
     return Block(

@@ -49,7 +49,7 @@ class PlateState:
         self._layers, self._voltages = layers, voltages
 
     @classmethod
-    def solved(
+    def _solved(
         cls,
         layout: Layout,
         films: Sequence[Film],

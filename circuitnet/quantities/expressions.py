@@ -31,9 +31,11 @@ def evaluate(text: str, names: Mapping[str, Value], length_unit: float = 1.0) ->
     The result is finite, unless an `inf` was written.
     """
     program = _program(text)
-    if len(program.steps) == 1 and isinstance(program.steps[0], Value):
-        return program.steps[0]
     inputs = {name: _look_up(name, names) for name in sorted(program.names)}
+    if len(program.steps) == 1:  # a lone number or parameter, as most quantities are
+        lone = next(iter(inputs.values()), program.steps[0])
+        if isinstance(lone, Value) and (not inputs or type(lone.magnitude) is float):
+            return lone
     with _quoting(text), np.errstate(all="ignore"):
         cells = math.prod(np.broadcast_shapes(*{np.shape(value.magnitude) for value in inputs.values()}))
         limits.require(

@@ -59,7 +59,7 @@ def terms(fields: Floats, reach: float, poles: Floats) -> Floats:
 def fit_field_model(netlist: Netlist, terminals: Sequence[str], reach: float, monitor: Monitor) -> FieldModel:
     """Fit at every other of many fields, and measure the error at all of them."""
     question, size = Question.of_terminals(terminals), len(terminals) - 1
-    mobility = max(abs(block.mobility) for block in pose(netlist, question).stamped.blocks)
+    mobility = max(abs(block.mobility) for block in pose(netlist, question, 0, monitor).stamped.blocks)
     reach = float(_rounded(np.array(reach)))
     knee = reach / max(1, mobility * reach)
     # Even steps below the knee and even ratios above it, closing up toward both ends.
@@ -104,14 +104,14 @@ def _smooth_response(
     netlist: Netlist, question: Question, fields: Floats, monitor: Monitor
 ) -> tuple[Floats, Floats]:
     """The transfers and their errors. All fields take the finest plates that any needs, to leave no steps."""
-    refiner = Refiner(netlist)
+    refiner = Refiner(netlist, monitor)
     response, posed = converged_response(netlist, question, fields, monitor.part(0, 0.5 if refiner else 1))
     if not refiner:
         return response.value, response.error
     level = max(each.level for each in posed.stamped.placed)
     results = [
         respond(each.system, each.ports, fields, monitor.part(*share)).value
-        for each, share in ((pose(netlist, question, level - 1), (0.5, 0.7)), (posed, (0.7, 1)))
+        for each, share in ((pose(netlist, question, level - 1, monitor), (0.5, 0.7)), (posed, (0.7, 1)))
     ]
     return extrapolate(results, level, refiner.order).value, response.error
 

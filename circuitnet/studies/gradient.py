@@ -4,7 +4,7 @@ With the mode currents x of the measurement, and y of the transposed network dri
 dR = y^T dZ x. One more solve with the same factor therefore gives them all.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
@@ -14,14 +14,13 @@ import numpy as np
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.blocks.block import Block
-from circuitnet.errors import suggest
 from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.solver.adjoint import overlaps_of
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
+from circuitnet.studies.named import Named
 from circuitnet.studies.problem import Question, checked, chosen_measurements, one_field, pose
 from circuitnet.studies.refinement import FAINT, Refiner, Sample, check_rounding
-from circuitnet.studies.sweep import UnknownMeasurementError
 
 _FILM_KEYS = ("sheet_resistance", "mobility")
 _CELL = np.dtype([(key, float) for key in ("x", "y", *_FILM_KEYS)])
@@ -49,7 +48,7 @@ class Derivatives:
     cells: Numbers | None = None
 
 
-class Gradient(Mapping[str, Derivatives]):
+class Gradient(Named[Derivatives]):
     """The `Derivatives` of each element, by its full name.
 
     Attributes:
@@ -62,18 +61,7 @@ class Gradient(Mapping[str, Derivatives]):
         self, measurement: str, field: float, resistance: float, parts: Mapping[str, Derivatives]
     ) -> None:
         self.measurement, self.field, self.resistance = measurement, field, resistance
-        self._parts = dict(parts)
-
-    def __getitem__(self, name: str) -> Derivatives:
-        if name not in self._parts:
-            raise UnknownMeasurementError(f"'{name}' has no derivatives. {suggest(name, self, 'There are')}")
-        return self._parts[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._parts)
-
-    def __len__(self) -> int:
-        return len(self._parts)
+        self._results = dict(parts)
 
     def __repr__(self) -> str:
         elements = f"{len(self)} element{'s' * (len(self) != 1)}"

@@ -1,15 +1,15 @@
 """The result of a scan: values on a grid of parameters and fields."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from circuitnet.arrays import Floats
-from circuitnet.errors import CircuitError, suggest
+from circuitnet.errors import CircuitError
 from circuitnet.studies.figures import CURVE_UNITS
-from circuitnet.studies.sweep import Curve, UnknownMeasurementError
+from circuitnet.studies.named import Named
+from circuitnet.studies.sweep import Curve
 
 
 class CurveGrid(Curve):
@@ -20,7 +20,7 @@ class CurveGrid(Curve):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scan(Mapping[str, Curve]):
+class Scan(Named[Curve]):
     """Each measurement's `Curve` by name. Its arrays have an axis for each parameter, then the field's.
 
     Attributes:
@@ -33,21 +33,10 @@ class Scan(Mapping[str, Curve]):
 
     parameters: dict[str, Floats]
     field: Floats
-    _curves: dict[str, Curve]
+    _results: dict[str, Curve]
     figures: dict[str, Floats]
     units: dict[str, str]
     failures: dict[tuple[int, ...], str]
-
-    def __getitem__(self, name: str) -> Curve:
-        if name not in self._curves:
-            raise UnknownMeasurementError(f"there is no curve '{name}'. {suggest(name, self, 'There are')}")
-        return self._curves[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._curves)
-
-    def __len__(self) -> int:
-        return len(self._curves)
 
     def __repr__(self) -> str:
         axes = " x ".join(f"{len(values)} {name}" for name, (values, _) in self._axes().items())

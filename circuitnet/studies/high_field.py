@@ -79,7 +79,7 @@ def high_field_limit(
     _refuse_grids(netlist)
     question = Question.of_measurements(names)
     monitor.reach(0)
-    posed, has_plates = pose(netlist, question), bool(Refiner(netlist))
+    posed, has_plates = pose(netlist, question, 0, monitor), bool(Refiner(netlist, monitor))
     mobility = max((abs(block.mobility) for block in posed.stamped.blocks), default=0) or 1.0
     limits = None if has_plates else _from_null_space(posed, mobility, monitor.part(0, 0.5))
     if limits is None:

@@ -44,9 +44,7 @@ class Sampler:
         netlist, twin = self.network._checked or checked(self.network), self.network.copy()
         for name in self._names:
             element = netlist.description.elements[name]
-            twin.graph.nodes[name]["element"] = reseeded(
-                element, name, mixed(self.seed, index), netlist.scope
-            )
+            twin.replace(name, reseeded(element, name, mixed(self.seed, index), netlist.scope))
         return twin
 
 

@@ -1,15 +1,14 @@
 """The results of an ensemble."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from circuitnet.arrays import Floats, Ints
-from circuitnet.errors import suggest
 from circuitnet.notebook import html_table
-from circuitnet.studies.sweep import UnknownMeasurementError
+from circuitnet.studies.named import Named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +72,7 @@ class CurveStatistics:
         return f"<CurveStatistics: mean magnetoresistance {last} at {self.field[-1]:g} T>"
 
 
-class Ensemble(Mapping[str, CurveStatistics]):
+class Ensemble(Named[CurveStatistics]):
     """Each measurement's `CurveStatistics`, by name.
 
     Attributes:
@@ -92,19 +91,12 @@ class Ensemble(Mapping[str, CurveStatistics]):
         observables: Mapping[str, Statistic],
     ) -> None:
         self.field, self.samples, self.seed = field, samples, seed
-        self._curves, self.observables = dict(curves), dict(observables)
+        self._results, self.observables = dict(curves), dict(observables)
 
-    def __getitem__(self, name: str) -> CurveStatistics:
-        if name not in self._curves:
-            hint = f"Use .observables['{name}']." if name in self.observables else suggest(name, self)
-            raise UnknownMeasurementError(f"the ensemble has no measurement '{name}'. {hint}")
-        return self._curves[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._curves)
-
-    def __len__(self) -> int:
-        return len(self._curves)
+    def _lacks(self, name: str) -> str:
+        if name in self.observables:
+            return f"'{name}' is no measurement of the ensemble. Use .observables['{name}']."
+        return super()._lacks(name)
 
     def _repr_html_(self) -> str:
         header, columns = ["field (T)"], [self.field]

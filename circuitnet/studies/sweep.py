@@ -1,17 +1,17 @@
 """Resistance against the field."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from circuitnet.arrays import Floats
-from circuitnet.errors import CircuitError, suggest
 from circuitnet.model.network import Network
 from circuitnet.notebook import html_table
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.solver.ports import Response
+from circuitnet.studies.named import Named
 from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
 from circuitnet.studies.refinement import converged_response
 
@@ -39,27 +39,12 @@ class Curve:
         return f"<Curve: {' to '.join(ends)}>"
 
 
-class UnknownMeasurementError(CircuitError, KeyError):
-    """Results hold no measurement of that name."""
-
-
-class Curves(Mapping[str, Curve]):
+class Curves(Named[Curve]):
     """Each measurement's `Curve`, by name, over the same `field` in tesla."""
 
     def __init__(self, field: Floats, curves: Mapping[str, Curve]) -> None:
         self.field = field
-        self._curves = dict(curves)
-
-    def __getitem__(self, name: str) -> Curve:
-        if name not in self._curves:
-            raise UnknownMeasurementError(f"there is no curve '{name}'. {suggest(name, self, 'There are')}")
-        return self._curves[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._curves)
-
-    def __len__(self) -> int:
-        return len(self._curves)
+        self._results = dict(curves)
 
     def _repr_html_(self) -> str:
         header = ["field (T)", *(f"{name}{key}" for name in self for key in (" (Ω)", ": R/R(0) − 1"))]
