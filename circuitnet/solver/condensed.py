@@ -21,18 +21,24 @@ _LEAST_INVERTED = 1e-9
 """Relative to the typical resistance. A smaller element would swamp its neighbours' admittances."""
 
 
-def diagonal_lu(matrix: Sparse, order: str = "MMD_AT_PLUS_A") -> Any:
-    """SuperLU with no row exchanges."""
-    options = {"SymmetricMode": True, "Equil": False}
+def sparse_lu(matrix: Sparse, **settings: Any) -> Any:
+    """SuperLU, whose many failures become a `LinAlgError` or a `LimitError`."""
     try:
-        return splu(matrix, permc_spec=order, diag_pivot_thresh=0, panel_size=4, relax=4, options=options)
-    except (RuntimeError, MemoryError) as error:
+        return splu(matrix, **settings)
+    # It reports the bytes that it lacks in 32 bits, and SciPy takes their overflow for a bad argument.
+    except (RuntimeError, MemoryError, SystemError) as error:
         if "singular" in str(error):
             raise np.linalg.LinAlgError from error
         raise LimitError(
             f"factoring {matrix.shape[0]:,} unknowns is past the limit of the memory that is free. Use a "
-            "smaller network, or a larger machine."
+            "smaller network or a larger machine, or lift a limit on address space (ulimit -v)."
         ) from None
+
+
+def diagonal_lu(matrix: Sparse, order: str = "MMD_AT_PLUS_A") -> Any:
+    """SuperLU with no row exchanges."""
+    options = {"SymmetricMode": True, "Equil": False}
+    return sparse_lu(matrix, permc_spec=order, diag_pivot_thresh=0, panel_size=4, relax=4, options=options)
 
 
 class Condensed:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from circuitnet.arrays import Bools, Floats
 from circuitnet.errors import CircuitError
+from circuitnet.solver.condensed import sparse_lu
 from circuitnet.solver.factors import Factoriser, Solve
 from circuitnet.solver.impedances import times
 from circuitnet.solver.system import System
@@ -138,8 +138,8 @@ class Expanded(Equations):
         # With each row scaled to one, the pivoting takes a large resistance as a small conductance.
         weights = 1 / np.maximum(abs(matrix).max(axis=1).toarray().reshape(-1, 1), 1e-300)
         try:
-            lu = splu(sparse.csc_array(matrix * weights))
-        except RuntimeError:
+            lu = sparse_lu(sparse.csc_array(matrix * weights))
+        except np.linalg.LinAlgError:
             raise CircuitError(
                 f"at {field:g} T the equations are singular to double precision. Write inf for an open cell "
                 "in place of a huge resistance, and give some resistance to an impedance whose S is singular."
