@@ -3,6 +3,7 @@
 The script costs the same for every sample, so it runs on 20 and its time is scaled to all.
 """
 
+import time
 from functools import partial
 from pathlib import Path
 
@@ -29,15 +30,29 @@ def script_curves(network, samples):
     return seconds / samples, np.array(curves)
 
 
-def cost_of_a_batch():
-    """Seconds for the round trip of one batch that does nothing, to a process that has started."""
-    with Workers(2) as pool:
+def cost_of_a_batch(workers):
+    """Seconds for the round trip of one batch that does nothing, to a worker that has started."""
+    with Workers(workers) as pool:
         list(pool.run(lambda index, cancel: index, range(100), Monitor()))
         trips = 200
         seconds, _ = timed(
             lambda: [list(pool.run(lambda i, cancel: i, [0], Monitor())) for _ in range(trips)]
         )
     return seconds / trips
+
+
+def on_dask(network, samples):
+    """What a cluster adds. The scheduler shares this process, so its time is counted with the caller's."""
+    from distributed import Client
+
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        run = partial(cn.ensemble, network, FIELDS, samples=samples, workers=client)
+        run()
+        start = time.process_time()
+        seconds, _ = timed(run)
+        busy = (time.process_time() - start) / samples
+        print(f"two Dask workers: {seconds:.2f} s; caller and scheduler {busy * 1e3:.2f} ms a sample")
+        print(f"round trip of a batch to a Dask worker: {cost_of_a_batch(client) * 1e3:.1f} ms")
 
 
 def main():
@@ -57,7 +72,8 @@ def main():
     last = curve.magnetoresistance
     print(f"MR at beta = 50: {last.mean[-1]:.2f} +- {last.stderr[-1]:.2f}, std {last.std[-1]:.2f}")
     print(f"worst deviation of the script: {deviation:.0e}")
-    print(f"round trip of a batch to a worker process: {cost_of_a_batch() * 1e3:.1f} ms")
+    print(f"round trip of a batch to a worker process: {cost_of_a_batch(2) * 1e3:.1f} ms")
+    on_dask(network, samples)
 
 
 if __name__ == "__main__":

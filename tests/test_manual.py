@@ -23,7 +23,6 @@ ELSEWHERE = (
     "source ",
     "python benchmarks/",
     "python examples/paper/",
-    "env -u",
 )
 
 
@@ -87,6 +86,14 @@ def test_an_example_circuit_runs(path):
 def test_the_honeycomb_example_runs(capsys):
     runpy.run_path(str(ROOT / "examples" / "honeycomb.py"))
     assert capsys.readouterr().out.count("magnetoresistance") == 4
+
+
+def test_the_shaped_shunt_example_beats_the_concentric_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["shaped_shunt.py", str(tmp_path)])
+    names = runpy.run_path(str(ROOT / "examples" / "shaped_shunt.py"))
+    saved = cn.sweep(cn.load(tmp_path / "shaped_shunt.yaml"), 0.1)["R"].magnetoresistance[0]
+    assert saved == pytest.approx(names["best"].value, rel=1e-3)
+    assert saved > 2 * names["concentric"].value
 
 
 def test_the_api_page_names_everything_public():
