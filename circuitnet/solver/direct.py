@@ -103,7 +103,7 @@ class Equations:
 
         def largest(array: Floats) -> tuple[Floats, Floats]:
             parts = array[: system.modes], array[system.modes : system.size]
-            currents, voltages = (np.abs(part).max(axis=0, initial=1e-300) for part in parts)
+            currents, voltages = (np.abs(part).max(axis=0, initial=0) for part in parts)
             return currents, voltages
 
         (current, voltage), (current_step, voltage_step) = largest(unknowns), largest(correction)
@@ -111,6 +111,8 @@ class Equations:
         current_step = np.maximum(current_step, largest(residual)[1] / system.scale * (len(system.free) > 0))
         # Behind a short there is no voltage to compare with. Currents may drift around a loop of shorts.
         voltage = np.maximum(voltage, 1e-3 * current * system.least / system.scale)
+        # A source that a wire shorts drives nothing at all.
+        voltage, current = np.maximum(voltage, 1e-300), np.maximum(current, 1e-300)
         change = np.maximum(voltage_step / voltage, 1e-4 * current_step / current)
         return np.nan_to_num(
             np.where((voltage_step > 1e-300) | (current_step > 1e-300), change, 0), nan=1

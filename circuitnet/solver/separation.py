@@ -66,9 +66,11 @@ def _sketches(impedances: Impedances, fields: Floats) -> Floats:
     """Random sums of the pieces' relative coefficients, as (parity, rows, values then slopes)."""
     random = np.random.default_rng(0)
     sketches = np.zeros((2, _SKETCH_ROWS, 2, len(fields)))
-    ends = np.array([0, fields[np.abs(fields).argmax()]])
+    # A coefficient may peak and fall again, as a contact's does with two carriers: look at each decade.
+    falling = np.sort(np.abs(fields))[::-1]
+    probes = np.append(0, falling[np.unique(np.floor(np.log10(falling + 1e-12)), return_index=True)[1]])
     for part in impedances.parts:
-        sizes = np.abs(part.law.values(ends)).max(axis=2)
+        sizes = np.abs(part.law.values(probes)).max(axis=2)
         mixers = []
         for size in sizes:
             weights = random.choice([-1.0, 1.0], part.count) / np.where(size > 0, size, sizes.max() or 1)

@@ -109,3 +109,21 @@ def test_a_contrast_past_double_precision_is_right_or_says_so(build, contrast):
         assert "Write inf" in str(error)
     else:
         assert caught or curve.resistance == pytest.approx(expected, rel=1e-9)
+
+
+def test_terminals_on_one_wire_cost_no_accuracy():
+    parts = {"r": cn.Resistor(resistance=0.01)} | dict.fromkeys(("in", "sense", "out"), cn.Electrode())
+    network = cn.Network(elements=parts, connections=[["in", "r.a"], ["sense", "out", "r.b"]])
+    z = cn.impedance(network, 0)
+    np.testing.assert_allclose(z.Z, [[0.01, 0], [0, 0]], atol=1e-17)
+    assert z.error.max() < 1e-15
+    network.replace("in", voltage=1)
+    assert cn.solve(network, 0).voltages["out"] == 1
+
+
+def test_the_error_of_a_sweep_holds_where_a_contact_peaks_and_falls():
+    carriers = [{"sheet_resistance": 8}, {"sheet_resistance": 16, "mobility": 1.5}]
+    network = lattice(36, 35, material={"carriers": carriers}, link_contact="metal_bridge")
+    fields = np.geomspace(1e-6, 1e4, 40)
+    swept, direct = cn.sweep(network, fields)["R"], cn.sweep(network, fields[18:28], direct=True)["R"]
+    assert (abs(swept.resistance[18:28] - direct.resistance) <= swept.error[18:28] + direct.error).all()
