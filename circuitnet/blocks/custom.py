@@ -1,5 +1,6 @@
 """The block of a user's own element, which is known only as a function from the field to Z."""
 
+import reprlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -54,11 +55,13 @@ def custom_block(
 
 
 def _checked(returned: ArrayLike, size: int, field: float) -> Floats:
+    if hasattr(returned, "units"):  # NumPy would drop the unit
+        raise CircuitError("impedance() must return bare numbers, in ohms. Convert them with .m_as('ohm').")
     z = np.atleast_2d(np.asarray(returned))
     if size < 1 or z.shape != (size, size) or z.dtype.kind not in "iuf" or not np.isfinite(z).all():
         raise CircuitError(
             f"at {field:g} T, impedance() must return {size} x {size} finite real numbers, one row and "
-            f"column for each terminal but the last; got the shape {z.shape}."
+            f"column for each terminal but the last; got {reprlib.repr(z.tolist())}."
         )
     if np.linalg.eigvalsh(z + z.T)[0] < -1e-9 * np.abs(z).max():
         raise CircuitError(f"at {field:g} T, this impedance would make power. Check its signs.")

@@ -30,9 +30,8 @@ def load(
     Raises:
         CircuitError: with every fault found, each at its file, line and path.
     """
-    name = os.fspath(path)
-    if "\n" in name:
-        raise CircuitError("load() takes a path. For the text of a circuit, use loads().")
+    if not isinstance(path, str | bytes | os.PathLike) or "\n" in (name := os.fsdecode(path)):
+        raise CircuitError("load() takes a path. For the text of a circuit, or of an open file, use loads().")
     place = Path(name).absolute()
     return read_network(read_file(place, name), name, _files(place.parent, files), parameters)
 

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable, Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import (
@@ -40,6 +40,16 @@ class Model(BaseModel):
             return validate(data)
         except ValidationError as error:
             raise explain(error, data, list(cls.model_fields)) from None
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy in which `update` replaces some fields. Unlike pydantic's own, this checks them."""
+        twin = super().model_copy(deep=deep)
+        given = {key: getattr(twin, key) for key in twin.model_fields_set}
+        return validated(type(self), {**given, **update}) if update else twin
+
+    def _unchecked_copy(self, **fields: Any) -> Self:
+        """The same, and quicker, for fields that are known to be valid."""
+        return super().model_copy(update=fields)
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         return [(key, _brief(value)) for key, value in self.__dict__.items() if key in self.model_fields_set]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from circuitnet.blocks.laws import AnalyticLaw
 from circuitnet.model.base import Model, fault
 from circuitnet.model.element import Element, Placed, register
 from circuitnet.model.lumped import pins_of
-from circuitnet.model.materials import MaterialLike
+from circuitnet.model.materials import Material, MaterialLike
 from circuitnet.model.quantity import Quantity, Resistance, Rule
 from circuitnet.model.scope import Scope, sheets_of
 from circuitnet.physics.contact import JOINTS, Crowding, crowding
@@ -55,11 +55,16 @@ class ContactModel(Model):
 
 @register
 class Contact(ContactModel, Element):
-    """The joint `between` two materials, from terminal `a` to `b`, with a constant `resistance` in series."""
+    """The joint `between` two materials, from terminal `a` to `b`, with a constant `resistance` in series.
+
+    Either material may be `ideal_conductor`.
+    """
 
     type: Literal["contact"] = "contact"
     between: tuple[MaterialLike, MaterialLike]
     resistance: Resistance = 0
+
+    _built_in_materials: ClassVar[tuple[str, ...]] = ("ideal_conductor",)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return ("a", "b")
@@ -73,8 +78,13 @@ class Contact(ContactModel, Element):
         return map(_batch, batches.values())
 
 
+def _carriers(placed: Placed, side: Material | str) -> list[tuple[float, float]]:
+    is_metal = side == "ideal_conductor" and side not in placed.scope._materials
+    return [(0.0, 0.0)] if is_metal else placed.carriers(side)
+
+
 def _batch(alike: Sequence[Placed]) -> Block:
-    sheets = sheets_of([each.carriers(side) for each in alike for side in each.element.between])
+    sheets = sheets_of([_carriers(each, side) for each in alike for side in each.element.between])
     first, second = np.arange(len(sheets)).reshape(-1, 2).T
     series = np.array([[each.scope.number(each.element.resistance)] for each in alike], dtype=float)
     joint = partial(JOINTS[alike[0].element.model], h=alike[0].element._crowding(alike[0]))

@@ -14,6 +14,7 @@ from circuitnet.model.quantity import AnyQuantity, Quantity, Rule
 from circuitnet.model.scope import Scope
 from circuitnet.physics.disorder import gaussian_field
 from circuitnet.quantities import kinds
+from circuitnet.quantities.functions import Percentage
 
 _KEYS = {
     "normal": ("mean", "std"),
@@ -81,6 +82,9 @@ class Distribution(Model):
                 raise fault(f"must not be below low; got {high:g} and {low:g}.", "high")
             return low + (high - low) * ndtr(gaussian)
         std = number("std", replace(finite, sign="not negative"))
+        if isinstance(self.std, str) and isinstance(scope.value(self.std), Percentage):
+            share = f"{std:g} * {abs(number('mean')):g}"
+            raise fault(f"is absolute, and cannot be a percentage. Multiply by the mean: {share}.", "std")
         if self.distribution == "lognormal":
             mean = number("mean", replace(finite, sign="positive"))
             variance = np.log1p((std / mean) ** 2)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -155,11 +155,13 @@ def register(element_type: _E) -> _E:
 
 
 def as_element(value: Any) -> Element:
-    """An element, from itself or from a mapping with its `type`."""
+    """An element, from itself, from a network, or from a mapping with its `type`."""
     if type(value) is not dict and isinstance(value, Element):
         return value
     name = value.get("type") if isinstance(value, Mapping) else None
     if not isinstance(name, str):
+        if hasattr(value, "_as_element"):  # a Network, which this module cannot import
+            return cast(Element, value._as_element())
         types = ", ".join(sorted(ELEMENT_TYPES))
         raise CircuitError(f"an element must be a mapping with a 'type': one of {types}.")
     if name not in ELEMENT_TYPES:

@@ -5,7 +5,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from circuitnet.errors import CircuitError, at
-from circuitnet.model.base import validated
 from circuitnet.model.disk import Disk
 from circuitnet.model.element import Element, as_element
 from circuitnet.model.lumped import Electrode
@@ -27,6 +26,12 @@ def nets_of(graph: "nx.MultiGraph[str]") -> list[tuple[str, ...]]:
     ordered, added = [], []
     for u, v, data in graph.edges(data=True):
         if "order" in data and type(data.get("terminals")) is tuple:
+            first, other = data["terminals"]
+            if (first.partition(".")[0], other.partition(".")[0]) not in ((u, v), (v, u)):
+                raise CircuitError(
+                    f"the edge between {u!r} and {v!r} has terminals={data['terminals']!r}, which belong to "
+                    "other nodes. After relabelling nodes, rename the terminals of their edges too."
+                )
             ordered.append((data["order"], data["terminals"]))
         else:
             ends = _given_ends(u, v, data, {u: u, v: v}, directed=False)
@@ -73,6 +78,11 @@ def elements_and_nets(
                 f"the edge from {node!r} to {other!r} does not say which terminal of {node!r} it joins. Give "
                 f"it terminals={{{node!r}: 'east', ...}}, or, for a disk, give both nodes a 'pos'."
             )
+        if here[0] == there[0] and here[1] == there[1]:
+            raise CircuitError(
+                f"the nodes {node!r} and {other!r} have the same 'pos', so their edge has no direction. "
+                "Move one, or give the edge its terminals."
+            )
         bearings.setdefault(name, {})[names[other]] = math.atan2(there[1] - here[1], there[0] - here[0])
         return f"{name}.{names[other]}"
 
@@ -83,10 +93,8 @@ def elements_and_nets(
     for name, terminals in bearings.items():
         if len(terminals) == 1:  # a dead end still needs two terminals
             terminals["open"] = next(iter(terminals.values())) + math.pi
-        disk = elements[name]
         with at("elements", name):
-            given = {key: getattr(disk, key) for key in disk.model_fields_set}
-            elements[name] = validated(type(disk), given | {"terminals": terminals})
+            elements[name] = elements[name].model_copy(update={"terminals": terminals})
     return elements, nets, attributes
 
 
@@ -103,6 +111,12 @@ def _given_ends(
     def full(node: Any, terminal: Any) -> str | None:
         return None if terminal in (None, "") else f"{names[node]}.{terminal}"
 
+    for key in ("element", "resistance"):
+        if key in data:
+            raise CircuitError(
+                f"the edge between {u!r} and {v!r} has a '{key}' attribute, but an edge is an ideal wire. "
+                "Put a node with that element between the two, or remove the attribute."
+            )
     given = data.get("terminals", {})
     if isinstance(given, Mapping) and u != v and given.keys() <= {u, v}:
         return full(u, given.get(u)), full(v, given.get(v))

@@ -1,6 +1,7 @@
 """What is measured, and at which fields."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -8,11 +9,12 @@ from pydantic import WrapValidator, model_validator
 
 from circuitnet import limits
 from circuitnet.arrays import Floats
-from circuitnet.errors import CircuitError, at
+from circuitnet.errors import CircuitError, CircuitWarning, at
 from circuitnet.model.base import Model, Text, fault, validated
-from circuitnet.model.quantity import Count, Rule, Tesla
+from circuitnet.model.quantity import Count, Quantity, Rule, Tesla
 from circuitnet.model.scope import Scope
 from circuitnet.quantities import kinds
+from circuitnet.quantities.expressions import names_in
 from circuitnet.quantities.units import pint_magnitude
 
 _TESLA = Rule(kinds.FIELD)
@@ -73,10 +75,12 @@ def field_values(field: Any, scope: Scope) -> Floats:
     """The fields in tesla, from anything that `as_field` takes."""
     field = as_field(field)
     if not isinstance(field, FieldRange):
-        return np.array(
-            [scope.number(each) for each in (field if isinstance(field, tuple) else [field])], float
-        )
+        listed = field if isinstance(field, tuple) else (field,)
+        values = np.array([scope.number(each) for each in listed], float)
+        _warn_of_one_unit(listed, scope)
+        return values
     scope.check(field)
+    _warn_of_one_unit((field.start, field.stop), scope)
     start, stop, points = (
         scope.number(field.start),
         scope.number(field.stop),
@@ -91,6 +95,24 @@ def field_values(field: Any, scope: Scope) -> Floats:
             "a log scale cannot reach or cross zero. Start from a small field, such as 1 mT.", "spacing"
         )
     return np.geomspace(start, stop, points)
+
+
+def _warn_of_one_unit(fields: Sequence[Quantity], scope: Scope) -> None:
+    """On paper, the unit in `-500 to 500 mT` belongs to both numbers. Here it does not."""
+
+    def is_bare(field: Quantity) -> bool:
+        return not isinstance(field, str) or (
+            not names_in(field) and scope.value(field).dimension == kinds.BARE
+        )
+
+    *others, last = fields
+    if others and not is_bare(last) and not names_in(str(last)) and all(map(is_bare, others)):
+        largest = max(map(scope.number, others), key=abs)
+        if abs(largest) > 5 * abs(scope.number(last)) > 0:
+            message = (
+                f"field: only '{last}' has a unit, so {largest:g} is in tesla. Give each field its unit."
+            )
+            warnings.warn(message, CircuitWarning, stacklevel=5)
 
 
 def _require_few(points: int) -> None:

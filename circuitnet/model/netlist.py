@@ -150,6 +150,8 @@ class Netlist:
                         element._check(scope)
                 if id(element) not in checked:
                     names = element.terminal_names(scope)
+                    if not isinstance(next(iter(names), ""), str):
+                        raise CircuitError("terminal_names() must return text, such as ('1', '2').")
                     checked[id(element)] = names if len(names) < 10 else dict.fromkeys(names)
                 self._terminals[prefix + name] = checked[id(element)]
             except CircuitError as error:

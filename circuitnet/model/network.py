@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Self
 from circuitnet.errors import CircuitError, at
 from circuitnet.files.access import Files
 from circuitnet.files.documents import Document
-from circuitnet.model.base import as_text, check_name, validated
-from circuitnet.model.circuit import CircuitFile, Description
+from circuitnet.model.base import FileName, as_text, check_name, plain, validated, written_texts
+from circuitnet.model.circuit import Circuit, CircuitFile, Description
 from circuitnet.model.element import Element, as_element
 from circuitnet.model.graphs import elements_and_nets
 from circuitnet.model.measurements import Measurement
@@ -90,15 +90,18 @@ class Network:
         settings = {key: graph.graph[key] for key in _SETTINGS if key in graph.graph}
         network = cls(elements=elements, connections=nets, **settings)
         network._wiring = ListedWiring(network._wiring.elements(), network._wiring.nets(), attributes)
+        network._files = graph.graph.get("_files", network._files)
         return network
 
     @property
     def graph(self) -> "nx.MultiGraph[str]":
         """The network itself, as a `networkx.MultiGraph`. A change to the graph is a change to the network.
 
-        Each node has an `element`, and each edge has `terminals`, the full names of its two ends.
+        Each node has an `element`, and each edge has `terminals`, the full names of its two ends. The graph's
+        own attributes show the network's other keys, such as `materials`, for `from_graph` to read.
         """
         self._wiring = wiring = self._wiring.as_graph()
+        wiring.graph.graph.update({key: getattr(self, key) for key in (*_SETTINGS, "_files")})
         return wiring.graph
 
     @property
@@ -108,11 +111,11 @@ class Network:
 
     @property
     def connections(self) -> Sequence[tuple[str, ...]]:
-        """The nets, as they were given."""
-        return self._wiring.nets()
+        """The nets, as they were given. To change them, use `connect` or `graph`."""
+        return tuple(self._wiring.nets())
 
-    def add(self, name: str, element: Element | Mapping[str, Any]) -> None:
-        """Add an element under a new name."""
+    def add(self, name: str, element: "Element | Network | Mapping[str, Any]") -> None:
+        """Add an element under a new name. Another network, as it stands now, becomes a `Circuit`."""
         name = as_text(name)
         try:
             if not isinstance(name, str):
@@ -123,28 +126,31 @@ class Network:
         except CircuitError as error:
             raise error.under("elements", str(name)) from None
 
-    def replace(self, name: str, element: Element | Mapping[str, Any] | None = None, **changes: Any) -> None:
+    def replace(
+        self, name: str, element: "Element | Network | Mapping[str, Any] | None" = None, **changes: Any
+    ) -> None:
         """Swap an element for another, or change some of its fields. Its wires stay."""
+        name = as_text(name)
         with at("elements", name):
             old = self._wiring.element(name)
             if old is None:
                 raise CircuitError("there is no such element. Use add() for a new one.")
             new = as_element(old if element is None else element)
-            if changes:
-                new = validated(type(new), {key: getattr(new, key) for key in new.model_fields_set} | changes)
-            self._wiring.place(name, new)
+            self._wiring.place(name, new.model_copy(update=changes) if changes else new)
 
-    def connect(self, *terminals: str) -> None:
-        """Join terminals, each `element.terminal` or an electrode's name, by an ideal wire."""
-        if len(terminals) < 2 or not all(isinstance(terminal, str) for terminal in terminals):
+    def connect(self, *terminals: str | Sequence[str]) -> None:
+        """Join terminals, each `element.terminal` or an electrode's name, or one list of them, by a wire."""
+        is_listed = len(terminals) == 1 and isinstance(terminals[0], list | tuple)
+        net = tuple(map(as_text, terminals[0] if is_listed else terminals))
+        if len(net) < 2 or not all(isinstance(terminal, str) for terminal in net):
             raise CircuitError("connect() takes two or more terminals, as in connect('d1.east', 'd2.west').")
-        self._wiring.connect(terminals)
+        self._wiring.connect(net)
 
     def measure(self, name: str, current: Sequence[str], voltage: Sequence[str] | None = None) -> None:
         """Name the resistance (V_plus - V_minus) / I, for `current` (in, out) and `voltage` (plus, minus)."""
         pairs = {"current": current} if voltage is None else {"current": current, "voltage": voltage}
         with at("measurements", name):
-            self.measurements[name] = validated(Measurement, pairs)
+            self.measurements[as_text(name)] = validated(Measurement, pairs)
 
     def copy(self) -> Self:
         """An independent network, which reuses what has been computed for unchanged elements."""
@@ -170,7 +176,17 @@ class Network:
             if not isinstance(name, str) or Element not in type(element).__mro__:
                 with at("elements", str(name)):
                     raise CircuitError("a node needs a text name and an Element. Use add() or from_graph().")
-        return settings.model_copy(update={"elements": elements, "connections": tuple(self.connections)})
+        return settings._unchecked_copy(elements=elements, connections=self.connections)
+
+    def _as_element(self) -> Circuit:
+        """An inline circuit. Its references to files become absolute, to hold in any other network."""
+        description = self._description()
+        elements: dict[str, Any] = dict(description.elements)
+        for name, element in description.elements.items():
+            if any(isinstance(text, FileName) for _, text in written_texts(element)):
+                elements[name] = plain(element, lambda path: self._files.locate(path).as_posix())
+        keys = {key: getattr(description, key) for key in ("parameters", "materials", "connections")}
+        return Circuit(elements=elements, **{key: value for key, value in keys.items() if value})
 
     def _netlist(self, description: Description | None = None) -> Netlist:
         """The network checked and flattened, from its `description` if at hand. Raises all its faults."""

@@ -45,7 +45,7 @@ class Rule:
                 return self.accept(math.inf)
             if not names_in(value):
                 constant = evaluate(value, {})
-                self.check(in_si(constant, self.kind) if self.kind else constant.magnitude)
+                self.check(in_si(constant, self.kind, text=value) if self.kind else constant.magnitude)
             text = Written(value)
             text.rule = self
             return text

@@ -85,7 +85,8 @@ class Scope:
             return rule.check(quantity) if rule else quantity
         rule = rule or getattr(quantity, "rule", None) or Rule(None)
         value = self.value(quantity, length_unit=length_unit)
-        return rule.check(float(in_si(value, rule.kind, length_unit) if rule.kind else value.magnitude))
+        size = in_si(value, rule.kind, length_unit, quantity) if rule.kind else value.magnitude
+        return rule.check(float(size))
 
     def resistivity(self, material: Material | str, field: float) -> tuple[float, float]:
         """The material's sheet values rho_xx and rho_xy, in ohms, at a field in tesla."""

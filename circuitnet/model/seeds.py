@@ -25,7 +25,7 @@ def reseeded(element: Element, name: str, seed: int, scope: Scope) -> Any:
         return element
     with at("seed"):
         own = round(scope.number(element.__dict__["seed"] or 0))
-    return element.model_copy(update={"seed": mixed(seed, name, own)})
+    return element._unchecked_copy(seed=mixed(seed, name, own))
 
 
 def is_random(element: Element) -> bool:

@@ -1,6 +1,7 @@
 """Quantities as text: a number, a number with a unit, or arithmetic on those and on names."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,6 +18,8 @@ from circuitnet.quantities.symbols import unit_named
 from circuitnet.quantities.tokens import tokens
 
 __all__ = ["Value", "check_parameter_name", "evaluate", "in_si", "names_in"]
+
+_AFTER_AN_OPERATOR = re.compile(r"[*/] +([A-Za-z])\b")
 
 
 def names_in(text: str) -> frozenset[str]:
@@ -53,15 +56,19 @@ def evaluate(text: str, names: Mapping[str, Value], length_unit: float = 1.0) ->
     return Value(magnitude if np.ndim(magnitude) else np.asarray(magnitude).item(), result.dimension)
 
 
-def in_si(value: Value, kind: Kind, length_unit: float = 1.0) -> Any:
+def in_si(value: Value, kind: Kind, length_unit: float = 1.0, text: str = "") -> Any:
     """The magnitude of `value`, which must be a `kind` or a bare number.
 
     It is in SI, save that a length is in `length_unit` metres, as a bare number is taken to be.
+    The `text` that gave the value helps to explain a fault.
     """
     if value.dimension == BARE or (kind == NUMBER and value.dimension == ANGLE.dimension):
         return value.magnitude
     if value.dimension != kind.dimension:
         fix = f"Give it in {kind.unit}, or a like unit." if kind.unit else "Remove the unit."
+        words = [word for word in _AFTER_AN_OPERATOR.findall(text) if word not in names_in(text)]
+        if word := next(filter(unit_named, words), None):
+            fix += f" '{word}' is read as a unit here. For a parameter, write as in (2 um) * {word}."
         raise CircuitError(f"must be {kind}, but is {describe(value.dimension)}. {fix}")
     return value.magnitude / length_unit if kind == LENGTH else value.magnitude
 

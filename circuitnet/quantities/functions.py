@@ -23,6 +23,12 @@ class Value:
     dimension: Dimension = BARE
 
 
+class Percentage(Value):
+    """A lone number such as `10 %`. Arithmetic on it gives a plain `Value`."""
+
+    __slots__ = ()
+
+
 class Function(NamedTuple):
     """`apply` takes the arguments, and the metres that a bare number stands for beside a length."""
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from circuitnet import limits
 from circuitnet.errors import CircuitError, suggest
-from circuitnet.quantities.functions import FOLDED, FUNCTIONS, OPERATORS, Function, Value
+from circuitnet.quantities.functions import FOLDED, FUNCTIONS, OPERATORS, Function, Percentage, Value
+from circuitnet.quantities.kinds import BARE
 from circuitnet.quantities.symbols import COMMON
 from circuitnet.quantities.tokens import Token, literal, tokens
 
@@ -17,6 +18,7 @@ RESERVED = frozenset({*CONSTANTS, "inf", "infinity", "and", "or", "not"})
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _BINDING = {"or": 1, "and": 2, **dict.fromkeys(_COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
 _NOT, _SIGN = 3, 7
+_PERCENT = re.compile(r"[%％]|percent", re.IGNORECASE)
 _SPELLINGS = {"&": "and", "|": "or"}
 
 Step = Value | str | Function  # push a constant, push a name's value, or apply
@@ -32,7 +34,7 @@ class Program(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Program:
     """The program for `text`."""
-    if quantity := literal(text):
+    if not _PERCENT.search(text) and (quantity := literal(text)):
         return Program((Value(*quantity),), frozenset())
     limits.require(
         len(text), limits.EXPRESSION_CHARACTERS, "characters in an expression", "Move parts into parameters."
@@ -100,7 +102,8 @@ class _Parser:
             self.close()
         elif token.kind == "number":
             self.position += 1
-            self.steps.append(Value(token.magnitude, token.dimension))
+            is_share = token.dimension == BARE and _PERCENT.search(token.text)
+            self.steps.append((Percentage if is_share else Value)(token.magnitude, token.dimension))
         elif token.kind == "name" and token.text not in _BINDING:
             self.position += 1
             if self.take("("):
@@ -114,7 +117,7 @@ class _Parser:
     def negate(self) -> None:
         last = self.steps[-1]
         if isinstance(last, Value):
-            self.steps[-1] = Value(-last.magnitude, last.dimension)
+            self.steps[-1] = type(last)(-last.magnitude, last.dimension)
         else:
             self.steps.append(OPERATORS["negate"])
 

@@ -49,6 +49,7 @@ _PREFIXED = [
 ]
 _PLAIN = [
     ("cm", "", "1e-2", _METRE),
+    ("cc", "", "1e-6", Dimension(metre=3)),
     ("", "micron", "1e-6", _METRE),
     ("Å", "angstrom ångström", "1e-10", _METRE),
     ("", "mil", "25.4e-6", _METRE),
@@ -58,7 +59,8 @@ _PLAIN = [
     ("KG KOe", "", "0.1", _TESLA),
     ("s", "sec second", "1", Dimension(second=1)),
     ("°", "deg degree", str(EXACT.divide(Decimal(math.pi), 180)), kinds.ANGLE.dimension),
-    ("□ ◻ ☐ ▢", "sq square", "1", BARE),
+    # As symbols, which take no plural: `squares` is left to be a parameter.
+    ("□ ◻ ☐ ▢ sq Sq SQ square Square SQUARE", "", "1", BARE),
     ("%", "percent", "0.01", BARE),
 ]
 

@@ -46,8 +46,9 @@ _UNIT_WORD = re.compile(r"[^\W\d_]+|[°˚□◻☐▢%]")
 _EXPONENT = re.compile(r"\s*\^\s*([-+]?[0-9](?:\.[0-9]+)?(?![0-9])|\([-+]?[0-9]\)|\{[-+]?[0-9]\})")
 _PLAIN_EXPONENT = re.compile(r"-?[1-4](?![0-9]|\.[0-9]|[eE][-+]?[0-9])")
 _UNIT_JOINT = re.compile(r"\s*(?P<over>/|per\b)\s*|\s*[*·×]\s*|[-.]|\s*")
+_SPACED_TIMES = re.compile(r"\s+\*\s+")
 # `1e11/cm^2` and `4.5 1/T` have units, but `1/T` and `2 / s` divide by a parameter.
-_RECIPROCAL = re.compile(r"\s+1?/(?=\S)|\s+per\s+|\s*/\s*(?=cm)")
+_RECIPROCAL = re.compile(r"\s+1?/(?=\S)|\s+per\s+|\s*/\s*(?=cm|cc\b)")
 
 
 def plain(text: str) -> str:
@@ -127,6 +128,10 @@ def _product(text: str, position: int, below: bool = False, nested: bool = False
     """The longest unit at `position`, and its end. All that follows a slash divides, as in cm²/V·s."""
     unit, end = Unit(), None
     while factor := _factor(text, position, nested):
+        # A pure number would pass any check of dimension, so in `5 ohm * percent` it is a parameter.
+        is_pure_word = factor[0].dimension == BARE and text[position : factor[1]].isalpha()
+        if is_pure_word and end is not None and _SPACED_TIMES.fullmatch(text, end, position):
+            break
         unit, end = unit.times(factor[0], -1 if below else 1), factor[1]
         joint = _UNIT_JOINT.match(text, end)
         assert joint  # it matches the empty text
@@ -145,6 +150,8 @@ def _factor(text: str, position: int, nested: bool) -> tuple[Unit, int] | None:
         unit, end = leading[0], position + leading[1]
     else:
         return None
+    if text[position:].rstrip() == "sq.":
+        end += 1
     if power := _EXPONENT.match(text, end):
         return Unit().times(unit, Decimal(power[1].strip("(){}"))), power.end()
     if (power := _PLAIN_EXPONENT.match(text, end)) and not _subtracts(text, power.end(), unit):

@@ -163,7 +163,7 @@ def _require_wiring(netlist: Netlist, measurements: dict[str, Measurement]) -> N
 def _uniform(value: Any) -> Any:
     """An element, or a part of one, without its `cells`."""
     if isinstance(value, Model) and not isinstance(value, Cells):
-        return value.model_copy(update={key: _uniform(item) for key, item in value.__dict__.items()})
+        return value._unchecked_copy(**{key: _uniform(item) for key, item in value.__dict__.items()})
     return (
         None if isinstance(value, Cells) else tuple(map(_uniform, value)) if type(value) is tuple else value
     )

@@ -91,7 +91,7 @@ def lattice_alone(network: Network, name: str | None, bus_bars: bool) -> tuple[N
     alone = network.copy()
     alone.graph.clear()
     alone.measurements = {}
-    alone.add(name, lattice.model_copy(update={"bus_bars": bus_bars}))
+    alone.add(name, lattice._unchecked_copy(bus_bars=bus_bars))
     return alone, name, lattice._shape(netlist.scope)
 
 

@@ -10,6 +10,7 @@ from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.blocks.block import strongest
 from circuitnet.errors import CircuitError, at
+from circuitnet.model.base import as_text
 from circuitnet.model.lumped import Impedance
 from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
@@ -119,7 +120,7 @@ def chosen_terminals(netlist: Netlist, terminals: Sequence[str] | None) -> tuple
                 (*each.current, *(each.voltage or ())) for each in netlist.description.measurements.values()
             )
             terminals = list(dict.fromkeys(name for pair in pairs for name in pair if name not in points))
-    names = tuple(terminals)
+    names = tuple(map(as_text, terminals))
     with at("terminals"):
         if isinstance(terminals, str) or len(names) < 2:
             raise CircuitError(

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 from circuitnet.errors import CircuitError, suggest
+from circuitnet.model.base import as_text
 
 Result = TypeVar("Result")
 
@@ -21,6 +22,7 @@ class Named(Mapping[str, Result]):
         return f"there is no result for '{name}'. {suggest(name, self, 'There are')}"
 
     def __getitem__(self, name: str) -> Result:
+        name = as_text(name)
         if name not in self._results:
             raise UnknownNameError(self._lacks(name))
         return self._results[name]

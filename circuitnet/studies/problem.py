@@ -8,6 +8,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints
 from circuitnet.errors import CircuitError, NoPathError, Path, Problem, at, suggest
+from circuitnet.model.base import as_text
 from circuitnet.model.measurements import Measurement, field_values
 from circuitnet.model.netlist import Netlist, Stamped
 from circuitnet.model.network import Network
@@ -123,7 +124,8 @@ def checked(network: Network) -> Netlist:
 def chosen_measurements(netlist: Netlist, names: str | Iterable[str] | None) -> dict[str, Measurement]:
     """The measurements with these names, or all."""
     known = netlist.description.measurements
-    chosen = list(known) if names is None else [names] if isinstance(names, str) else list(names)
+    names = as_text(names)
+    chosen = list(known) if names is None else [names] if isinstance(names, str) else [*map(as_text, names)]
     if not chosen:
         message = "there is nothing to measure. Add 'measurements', such as R: {current: [source, drain]}."
         raise netlist.scope.locate(CircuitError(message))

@@ -54,9 +54,8 @@ def test_an_edge_with_no_direction_must_say_whose_terminals_it_names():
     nx.set_node_attributes(graph, cn.Disk(material=FILM), "element")
     with pytest.raises(cn.CircuitError, match="no direction"):
         cn.Network.from_graph(graph)
-    assert cn.Network.from_graph(nx.DiGraph(graph).edge_subgraph([("d", "e")])).connections == [
-        ("d.east", "e.west")
-    ]
+    directed = nx.DiGraph(graph).edge_subgraph([("d", "e")])
+    assert cn.Network.from_graph(directed).connections == (("d.east", "e.west"),)
 
 
 def test_a_non_planar_graph():

@@ -20,6 +20,8 @@ SPELLINGS = [
     (kinds.RESISTANCE, 2000, ["2 kΩ", "2 k\u2126", "2kOhm", "2 Kohm", "2 kiloohms", "2e-3 Mohm", "2 kV/A"]),
     (kinds.RESISTANCE, 0.002, ["2 mohm", "2 mΩ", "2\xa0mOhm", "2\u202fmilliohm"]),
     (kinds.SHEET_RESISTANCE, 50, ["50 ohm/sq", "50 Ω/□", "50 ohms per square", "50 Ohm / square"]),
+    (kinds.SHEET_RESISTANCE, 50, ["50 Ω/sq.", "50 ohm * sq^-1"]),
+    (kinds.DENSITY, 1e23, ["1e17/cc", "1e17 cm-3"]),
     (kinds.LENGTH, 1.3e-6, ["1.3 µm", "1.3 μm", "1.3um", "1.3 microns", "1300 nm", "13000 Å", "1.3e-4 cm"]),
     (
         kinds.MOBILITY,
