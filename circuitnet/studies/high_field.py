@@ -136,33 +136,45 @@ def _from_null_space(posed: Posed, mobility: float, monitor: Monitor) -> list[Hi
 def _extrapolated(name: str, response: Response, row: int, fields: Floats) -> HighFieldLimit:
     """The law of the highest three decades that rounding has spared; `fields` are zero, then decades."""
     value, error, scale = response.value[row], response.error[row], response.scale[row]
-    sound = error <= 1e-3 * np.maximum(np.abs(value), 1e-3 * scale)
-    end = int(np.append(sound, False).argmin())
-    last, at_zero = slice(end - 3, end), _at_zero(response, row)
-    if end >= 5:
-        reach, lost = float(fields[end - 1]), np.abs(value[last]) <= 2 * error[last]
-        if lost.all():
-            return HighFieldLimit(0, 0.0, float(error[end - 1]), at_zero, math.nan, reach, "extrapolation")
-        sizes = np.log10(np.maximum(np.abs(value[last]), error[last]))
-        earlier, power = np.diff(sizes)
-        if max(earlier, power) < -0.9 or (lost[-1] and earlier < -0.9):
-            return HighFieldLimit(0, 0.0, 10 ** sizes[-1], at_zero, math.nan, reach, "extrapolation")
-        # A small term of higher power shows as a slope that moves away from its goal.
-        goal = round(4 * power) / 4
-        blur = 2 * (error[last] / 10**sizes).max()
-        settled = abs(earlier - goal) < 0.05 and abs(power - goal) <= 0.5 * abs(earlier - goal) + blur + 1e-9
-        if settled and goal >= 0 and abs(np.sign(value[last]).sum()) == 3:
-            *_, before, coefficient = value[last] / fields[last] ** goal
-            spread = abs(coefficient - before) + error[end - 1] / reach**goal
-            onset = _onset(fields[1:end], value[1:end], coefficient * fields[1:end] ** goal)
-            return HighFieldLimit(
-                goal, float(coefficient), float(spread), at_zero, onset, reach, "extrapolation"
-            )
+    # A network may be a short circuit: at zero field, where contacts vanish, or at every field.
+    shorted = (value == 0) & (scale <= error)
+    # A signal may drown in the rounding of a two-terminal resistance that grows much faster.
+    ends = [
+        int(np.append(shorted | (error <= 1e-3 * size), False)[1:].argmin()) + 1
+        for size in (np.maximum(np.abs(value), 1e-3 * scale), np.abs(value))
+    ]
+    for end in ends:
+        if end >= 5 and (law := _law(fields[1:end], value[1:end], error[1:end], _at_zero(response, row))):
+            return law
     raise CircuitError(
         f"cannot tell the high-field limit of '{name}': it follows no one power of the field up to "
-        f"{fields[max(end - 1, 0)]:g} T, the highest that can be solved accurately. Sweep the fields that "
+        f"{fields[ends[0] - 1]:g} T, the highest that can be solved accurately. Sweep the fields that "
         "matter to you, on a log scale."
     )
+
+
+def _law(fields: Floats, value: Floats, error: Floats, at_zero: float) -> HighFieldLimit | None:
+    """The power that the last three of these decades follow, if there is one."""
+    reach, lost = float(fields[-1]), np.abs(value[-3:]) <= 2 * error[-3:]
+    clear = np.flatnonzero(np.abs(value) > 1e3 * error)
+    if lost[-1] and len(clear) and (np.abs(value) + 2 * error)[clear[-1] :].min() > abs(value[clear[-1]]) / 2:
+        return None  # the error has risen over the signal, which was never seen to fall
+    if lost.all():
+        return HighFieldLimit(0, 0.0, float(error[-1]), at_zero, math.nan, reach, "extrapolation")
+    sizes = np.log10(np.maximum(np.abs(value[-3:]), error[-3:]))
+    earlier, power = np.diff(sizes)
+    if max(earlier, power) < -0.9 or (lost[-1] and earlier < -0.9):
+        return HighFieldLimit(0, 0.0, 10 ** sizes[-1], at_zero, math.nan, reach, "extrapolation")
+    # A small term of higher power shows as a slope that moves away from its goal.
+    goal = round(4 * power) / 4
+    blur = 2 * (error[-3:] / 10**sizes).max()
+    settled = abs(earlier - goal) < 0.05 and abs(power - goal) <= 0.5 * abs(earlier - goal) + blur + 1e-9
+    if not settled or goal < 0 or abs(np.sign(value[-3:]).sum()) < 3:
+        return None
+    before, coefficient = value[-2:] / fields[-2:] ** goal
+    spread = abs(coefficient - before) + error[-1] / reach**goal
+    onset = _onset(fields, value, coefficient * fields**goal)
+    return HighFieldLimit(goal, float(coefficient), float(spread), at_zero, onset, reach, "extrapolation")
 
 
 def _at_zero(response: Response, row: int) -> float:

@@ -121,3 +121,19 @@ def test_it_says_when_it_cannot_tell():
     slow = film(1, 2, None, link_contact={"h": "log(1 + beta^2)"})
     with pytest.raises(cn.CircuitError, match="follows no one power"):
         cn.high_field_limit(slow)
+
+
+def test_a_contact_that_vanishes_at_zero_field_grows_linearly():
+    contact = cn.Contact(between=({"sheet_resistance": 10, "mobility": 3}, "ideal_conductor"))
+    network = cn.Network(elements={"c": contact}, measurements={"R": {"current": ("c.a", "c.b")}})
+    found = limit(network, "extrapolation")
+    assert (found.power, found.at_zero) == (1, 0)
+    assert found.coefficient == pytest.approx(10 * 3 / 2, abs=found.error)
+
+
+def test_a_steady_signal_is_found_beside_a_resistance_that_grows():
+    network = film(4, cells=None)
+    network.add("c", cn.Contact(between=[{"sheet_resistance": 1}] * 2, resistance=0.5))
+    network.connect("c.b", "film.left")
+    network.measure("R", ("c.a", "film.right"), ("c.a", "c.b"))
+    assert limit(network, "extrapolation").resistance == pytest.approx(0.5, rel=1e-3)
