@@ -9,15 +9,12 @@ import numpy as np
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.faces import Faces
-from circuitnet.geometry.figures import Bow, Drawing, Line
+from circuitnet.geometry.figures import WIDEST_FACET, Bow, Drawing, Line
 from circuitnet.geometry.painting import BARE, Frame, short_circuit
 from circuitnet.geometry.strokes import Strokes, cross, dot
 
 REACH = 1e-4
 """How far a curve or a probe may lie off the edge, as a share of the film's size."""
-
-WIDEST_FACET = 0.3
-"""The largest angle, in radians, of an arc for which a straight segment may stand."""
 
 
 def cut(strokes: Strokes, paints: Ints, stroke: Ints, fraction: Floats, snap: float) -> tuple[Strokes, Ints]:

@@ -10,6 +10,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+WIDEST_FACET = 0.3
+"""The largest angle, in radians, of an arc for which a straight segment may stand."""
+
 
 @dataclass(frozen=True)
 class Oval:
@@ -106,6 +109,18 @@ def coarsest_grid(drawing: Drawing) -> float:
         return max([figure.grid, *map(grid, figure.parts)]) if isinstance(figure, Combination) else 0.0
 
     return max(map(grid, [*(each for each, _ in drawing.regions), *(each for _, each in drawing.contacts)]))
+
+
+def loose_curves(figure: Figure) -> Iterator[Outline]:
+    """The outlines that may stand for one curve and yet differ: a layout file's polygons, and drawn ovals."""
+    if isinstance(figure, Oval):
+        yield figure
+    elif isinstance(figure, Combination) and not figure.grid:
+        for part in figure.parts:
+            yield from loose_curves(part)
+    # Beside a file's true arcs, its polygons hold their chords.
+    elif isinstance(figure, Combination) and all(isinstance(each, Ring) for each in outlines(figure)):
+        yield from outlines(figure)
 
 
 def covers(figure: Figure, within: Set[Outline]) -> bool:

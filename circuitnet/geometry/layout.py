@@ -9,9 +9,9 @@ import shapely
 
 from circuitnet.arrays import Bools, Ints, Numbers
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.geometry.contacts import REACH, WIDEST_FACET, cut, lay_curves
+from circuitnet.geometry.contacts import REACH, cut, lay_curves
 from circuitnet.geometry.faces import Faces, components
-from circuitnet.geometry.figures import Bow, Drawing, Fill, Line, Spot, coarsest_grid
+from circuitnet.geometry.figures import WIDEST_FACET, Bow, Drawing, Fill, Line, Spot, coarsest_grid
 from circuitnet.geometry.hairlines import hairline_gaps
 from circuitnet.geometry.painting import BARE, Frame, frame_of, no_film, paint, short_circuit
 from circuitnet.geometry.strokes import Strokes, pairs, segments

@@ -24,9 +24,11 @@ from circuitnet.geometry.figures import (
     covers,
     extent,
     extremes,
+    loose_curves,
     outlines,
 )
 from circuitnet.geometry.rounding import rounding_play
+from circuitnet.geometry.seams import close_seams
 from circuitnet.geometry.strokes import Strokes, pairs
 
 BARE = -1
@@ -87,11 +89,15 @@ def frame_of(drawing: Drawing) -> Frame:
         elif isinstance(curve, Bow):
             widths.append(curve.radius * (curve.stop - curve.start))
     deliberate = min((width / size for width in widths if width > 100 * FINEST_SNAP * size), default=1)
-    # A layout's grid shifts slanted sides that abut, while a gap drawn on purpose is at least one step.
-    grid = coarsest_grid(drawing)
-    snap = max(SNAP, min(0.99 * grid / size, COARSEST_SNAP))
+    grid = _grid_play(drawing, size)
+    snap = max(SNAP, grid)
     play = 0 if grid else rounding_play([each.points for each in drawn if isinstance(each, Ring)], size)
     return Frame(origin, size, max(min(snap, deliberate / 100), min(play, deliberate / 10), rounding))
+
+
+def _grid_play(drawing: Drawing, size: float) -> float:
+    """A layout's grid shifts slanted sides that abut, while a gap drawn on purpose is at least one step."""
+    return min(0.99 * coarsest_grid(drawing) / size, COARSEST_SNAP)
 
 
 def no_film() -> CircuitError:
@@ -131,8 +137,12 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
     for index, figure in figures.items():
         for outline in outlines(figure):
             users[outline].add(index)
-    distinct = list(users)
-    faces, bounded = _arrange([frame.place(each) for each in distinct], frame.snap)
+    distinct, placed = list(users), {each: frame.place(each) for each in users}
+    loose = [each for figure in figures.values() for each in loose_curves(figure)]
+    if any(isinstance(each, Ring) for each in loose):
+        rings_first = {each: placed[each] for each in sorted(loose, key=lambda each: isinstance(each, Oval))}
+        placed |= close_seams(rings_first, _grid_play(drawing, frame.size), frame.snap)
+    faces, bounded = _arrange(list(placed.values()), frame.snap)
 
     paints = np.full(faces.face.max() + 1, BARE)
     for face, inside in _enclosing_outlines(faces, bounded).items():

@@ -154,6 +154,42 @@ def test_slanted_pads_that_abut_the_film_touch_it_all_along(tmp_path, degrees):
     )
 
 
+def round_polygon(radius, sides, turned=0.0):
+    return polygon(radius * np.exp(1j * (turned + 2 * np.pi * np.arange(sides) / sides)))
+
+
+@pytest.mark.parametrize(
+    ("film_sides", "pad_sides"), [(128, 100), (64, 1500), (1500, 64), (256, 256), (200, None)]
+)
+def test_round_pads_that_abut_the_film_touch_it_however_each_is_sampled(tmp_path, film_sides, pad_sides):
+    layout, top = new_layout()
+    for number, inner, outer, sides in (
+        (1, 30, 100, film_sides),
+        (2, 0, 30, pad_sides),
+        (3, 100, 120, pad_sides),
+    ):
+        ring = round_polygon(outer, sides or 8, 0.01 * number)
+        if inner:
+            ring.insert_hole(list(round_polygon(inner, sides or 8, 0.02 * number).each_point_hull()))
+        top.shapes(layout.layer(number, 0)).insert(ring)
+    path = write(layout, tmp_path / "corbino.gds")
+    drawn = cn.Circle(radius=30), cn.Difference(of=[cn.Circle(radius=120), cn.Circle(radius=100)])
+    pads = (layer(path, 2), layer(path, 3)) if pad_sides else drawn
+    corbino = device([(FILM, layer(path, 1))], dict(zip("AB", pads, strict=True)))
+    # The film's two polygons are similar, so their error cancels to first order.
+    assert impedance(corbino)[0, 0] == pytest.approx(2 * np.log(100 / 30) / (2 * np.pi), rel=2e-4)
+
+
+def test_a_ring_narrower_than_its_facets_bulge_is_kept(tmp_path):
+    layout, top = new_layout()
+    for number, radius in ((1, 100), (2, 99.9)):
+        top.shapes(layout.layer(number, 0)).insert(round_polygon(radius, 32))
+    path = write(layout, tmp_path / "ring.gds")
+    ring = device([(FILM, layer(path, 1))], {"A": layer(path, 2)})
+    (film,) = ring.elements["p"]._layout(ring._netlist().scope).regions
+    assert film.polygon.area == pytest.approx(16 * np.sin(np.pi / 16) * (100**2 - 99.9**2), rel=1e-2)
+
+
 def test_a_gap_of_one_step_stays_open_with_a_warning(tmp_path):
     with pytest.warns(cn.CircuitWarning, match=r"a gap of only 0\.001 parts two conductors"):
         assert difference(cross(write(slanted_cross(0, 0.001), tmp_path / "a.gds")), native_cross()) > 0.01
