@@ -13,6 +13,8 @@ from circuitnet.geometry.layout import Layout
 from circuitnet.geometry.painting import BARE
 from circuitnet.physics.boundary import Boundary
 from circuitnet.physics.sheet import Sheets
+from circuitnet.quantities.kinds import LENGTH
+from circuitnet.quantities.units import pint_magnitude
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,8 @@ class _Layer:
 class PlateState:
     """The inside of a plate under one drive, at one field.
 
-    Each method takes x and y in the plate's unit, as numbers or arrays that broadcast. The result is nan
-    where there is no conductor. Values are least accurate within a panel's length of an edge.
+    Each method takes x and y in the plate's unit or as pint lengths: numbers, or arrays that broadcast. The
+    result is nan where there is no conductor. Values are least accurate within a panel's length of an edge.
     """
 
     def __init__(
@@ -102,11 +104,26 @@ class PlateState:
         bodies = self._layout.body_at(self._layout.frame.inward(x + 1j * y))
         return np.array([1, -1j]) @ self._resistivity[:, np.minimum(bodies, len(self._layout.films) - 1)]
 
-    def _evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Ints, Floats, Numbers]:
-        """The body, the potential and j_x + i j_y at each point."""
-        drawn = np.asarray(x, float) + 1j * np.asarray(y, float)
+    def _drawn(self, x: ArrayLike, y: ArrayLike) -> Numbers:
+        """The caller's points as x + iy, in the plate's unit."""
+        parts = [
+            pint_magnitude(each, LENGTH) / self._unit if hasattr(each, "magnitude") else each
+            for each in (x, y)
+        ]
+        try:
+            drawn = np.asarray(parts[0], float) + 1j * np.asarray(parts[1], float)
+        except (TypeError, ValueError):
+            raise CircuitError(
+                "x and y must be numbers in the plate's unit or pint lengths, or arrays of them that "
+                "broadcast. For a grid, use numpy.meshgrid."
+            ) from None
         if not np.isfinite(drawn).all():
             raise CircuitError("the coordinates x and y must be finite.")
+        return drawn
+
+    def _evaluate(self, x: ArrayLike, y: ArrayLike) -> tuple[Ints, Floats, Numbers]:
+        """The body, the potential and j_x + i j_y at each point."""
+        drawn = self._drawn(x, y)
         points = self._layout.frame.inward(drawn).ravel()
         bodies = self._layout.body_at(points)
         potential = np.where(bodies == BARE, np.nan, self._voltages[bodies])

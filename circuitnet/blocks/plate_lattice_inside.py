@@ -11,7 +11,6 @@ from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.blocks.block import Pieces
 from circuitnet.blocks.plate_inside import PlateState
 from circuitnet.blocks.tile_loops import TileLoops
-from circuitnet.errors import CircuitError
 from circuitnet.geometry.layout import Layout
 from circuitnet.geometry.tiling import Tiles
 from circuitnet.physics.sheet import Sheets
@@ -104,9 +103,7 @@ class TiledState(PlateState):
 
     def _locate(self, x: ArrayLike, y: ArrayLike) -> tuple[Numbers, Ints, Ints]:
         """The working points, and the body of metal and the cell that each is in, or -1."""
-        drawn = np.asarray(x, float) + 1j * np.asarray(y, float)
-        if not np.isfinite(drawn).all():
-            raise CircuitError("the coordinates x and y must be finite.")
+        drawn = self._drawn(x, y)
         points, films = self._layout.frame.inward(drawn).ravel(), len(self._layout.films)
         bodies, cells = self._layout.body_at(points), np.full(len(points), -1)
         on_film = (bodies >= 0) & (bodies < films)

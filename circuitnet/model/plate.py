@@ -13,9 +13,10 @@ from circuitnet.model.base import Model, Name, Text, fault
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, Placed, Refinement, register
 from circuitnet.model.materials import MaterialLike
+from circuitnet.model.plate_inputs import LengthUnit
 from circuitnet.model.quantity import Count, Quantity, Rule, Seed
 from circuitnet.model.scope import Scope, sheets_of
-from circuitnet.model.shapes import ContactShape, LengthUnit, Point, Shape
+from circuitnet.model.shapes import ContactShape, Point, Shape
 from circuitnet.physics.sheet import Sheets
 from circuitnet.quantities import kinds
 from circuitnet.quantities.units import length_of

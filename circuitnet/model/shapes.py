@@ -6,11 +6,12 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
-from circuitnet.errors import CircuitError, at
+from circuitnet.errors import at
 from circuitnet.geometry import figures
 from circuitnet.model.base import FileReference, Model, Text, fault
+from circuitnet.model.plate_inputs import LengthUnit, as_mapping, listed, two_values, with_area
 from circuitnet.model.quantity import Angle, Length, PositiveLength, Quantity, Rule
 from circuitnet.model.scope import Scope
 from circuitnet.quantities import kinds
@@ -20,56 +21,11 @@ if TYPE_CHECKING:
     from circuitnet.model.layers import Layer
 
 
-def _listed(value: Any) -> Any:
-    """Arrays, with or without pint units, as lists; shapely points and lines as their coordinates."""
-    if hasattr(value, "coords"):
-        coordinates = [point[:2] for point in value.coords]
-        return coordinates[0] if value.geom_type == "Point" else coordinates
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    return list(value) if hasattr(value, "units") and np.ndim(value.magnitude) else value
-
-
-def _two(value: Any) -> Any:
-    value = _listed(value)
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise CircuitError("must be two values, for x and y, as in [1, 0.5].")
-    return value
-
-
-def _from_shapely(value: Any) -> Any:
-    """A shapely geometry as the mapping that draws it, so that it can be saved."""
-    kind = getattr(value, "geom_type", None)
-    if kind is None:
-        return value
-    if value.is_empty:
-        raise CircuitError("the shapely geometry is empty.")
-    if kind == "Point":
-        return {"type": "point", "at": value}
-    if kind in ("LineString", "LinearRing"):
-        return {"type": "polyline", "points": value}
-    if kind == "Polygon":
-        rings = [
-            {"type": "polygon", "points": _listed(ring)[:-1]} for ring in (value.exterior, *value.interiors)
-        ]
-        return {"type": "difference", "of": rings} if len(rings) > 1 else rings[0]
-    return (
-        _from_shapely(value.geoms[0]) if len(value.geoms) == 1 else {"type": "union", "of": list(value.geoms)}
-    )
-
-
-def _unit(text: str) -> str:
-    length_of(text)
-    return text
-
-
-LengthUnit = Annotated[Text, AfterValidator(_unit)]
-
 # A size of zero draws nothing, so that a scan can start from a device without that part.
 Size = Annotated[Quantity, Rule(kinds.LENGTH, "not negative")]
-Position = Annotated[tuple[Length, Length], BeforeValidator(_two)]
-Sizes = Annotated[tuple[Size, Size], BeforeValidator(_two)]
-Points = Annotated[tuple[Position, ...], BeforeValidator(_listed)]
+Position = Annotated[tuple[Length, Length], BeforeValidator(two_values)]
+Sizes = Annotated[tuple[Size, Size], BeforeValidator(two_values)]
+Points = Annotated[tuple[Position, ...], BeforeValidator(listed)]
 
 
 class Drawn(Model):
@@ -271,7 +227,7 @@ class Point(Drawn):
 
 
 _Areas = Circle | Ellipse | Rectangle | Polygon | LayoutFile | Union | Difference | Intersection
-Shape = Annotated[_Areas, Field(discriminator="type"), BeforeValidator(_from_shapely)]
+Shape = Annotated[_Areas, Field(discriminator="type"), BeforeValidator(with_area)]
 ContactShape = Annotated[
-    _Areas | Polyline | Arc | Point, Field(discriminator="type"), BeforeValidator(_from_shapely)
+    _Areas | Polyline | Arc | Point, Field(discriminator="type"), BeforeValidator(as_mapping)
 ]

@@ -113,6 +113,16 @@ def test_shapely_pint_and_saving(tmp_path):
     assert_honest(cn.sweep(plate, FIELDS)["AB"], SQUARE)
 
 
+def test_a_stretch_of_a_shapely_outline_is_a_contact_even_where_the_outline_starts():
+    outline = shapely.Polygon([(1, 0.5), (1, 1), (0, 1), (0, 0), (1, 0)])
+    halves = shapely.MultiLineString([[(1, 0.5), (1, 1)], [(1, 0), (1, 0.5)]])
+    contacts = {"A": shapely.LineString([(0, 0), (0, 1)]), "B": halves}
+    assert_honest(curve([(film(), outline)], contacts, FIELDS, unit=pint.UnitRegistry().um), SQUARE)
+    apart = shapely.MultiLineString([[(1, 0.6), (1, 1)], [(1, 0), (1, 0.4)]])
+    with pytest.raises(cn.CircuitError, match="name each piece"):
+        network([(film(), outline)], contacts | {"B": apart})
+
+
 def test_the_layout_lists_what_is_left_of_each_region():
     plate, scope = network(*sensor())._netlist().parts["p"]
     layout = plate._layout(scope)

@@ -1,6 +1,7 @@
 """Operating points and impedances of plates, and the state within them."""
 
 import numpy as np
+import pint
 import pytest
 from plates.drawings import arc, box, disc, ends, film, network, sensor
 
@@ -20,6 +21,16 @@ def test_the_current_spirals_in_a_corbino_disc():
     jx, jy = inside.current_density(z.real, z.imag)
     assert jx + 1j * jy == pytest.approx(current, rel=1e-4)
     assert inside.dissipation(z.real, z.imag) == pytest.approx(2 * abs(current) ** 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["boundary", "lattice"])
+def test_points_may_be_pint_lengths(method):
+    inside = cn.solve(network([(film(), box(2, 1))], ends(2), unit="mm", method=method), 0).inside("p")
+    um = pint.UnitRegistry().um
+    assert inside.potential(np.array([-500, 0, 500]) * um, 0) == pytest.approx([1.5, 1, 0.5], rel=1e-4)
+    for x, y in [("1 mm", 0), ([0, 1], [0, 1, 2]), (1 * um**2, 0)]:
+        with pytest.raises(cn.CircuitError, match="length"):
+            inside.potential(x, y)
 
 
 def test_edges_metal_and_empty_places():
