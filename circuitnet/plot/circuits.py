@@ -170,6 +170,17 @@ def _wires(pins: Pins, places: Numbers, directions: Numbers, to_electrode: Bools
     start, end = places[pins.elements] + _RADIUS * directions, places[pins.nets]
     counts = np.where(to_electrode, 0, np.bincount(pins.nets)[pins.nets])
     end[counts == 1] = places[pins.nets[counts == 1]] = (start + 0.35 * directions)[counts == 1]
+    # Two terminals that face each other get a straight wire, wherever the layout has pushed their net.
+    starts = np.zeros(len(places), complex)
+    np.add.at(starts, pins.nets, start)
+    middle = starts[pins.nets] / 2
+    facing = (
+        (counts == 2)
+        & (abs(np.angle((middle - start) * pins.directions.conj())) < 1.2)
+        & (pins.directions != 0)
+    )
+    facing &= np.bincount(pins.nets, facing)[pins.nets] == 2
+    end[facing] = places[pins.nets[facing]] = middle[facing]
     reach = abs(end - start)
     leaving = start + directions * reach * (0.6 - 0.3 * np.cos(np.angle((end - start) / directions)))
     both = np.zeros(len(places), complex)
@@ -201,9 +212,8 @@ def _names(
     """The labels, the most wanted first: electrodes, elements, then terminals that need a name."""
     names: list[tuple[str, Any]] = []
     for name, node in circuit.electrodes.items():
-        volts = state.voltages.get(name) if state else None
         marker = shapely.Point(pairs(places[node])).buffer(0.1)
-        names.append((name if volts is None else f"{name}\n{_rounded(volts, 'V')}", marker))
+        names.append((_with_voltage(name, state, name), marker))
     for node, (name, each) in enumerate(circuit.elements.items()):
         value = (
             f"\n{_rounded(netlist.scope.number(each.resistance), 'Ω')}" if isinstance(each, Resistor) else ""
@@ -213,10 +223,15 @@ def _names(
     for name, net, wire in zip(circuit.pins.names, circuit.pins.nets, wires, strict=True):
         owner, _, terminal = name.partition(".")
         if counts[net] == 1 and net not in circuit.electrodes.values():
-            names.append((terminal, wire[-1]))
+            names.append((_with_voltage(terminal, state, name), wire[-1]))
         elif not isinstance(circuit.elements[owner], Disk | Resistor | Contact):
             names.append((terminal, wire[3]))
     return names
+
+
+def _with_voltage(text: str, state: OperatingPoint | None, terminal: str) -> str:
+    volts = state.voltages.get(terminal) if state else None
+    return text if volts is None else f"{text}\n{_rounded(volts, 'V')}"
 
 
 def _rounded(value: float, unit: str) -> str:

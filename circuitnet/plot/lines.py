@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError
 from circuitnet.plot.figures import axes, choice, legend, literal
-from circuitnet.plot.scales import INK, PALETTE, plain_ticks, spaced_by_ratio
+from circuitnet.plot.scales import INK, PALETTE, is_zero, keep_flat, plain_ticks, spaced_by_ratio
 from circuitnet.studies.statistics import CurveStatistics, Ensemble
 from circuitnet.studies.sweep import Curve, Curves
 
@@ -46,13 +46,16 @@ def curves(
     """
     chosen = _chosen(result, Curve, measurements, label, "sweep")
     ax = axes(ax)
-    for name, curve in chosen.items():
+    for name, (place, curve) in chosen.items():
         values = getattr(curve, choice(quantity, LABELS, "quantity"))
         with np.errstate(divide="ignore", invalid="ignore"):
             per_ohm = {"resistance": 1, "magnetoresistance": abs((1 + values) / curve.resistance)}
         per_ohm["magnetoresistance"] *= curve.field != 0  # where it is zero by definition
         bands = [(curve.error * per_ohm[quantity], _ERROR)] if quantity in per_ohm else []
-        _line(ax, curve.field, values, bands, name)
+        if bands:
+            zero = is_zero(values, bands[0][0])
+            values = np.where(zero & (zero.all() | (curve.field == 0)), 0, values)
+        _line(ax, curve.field, values, bands, name, place)
     return _finished(ax, quantity, [])
 
 
@@ -70,35 +73,49 @@ def ensemble(
     """
     chosen = _chosen(result, CurveStatistics, measurements, label, "ensemble")
     ax = axes(ax)
-    for name, curve in chosen.items():
+    for name, (place, curve) in chosen.items():
         each = getattr(curve, choice(quantity, LABELS, "quantity"))
-        _line(ax, curve.field, each.mean, [(each.std, _SPREAD), (each.stderr, _ERROR)], name)
+        _line(ax, curve.field, each.mean, [(each.std, _SPREAD), (each.stderr, _ERROR)], name, place)
     bands = ("standard deviation", _SPREAD), ("standard error", _SPREAD + _ERROR)
     return _finished(ax, quantity, [(Patch(color=INK, alpha=a, linewidth=0), name) for name, a in bands])
 
 
-def _chosen(result: Any, kind: type, names: Any, label: str | None, study: str) -> dict[str, Any]:
-    """The curves to draw, by their names in the legend."""
+def _chosen(result: Any, kind: type, names: Any, label: str | None, study: str) -> dict[str, tuple[int, Any]]:
+    """The curves to draw, each with its place in the result, by their names in the legend."""
     if isinstance(result, kind):
-        return {label or "": result}
+        return {label or "": (0, result)}
     if not isinstance(result, Mapping) or not all(isinstance(each, kind) for each in result.values()):
         raise CircuitError(f"this picture takes the result of {study}(); got {type(result).__name__}.")
     listed = list(result) if names is None else [names] if isinstance(names, str) else list(names)
     if not listed:
         raise CircuitError("there is no measurement to draw. Name one, or add one to the network.")
-    if label is None:
-        return {name: result[name] for name in listed}
-    return {f"{name}, {label}" if len(listed) > 1 else label: result[name] for name in listed}
+    titles = (
+        listed if label is None else [f"{name}, {label}" if len(listed) > 1 else label for name in listed]
+    )
+    found = [result[name] for name in listed]
+    return {
+        title: (list(result).index(name), each)
+        for title, name, each in zip(titles, listed, found, strict=True)
+    }
 
 
-def _line(ax: Axes, fields: Floats, values: Floats, bands: Sequence[tuple[Floats, float]], name: str) -> None:
+def _style(ax: Axes, place: int) -> tuple[str, str]:
+    """The colour and dashes for a place in the result, so that panels agree; or the next free ones."""
+    styles = [(colour, dashes) for dashes in _DASHES for colour in PALETTE]
+    taken: list[Any] = [(line.get_color(), line.get_linestyle()) for line in ax.lines]
+    start = place % len(styles)
+    return min(styles[start:] + styles[:start], key=taken.count)
+
+
+def _line(
+    ax: Axes, fields: Floats, values: Floats, bands: Sequence[tuple[Floats, float]], name: str, place: int
+) -> None:
     order = np.argsort(fields)
     fields, values = fields[order], values[order]
-    lap, turn = divmod(len(ax.lines), len(PALETTE))
-    colour, marker = PALETTE[turn], "o" if len(fields) <= _FEW_POINTS else ""
+    (colour, dashes), marker = _style(ax, place), "o" if len(fields) <= _FEW_POINTS else ""
     # The space keeps a name that starts with an underscore in the legend.
     text = name and f" {literal(name)}{' (undefined)' * bool(np.isnan(values).all())}"
-    ax.plot(fields, values, color=colour, linestyle=_DASHES[lap % 4], marker=marker, markersize=4, label=text)
+    ax.plot(fields, values, color=colour, linestyle=dashes, marker=marker, markersize=4, label=text)
     for width, opacity in bands:
         low, high = values - width[order], values + width[order]
         if fields[0] == fields[-1]:
@@ -122,12 +139,14 @@ def _finished(ax: Axes, quantity: str, keys: list[tuple[Artist, str]]) -> Axes:
 
 
 def _choose_scales(ax: Axes, lines: list[Line2D]) -> None:
-    fields, values = np.concatenate([np.asarray(line.get_xydata()) for line in lines]).T
-    by_ratio = spaced_by_ratio(fields)
+    points = [np.array([line.get_xdata(), np.ma.getdata(line.get_ydata())], float) for line in lines]
+    fields, values = np.concatenate(points, axis=1)
+    by_ratio = spaced_by_ratio(abs(fields))
     if by_ratio and fields.min() > 0:
         ax.set_xscale("log")
     elif by_ratio:
-        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(fields[fields > 0].min())), linscale=0.5)
+        least = abs(fields[fields != 0]).min()
+        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
     known = values[np.isfinite(values) & ~(by_ratio & (fields == 0) & (values == 0))]
     if known.size and known.min() > 0 and known.max() > 100 * known.min():
         ax.set_yscale("log")
@@ -136,9 +155,10 @@ def _choose_scales(ax: Axes, lines: list[Line2D]) -> None:
     elif known.size and known.min() <= 0 and ax.get_yscale() == "log":
         ax.set_yscale("linear")
         ax.autoscale()
-    elif known.size and 0 < np.ptp(known) < 1e-9 * abs(known).max():
-        # A curve that is constant to rounding must look constant.
-        ax.update_datalim([(fields[0], known[0] * 0.95), (fields[0], known[0] * 1.05)])
-        ax.autoscale_view()
+    else:
+        keep_flat(ax, known)
+    for line, (_, own) in zip(lines, points, strict=True):
+        # A line to zero would plunge off a logarithmic axis.
+        line.set_ydata(np.ma.masked_array(own, (own == 0) & (ax.get_yscale() == "log")))
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)

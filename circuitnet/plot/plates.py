@@ -25,6 +25,7 @@ from circuitnet.plot.lattices import cell_property
 from circuitnet.plot.mesh import Mesh, mesh_of
 from circuitnet.plot.scales import INK, METAL, PALETTE, level_colours, plain_ticks, strength_colours
 from circuitnet.plot.streamlines import draw_streamlines, plate_streamlines
+from circuitnet.quantities.units import length_of
 
 _LABELS = {
     "potential": "Potential (V)",
@@ -137,12 +138,22 @@ def outline(ax: Axes, plate: Plate, scope: Scope) -> Axes:
             ax.add_collection(LineCollection(lines, colors=INK, linewidths=4, capstyle="butt", zorder=4))
     drawing = shapely.union_all(shapely.simplify(shapes, point / 2))
     label(ax, [(name, _anchor(shape)) for name, shape in layout.contacts.items()], drawing, point)
-    symbol = literal({"um": "µm"}.get(plate.unit, plate.unit))
-    ax.set(xlabel=f"x ({symbol})", ylabel=f"y ({symbol})")
-    ax.locator_params(nbins="auto", steps=[1, 2, 5, 10])
-    plain_ticks(ax.xaxis)
-    plain_ticks(ax.yaxis)
+    _mark_lengths(ax, plate.unit, layout.frame.size)
     return ax
+
+
+def _mark_lengths(ax: Axes, unit: str, size: float) -> None:
+    """Ticks in the plate's unit, or a handier one if the film is tiny in that. The data keep the plate's."""
+    ax.locator_params(nbins="auto", steps=[1, 2, 5, 10])
+    metres, handy = length_of(unit), size < 0.01
+    if handy:
+        unit = next((each for each in ("mm", "um") if size * metres >= 0.999 * length_of(each)), "nm")
+    factor, symbol = metres / length_of(unit), literal({"um": "µm"}.get(unit, unit))
+    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+        axis.set_label_text(f"{name} ({symbol})")
+        plain_ticks(axis)
+        if handy:
+            axis.set_major_formatter(lambda at, _: f"{round(at * factor, 9) + 0:.10g}".replace("-", "−"))
 
 
 def _metal(layout: Layout) -> list[Any]:

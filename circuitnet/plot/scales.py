@@ -11,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import LogFormatter, ScalarFormatter
 
-from circuitnet.arrays import Floats
+from circuitnet.arrays import Bools, Floats
 
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Of Okabe and Ito."""
@@ -92,6 +92,19 @@ def spaced_by_ratio(values: Floats) -> bool:
     if len(positive) < 4 or (values < 0).any() or positive[-1] < 30 * positive[0]:
         return False
     return bool(np.median(positive) < 0.2 * positive[-1])
+
+
+def is_zero(values: Floats, errors: Floats) -> Bools:
+    """What is zero by symmetry lies well within its error. Its sign and size must not set a scale."""
+    return abs(values) <= errors / 10
+
+
+def keep_flat(ax: Axes, values: Floats) -> None:
+    """Widen the vertical axis for lines whose values are constant to rounding, so that they look constant."""
+    known = values[np.isfinite(values)]
+    if known.size and np.ptp(known) < 1e-9 * abs(known).max():
+        ax.update_datalim([(0, known[0] * 0.95), (0, known[0] * 1.05)], updatex=False)
+        ax.autoscale_view()
 
 
 class _PlainLogFormatter(LogFormatter):

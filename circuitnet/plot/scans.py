@@ -15,6 +15,8 @@ from circuitnet.plot.scales import (
     METAL,
     PALETTE,
     Colours,
+    is_zero,
+    keep_flat,
     level_colours,
     plain_ticks,
     signed_colours,
@@ -80,7 +82,11 @@ def scan(
             f"a picture shows two axes, but {', '.join(varying)} all vary. Scan at one field, or with one "
             "value of a parameter; or select from to_xarray()."
         )
-    shown = _Shown.of(name, *tables[name])
+    values, unit = tables[name]
+    measurement, _, key = name.rpartition(".")
+    if key == "resistance" and measurement in result:
+        values = np.where(is_zero(values, result[measurement].error), 0, values)
+    shown = _Shown.of(name, values, unit)
     values = shown.values.reshape(len(every[varying[0]].values), -1)
     if x is not None and choice(x, varying, "axis") != varying[0]:
         varying, values = varying[::-1], values.T
@@ -129,6 +135,7 @@ def _lines(ax: Axes, across: _Shown, other: _Shown | None, shown: _Shown) -> Non
     elif other:
         legend(ax, entries)
     ax.set(ylabel=shown.label, yscale="log" if _spans_decades(shown.values) else "linear")
+    keep_flat(ax, shown.values)
     ax.grid(visible=True, alpha=0.25)
 
 

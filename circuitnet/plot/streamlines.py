@@ -24,16 +24,17 @@ Density = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
-    """Draw lines of points x + iy, with an arrowhead on each that is long against the picture's `span`."""
+    """Draw lines of points x + iy, with an arrowhead on each that is long against the rest or the `span`."""
     ax.add_collection(
         LineCollection([pairs(line) for line in lines], colors=INK, linewidths=0.6), autolim=False
     )
     heads: list[Numbers] = []
-    for index, line in enumerate(lines):
-        along = np.append(0, np.cumsum(abs(np.diff(line))))
+    lengths = [np.append(0, np.cumsum(abs(np.diff(line)))) for line in lines]
+    shortest = min(span / 8, max((along[-1] for along in lengths), default=0) / 2)
+    for index, (line, along) in enumerate(zip(lines, lengths, strict=True)):
         # Steps of the golden ratio scatter the heads, and none is put on top of another.
         for share in (
-            0.15 + 0.7 * ((0.5 + 0.618 * (index + np.arange(3))) % 1) if along[-1] > span / 8 else ()
+            0.15 + 0.7 * ((0.5 + 0.618 * (index + np.arange(3))) % 1) if along[-1] > shortest else ()
         ):
             head = np.interp(share * along[-1] + np.array([-1, 1]) * span / 400, along, line)
             if all(abs(head[0] - other[0]) > span / 25 for other in heads):

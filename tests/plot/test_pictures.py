@@ -130,6 +130,7 @@ def test_curves_have_units_and_are_drawn_in_the_order_of_the_field(film):
         (np.linspace(-5, 5, 11), ("linear", "linear")),
         (np.geomspace(0.01, 100, 9), ("log", "log")),
         ([0, 0.01, 0.1, 1, 10, 100], ("symlog", "log")),
+        (-np.geomspace(0.01, 100, 9), ("symlog", "log")),
         ([1], ("linear", "linear")),
     ],
 )
@@ -139,6 +140,38 @@ def test_an_axis_is_logarithmic_where_the_data_ask_for_it(film, fields, scales):
     ax.figure.canvas.draw()
     assert (ax.get_xscale(), ax.get_yscale()) == scales
     assert not any("$" in each.get_text() for each in ax.get_xticklabels() + ax.get_yticklabels())
+
+
+def test_rounding_sets_no_axis():
+    result = cn.sweep(cn.example("greek_cross"), [0, 1, 2])
+    result["hall"].resistance[0] = 1e-12  # of either sign, by chance
+    assert plot.curves(result).get_yscale() == "linear"
+    constant = cn.sweep(cn.loads(DIVIDER + "measurements: {R: {current: [supply, ground]}}"), [0, 1])
+    assert np.ptp(plot.curves(constant).get_ylim()) > 100
+
+
+def test_a_measurement_has_one_colour_in_every_panel(film):
+    result = cn.sweep(film)
+    both, alone = plot.curves(result), plot.curves(result, measurements="hall")
+    assert alone.lines[0].get_color() == both.lines[1].get_color()
+    assert len({line.get_color() for line in plot.curves(result, ax=alone).lines}) == 3
+
+
+def test_a_small_film_drawn_in_metres_has_its_ticks_in_microns():
+    region = cn.Region(material={"sheet_resistance": 1}, shape=cn.Circle(radius="20 um"))
+    ax = plot.draw(
+        cn.Network(elements={"p": cn.Plate(regions=[region], contacts={"a": cn.Point(at=(0, 0))})})
+    )
+    assert (ax.get_xlabel(), ax.xaxis.get_major_formatter()(-1e-5)) == ("x (µm)", "−10")
+
+
+def test_disks_that_face_each_other_are_wired_directly():
+    disk = cn.Disk(material={"sheet_resistance": 1})
+    nets = [["a.south", "b.north"], ["l", "a.west", "b.west"], ["r", "a.east", "b.east"]]
+    elements = {"a": disk, "b": disk, "l": cn.Electrode(), "r": cn.Electrode()}
+    wires = plot.draw(cn.Network(elements=elements, connections=nets)).collections[1].get_segments()
+    wire = np.concatenate([wires[0], wires[1][::-1]]) @ [1, 1j]
+    assert abs(np.diff(wire)).sum() < 1.3 * abs(wire[-1] - wire[0])
 
 
 def test_an_ensemble_has_bands_for_its_spread_and_its_error(film):
