@@ -78,7 +78,7 @@ class Designs:
             if not isinstance(value, numbers.Real):
                 raise MisuseError(f"the function must return one real number; got {reprlib.repr(value)}.")
         if not math.isfinite(value):
-            raise CircuitError(
+            raise (UndefinedError if isinstance(self.figure, Figure) else CircuitError)(
                 f"the figure is {float(value)}. A magnetoresistance needs a resistance at zero field, and a "
                 "noise needs a signal and voltage contacts with a width."
             )
@@ -87,6 +87,10 @@ class Designs:
 
 class MisuseError(CircuitError):
     """A fault of the caller's function, which no other design would mend."""
+
+
+class UndefinedError(CircuitError):
+    """A design solves, but a named figure has no value for it. That seldom depends on the design."""
 
 
 def _is_wide(low: float, high: float) -> bool:
@@ -99,12 +103,14 @@ class Costs:
     Attributes:
         level: of the plates; None refines them to their tolerance.
         refusal: why the first invalid design was.
+        undefined: how many designs had no value for a named figure.
     """
 
     def __init__(self, designs: Designs, level: int | None, cancel: Cancel | None) -> None:
         self.designs, self.level, self._cancel = designs, level, cancel
         self._known: dict[tuple[Any, ...], float] = {}
         self.refusal: CircuitError | None = None
+        self.undefined = 0
         self._anchor: tuple[bytes, Netlist] | None = None
 
     def __call__(self, point: Floats, anchor: Floats | None = None) -> float:
@@ -124,6 +130,14 @@ class Costs:
     @property
     def invalid(self) -> int:
         return sum(map(math.isinf, self._known.values()))
+
+    @property
+    def flat(self) -> bool:
+        """Whether several designs were valid at this level, and all had the same cost but for rounding."""
+        costs = np.array(
+            [cost for key, cost in self._known.items() if key[0] == self.level and cost < math.inf]
+        )
+        return len(costs) > 2 and bool(np.ptp(costs) <= 1e-11 * abs(costs).max())
 
     def _netlist_at(self, anchor: Floats) -> Netlist:
         if self._anchor is None or self._anchor[0] != anchor.tobytes():
@@ -150,5 +164,6 @@ class Costs:
         except (CancelledError, MisuseError):
             raise
         except CircuitError as error:
+            self.undefined += isinstance(error, UndefinedError)
             self.refusal = self.refusal or type(error)(*error.problems)
             return math.inf

@@ -145,13 +145,16 @@ class _Peak:
     point: Floats
     cost: float
     settled: bool
+    flat: bool
     evaluations: int
     invalid: int
     refusal: CircuitError | None
 
     @classmethod
     def of(cls, search: Search, costs: Costs) -> "_Peak":
-        return cls(search.best, search.lowest, search.settled, costs.count, costs.invalid, costs.refusal)
+        return cls(
+            search.best, search.lowest, search.settled, costs.flat, costs.count, costs.invalid, costs.refusal
+        )
 
 
 def _step(has_plates: bool) -> float:
@@ -191,7 +194,7 @@ class _Climb:
         ):
             if math.isfinite(cost := costs(point)):
                 valid.append((cost, point))
-            if len(valid) == _DRAWS:
+            if len(valid) == _DRAWS or (not valid and costs.undefined >= 2 * _DRAWS):
                 break
         return min(valid, key=lambda each: each[0])[1] if valid else point
 
@@ -245,7 +248,7 @@ def _rechecked(
         if tolerance or designs.sign * (value - found) <= 1e-9 * abs(found):
             break
     starts = np.array([designs.sign * peak.cost if math.isfinite(peak.cost) else np.nan for peak in peaks])
-    _warn_of_doubts(best, found, value, tolerance)
+    _warn_of_doubts(best, peaks, found, value, tolerance)
     scope, names = checked(network).scope, [variable.name for variable in designs.variables]
     return Optimum(
         {name: float(scope.value(name).magnitude) for name in names},
@@ -259,12 +262,16 @@ def _rechecked(
     )
 
 
-def _warn_of_doubts(best: _Peak, found: float, value: float, tolerance: float | None) -> None:
+def _warn_of_doubts(
+    best: _Peak, peaks: list[_Peak], found: float, value: float, tolerance: float | None
+) -> None:
     if tolerance and not math.isclose(value, found, rel_tol=max(0.01, 10 * tolerance)):
         doubt = (
             f"the search saw {found:.4g} for the best design, which gives {value:.4g} at full tolerance. "
             "Unless the figure is close to zero, it is too delicate there for the design to be trusted."
         )
+    elif all(peak.flat and math.isclose(peak.cost, best.cost, rel_tol=10 * _ROUGH) for peak in peaks):
+        doubt = "the figure is the same for every design that was tried. Check the field and the parameters."
     elif not best.settled:
         doubt = "the figure was still improving when the search ended. Start again from the design found."
     else:

@@ -40,6 +40,8 @@ class Variable:
     @classmethod
     def of(cls, netlist: Netlist, name: str, given: Sequence[Any]) -> tuple[Self, Floats]:
         """The parameter, in the unit of the `given` quantities or else its own, and those as numbers."""
+        if not isinstance(name, str):
+            raise CircuitError(f"name one parameter at a time, as text; got {reprlib.repr(name)}.")
         require_parameter(name, netlist.description.parameters)
         with at(name):
             written = [Rule(None, infinite=True).accept(each) for each in given]

@@ -177,3 +177,8 @@ def test_a_kink_is_reported():
 def test_what_has_no_derivative_is_refused(network, parameter, words):
     with pytest.raises(cn.CircuitError, match=words):
         cn.derivative(network, 0, parameter=parameter)
+
+
+def test_a_list_of_parameters_is_refused():
+    with pytest.raises(cn.CircuitError, match="one parameter at a time"):
+        cn.derivative(cn.example("emr_disc"), 1, parameter=["radius", "filling"])

@@ -155,3 +155,13 @@ def test_a_count_cannot_be_optimised():
     """)
     with pytest.raises(cn.CircuitError, match="whole number, use scan"):
         cn.optimize(network, 0, vary={"n": (1, 4.3)}, minimize="R.resistance", starts=1)
+
+
+def test_a_figure_that_no_parameter_changes_gets_a_warning():
+    with pytest.warns(cn.CircuitWarning, match="same for every design"):
+        cn.optimize(resistor("x", x=1), vary={"x": (1, 2)}, maximize="R.magnetoresistance", workers=1)
+
+
+def test_a_figure_that_has_no_value_is_given_up_early():
+    with pytest.raises(cn.CircuitError, match=r"none of the \d\d designs"):
+        cn.optimize(resistor("x", x=1), vary={"x": (1, 2)}, minimize="R.noise_equivalent_field", workers=1)
