@@ -56,7 +56,7 @@ def ensemble(
     from circuitnet.studies.observables import named_observables
 
     crew = chosen_workers(workers, scheduler)
-    network, fields = open_network(file, settings), read_fields(field)
+    network, fields = open_network(file, settings, output), read_fields(field)
     if plot is not None and not network.measurements:
         raise CircuitError("--plot: draws the measurements, and the file has none. Add one.")
     with blaming("--observe"):

@@ -39,7 +39,10 @@ def impedance(
     """Reduce the network to Z = S + beta A at one field."""
     from circuitnet.studies.impedance import impedance as reduce
 
-    network, names = open_network(file, settings), None if terminals is None else comma_separated(terminals)
+    network, names = (
+        open_network(file, settings, output),
+        None if terminals is None else comma_separated(terminals),
+    )
     with progress_bar("Reducing") as progress:
         matrix = reduce(network, read_field(field), terminals=names, progress=progress)
     deliver(matrix, _describe, as_json=as_json, output=output)

@@ -82,8 +82,8 @@ def chosen_workers(workers: int | None, scheduler: str | None) -> int | str | No
     return workers if scheduler is None else scheduler
 
 
-def open_network(file: str, settings: list[str] | None) -> "Network":
-    """The network in `file`, with the parameters of `--set`."""
+def open_network(file: str, settings: list[str] | None, output: Path | None = None) -> "Network":
+    """The network in `file`, with the parameters of `--set`. It may not read the `output` for its result."""
     from circuitnet.files.access import Files, read_file
     from circuitnet.formats.loading import read_network
 
@@ -96,7 +96,16 @@ def open_network(file: str, settings: list[str] | None) -> "Network":
     else:
         data, name, files = read_file(place, file), file, Files(place.parent)
     with blaming("--set"):  # every other fault names its file
-        return read_network(data, name, files, parameters)
+        network = read_network(data, name, files, parameters)
+    if output is not None and output.is_file():
+        from circuitnet.studies.samples import read_files
+
+        read_files(network)
+        if files.has_read(output):
+            raise CircuitError(
+                f"the circuit reads '{output}', which the result would replace. Choose another name."
+            )
+    return network
 
 
 def assignments(texts: list[str] | None, option: str) -> dict[str, str]:

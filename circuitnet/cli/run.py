@@ -23,7 +23,7 @@ def run(
     """Compute the measurements against the field."""
     from circuitnet.studies.sweep import sweep
 
-    network, fields = open_network(file, settings), read_fields(field)
+    network, fields = open_network(file, settings, output), read_fields(field)
     with progress_bar("Sweeping") as progress:
         curves = sweep(network, fields, progress=progress)
     deliver(curves, _describe, as_json=as_json, output=output)

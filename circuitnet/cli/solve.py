@@ -43,7 +43,7 @@ def solve(
     """Find the voltages, currents and power at one field."""
     from circuitnet.studies.operating_point import solve as operating_point
 
-    network, tesla = open_network(file, settings), read_field(field)
+    network, tesla = open_network(file, settings, output), read_field(field)
     if plot is not None:
         from circuitnet.plot import figures, networks
 

@@ -60,6 +60,10 @@ class Files:
             self._contents[key] = read_file(self.locate(path), path, used=used)
         return self._contents[key]
 
+    def has_read(self, place: Path) -> bool:
+        """Whether the file at `place` is among those read so far."""
+        return os.path.realpath(place) in map(os.path.realpath, self._contents)
+
     def _join(self, path: str) -> Path:
         # A file written on Windows should find its tables anywhere.
         text = str(path).replace("\\", "/")

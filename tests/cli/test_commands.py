@@ -156,3 +156,17 @@ def test_a_result_never_replaces_its_circuit(circuitnet, tmp_path):
     cn.save(cn.loads(DISK), "disk.json")
     assert circuitnet("run", "disk.json", "-o", "disk.json").status == 2
     assert cn.load("disk.json") == cn.loads(DISK)
+
+
+@pytest.mark.parametrize("command", ["run", "solve", "impedance"])
+def test_a_result_never_replaces_a_table_that_its_circuit_reads(circuitnet, command):
+    film = cn.Lattice(
+        rows=1, columns=2, material={"sheet_resistance": 1}, cells={"mobility": {"file": "a.csv"}}
+    )
+    Path("a.csv").write_text("1,2")
+    Path("b.csv").write_text("1,2")
+    measurements = {"R": {"current": ["film.left", "film.right"]}}
+    cn.save(cn.Network(elements={"film": film}, measurements=measurements, field=1), "film.yaml")
+    assert "would replace" in circuitnet(command, "film.yaml", "-o", "a.csv").err
+    assert Path("a.csv").read_text() == "1,2"
+    assert circuitnet(command, "film.yaml", "-o", "b.csv").status == 0
