@@ -75,12 +75,33 @@ def test_csv_loads_after_a_spreadsheet_has_saved_it(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "edited",
+    [
+        lambda row, index: [*row, "notes" if index == 0 else "cold"][: len(row) + (index < 2)],
+        lambda row, index: [row[-1], *row[:-1]],
+        lambda row, index: [index - 1 if index else "", *row],
+        lambda row, index: [*row[:-1], "1.0" if index else f" {row[-1]} "],
+    ],
+    ids=["notes", "reordered", "index", "version as a float"],
+)
+def test_csv_loads_with_its_columns_edited(tmp_path, edited):
+    rows = csv.reader((SAMPLES / "sweep-1.csv").read_text(encoding="utf-8").splitlines())
+    with (tmp_path / "out.csv").open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows(edited(row, index) for index, row in enumerate(rows))
+    expected = contents(cn.load_result(SAMPLES / "sweep-1.csv"))
+    np.testing.assert_equal(contents(cn.load_result(tmp_path / "out.csv")), expected)
+
+
+@pytest.mark.parametrize(
     ("sample", "old", "new", "words"),
     [
         ("sweep-1.json", '"circuitnet": 1', '"circuitnet": 2', "version 2.*Upgrade"),
         ("sweep-1.json", "[0.0, 0.5]", "[0.0]", "wrong length"),
         ("sweep-1.csv", ",1\n", ",2\n", "version 2"),
         ("sweep-1.csv", "(T)", "(mT)", r"should be 'field \(T\)'"),
+        ("sweep-1.csv", "\n0.5,", "\n,", "a field has no value"),
+        ("sweep-1.csv", "\n0.5,", "\n0,5,", "starts with '0' does not match"),
+        ("sweep-1.csv", "066e-13,1", "06", "starts with '0.5' does not match"),
         ("impedance-1.csv", "d.north,d.north", "d.north,d.west", "entry of the matrix"),
         ("circuit-1.json", "", "", r"use load\(\)"),
     ],

@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.files.access import read_file
 from circuitnet.files.decoding import decode
@@ -51,9 +53,13 @@ def load_result(path: str | os.PathLike[str]) -> Any:
     try:
         if text.lstrip().startswith("{"):
             data = read_document(text, name).data
-            return _form_named(data["result"], data["circuitnet"], name).from_json(data)
-        form = _form_named(*csv_kind(text), name)
-        return form.from_columns(csv_columns(form, text))
+            result = _form_named(data["result"], data["circuitnet"], name).from_json(data)
+        else:
+            form = _form_named(*csv_kind(text), name)
+            result = form.from_columns(csv_columns(form, text))
+        if not np.isfinite(result.field).all():
+            raise ValueError("a field has no value")
+        return result
     except CircuitError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as fault:

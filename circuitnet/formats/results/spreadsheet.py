@@ -8,11 +8,14 @@ import io
 import math
 import re
 from collections.abc import Mapping
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from circuitnet.formats.results.form import Columns, Form
 
-_MARK = re.compile(r'([,;\t])"?circuitnet (\w+) version"?[,;\t]*$', re.MULTILINE)
+_MARK = r"circuitnet \w+ version *"
+_MARKED = re.compile(rf'([,;\t]) *"?{_MARK}|^"?{_MARK}"?([,;\t])', re.MULTILINE)
+_WHOLE = re.compile(r"([0-9]{1,9})(?:[.,]0*)?")
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
 
 
@@ -31,39 +34,46 @@ def csv_text(form: Form[Any], result: Any, version: int) -> str:
 
 def csv_kind(text: str) -> tuple[str, Any]:
     """The kind of result that `text` holds, and its version."""
-    header, *rows = _rows(text)
-    version = rows[0][len(header) - 1].strip()
-    return header[-1].split()[1], int(version) if version.isdecimal() else version
+    (header, first, *_), mark = _rows(text)
+    version = first[mark].strip()
+    return header[mark].split()[1], int(whole[1]) if (whole := _WHOLE.fullmatch(version)) else version
 
 
 def csv_columns(form: Form[Any], text: str) -> Columns:
     """The columns of `text`, also after a spreadsheet has saved it with semicolons and decimal commas."""
-    header, *rows = _rows(text)
+    (header, *rows), mark = _rows(text)
     columns: dict[str, list[Any]] = {}
-    for place, heading in enumerate(_as_given(cell) for cell in header[:-1]):
+    for place, heading in enumerate(_as_given(cell.strip()) for cell in header):
+        if place == mark or not heading:
+            continue
         name = re.sub(r" \([^()]*\)$", "", heading) if form.units else heading
-        if heading != _heading(name, form.units):
-            raise ValueError(f"the column '{heading}' should be '{_heading(name, form.units)}'")
         read = _as_given if name in form.text_columns else _number
-        columns[name] = [read(row[place]) for row in rows]
+        # Past the version may stand the user's own notes, of any length and type.
+        with suppress(ValueError, IndexError) if place > mark else nullcontext():
+            if heading != _heading(name, form.units):
+                raise ValueError(f"the column '{heading}' should be '{_heading(name, form.units)}'")
+            columns.setdefault(name, [read(row[place]) for row in rows])
     return columns
 
 
-def _rows(text: str) -> list[list[str]]:
-    mark = _MARK.search(text)
-    if not mark:
-        raise ValueError("its header does not end in the format's version")
+def _rows(text: str) -> tuple[list[list[str]], int]:
+    """The header and the rows below it, and the column that holds the version."""
+    found = _MARKED.search(text)
+    if not found:
+        raise ValueError("its header has no column such as 'circuitnet sweep version'")
     try:
-        rows = [row for row in csv.reader(io.StringIO(text), delimiter=mark[1]) if "".join(row).strip()]
+        lines = csv.reader(io.StringIO(text), delimiter=found[1] or found[2], skipinitialspace=True)
+        rows = [row for row in lines if "".join(row).strip()]
     except csv.Error as fault:
         raise ValueError(str(fault)) from None
-    for row in rows:
-        while not row[-1]:
-            row.pop()
-    start = next((index for index, row in enumerate(rows) if row[-1].startswith("circuitnet ")), 0)
-    if any(len(row) != len(rows[start]) for row in rows[start:]):
-        raise ValueError("its rows differ in length")
-    return rows[start:]
+    marks = ((i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if re.fullmatch(_MARK, cell))
+    start, mark = next(marks, (len(rows), 0))
+    if len(rows) < start + 2:
+        raise ValueError("it has no values")
+    for row in rows[start + 1 :]:
+        if len(row) <= mark or not _WHOLE.fullmatch(row[mark].strip()) or row[mark] != rows[start + 1][mark]:
+            raise ValueError(f"the row that starts with {row[0][:20]!r} does not match the header")
+    return rows[start:], mark
 
 
 def _heading(name: str, units: Mapping[str, str]) -> str:
