@@ -208,7 +208,8 @@ class Plate(Element):
         else:
             paneller, tolerance = self._paneller(placed), scope.number(self.tolerance)
             with placed.locating():
-                refinement = boundary_refinement(name, paneller, self._sheets(scope), tolerance)
+                sheets, resistive = self._sheets(scope), any(self._line_resistivities(scope).values())
+                refinement = boundary_refinement(name, paneller, sheets, tolerance, resistive=resistive)
         path = "elements", name.rpartition(".")[2]
         notes = (CircuitError(note).under(*path) for note in self._layout(scope).notes)
         return replace(refinement, notes=tuple(str(scope.locate(note)) for note in notes))

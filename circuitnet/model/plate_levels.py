@@ -26,8 +26,10 @@ def require_size(paneller: Paneller, level: int) -> None:
     limits.require(paneller.crossing(level), limits.PLATE_CURRENTS, "panels on contacts and interfaces", fix)
 
 
-def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance: float) -> Refinement:
-    """`sheets` holds the material of each paint."""
+def boundary_refinement(
+    name: str, paneller: Paneller, sheets: Sheets, tolerance: float, *, resistive: bool
+) -> Refinement:
+    """`sheets` holds the material of each paint. It is `resistive` if an interface has a resistance."""
     require_size(paneller, 1)  # an error needs two levels
     finest = 1
     while finest < FINEST_LEVEL and _fits(paneller, finest + 1):
@@ -39,6 +41,9 @@ def boundary_refinement(name: str, paneller: Paneller, sheets: Sheets, tolerance
     trusted = first + (1 if sizes[first + 2] > _COSTLY and not singular else 2)
     # A singular point's slow part can hide beneath the cubic one, so levels are taken while they are cheap.
     while singular and trusted < min(finest, _SEARCHING) and sizes[trusted + 1] <= _COSTLY // 2:
+        trusted += 1
+    # An interface resistance adds a quartic part, which makes the first two limits agree by chance.
+    if resistive and not singular and trusted < finest and sizes[trusted + 1] <= _COSTLY:
         trusted += 1
 
     def obstacle() -> str:

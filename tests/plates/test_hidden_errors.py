@@ -20,3 +20,11 @@ def test_a_corner_that_just_touches_the_edge():
         fine = curve(regions, contacts, [-50], "ABDC", tolerance=1e-7)
     found = curve(regions, contacts, [-50], "ABDC")
     assert abs(found.resistance - fine.resistance) <= found.error
+
+
+@pytest.mark.parametrize(("line_resistivity", "field"), [(0.68, 1), (6.7, 10)])
+def test_contacts_with_a_resistance(line_resistivity, field):
+    interfaces = [{"between": ["film", name], "line_resistivity": line_resistivity} for name in "AB"]
+    plate = {"materials": {"film": film()}, "interfaces": interfaces}
+    fine = curve([("film", box(2, 1))], ends(2), [field], tolerance=1e-7, **plate)
+    assert_honest(curve([("film", box(2, 1))], ends(2), [field], **plate), fine.resistance)
