@@ -185,6 +185,8 @@ def _pad_misses(name: str, frame: Frame, pad: Strokes, film: Strokes) -> Circuit
         best = distance.argmin()
         edge = frame.name(film[stroke].at(fraction)[best])
         where = f"it reaches {frame.name(pad.start[best])}, and the nearest edge is at {edge}"
+        if distance[best] <= frame.snap:
+            where = f"the two share only points, such as {edge}, which pass no current"
     message = (
         f"contact '{name}' misses the film: {where}. Make it overlap the film, or share an edge with it."
     )

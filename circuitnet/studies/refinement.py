@@ -95,7 +95,9 @@ class Refiner:
             size = np.where(size <= 2 * limit.error, np.maximum(size, ZERO * now.scale), size)
             noise = 3 * now.error + NOISE * now.scale
             wanted = np.maximum(tolerance * size, 2 * noise) - noise
-            value[:, active], error[:, active] = limit.value, limit.error + noise
+            # Two limits may agree by chance, unseen. So the error takes what room the tolerance leaves.
+            margin = np.minimum(2 / 3 * np.abs(limit.value - now.value), wanted / 2)
+            value[:, active], error[:, active] = limit.value, np.maximum(limit.error, margin) + noise
             missed[:, active] = np.where(limit.error > wanted, limit.error / (size + 1e-300), 0)
 
             unmet, hopeless = limit.error > wanted, self._hopeless(limit, wanted, level, finest)

@@ -28,3 +28,14 @@ def test_contacts_with_a_resistance(line_resistivity, field):
     plate = {"materials": {"film": film()}, "interfaces": interfaces}
     fine = curve([("film", box(2, 1))], ends(2), [field], tolerance=1e-7, **plate)
     assert_honest(curve([("film", box(2, 1))], ends(2), [field], **plate), fine.resistance)
+
+
+def test_limits_that_agree_by_chance():
+    regions = [(film(1e-10, 0), box(3, 1)), (film(), box(1, 1))]
+    assert_honest(curve(regions, ends(3), [1]), 2**0.5)
+
+
+def test_a_pad_that_touches_only_corners_is_told_so():
+    ring = cn.Difference(of=[disc(1.2), disc(1)])
+    with pytest.raises(cn.CircuitError, match="share only points"):
+        curve([(film(), regular(8))], {"A": disc(0.3), "B": ring}, [0])
