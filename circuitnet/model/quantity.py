@@ -84,8 +84,6 @@ class Written(str):
 Quantity = float | str
 
 AnyQuantity = Annotated[Quantity, Rule(None, infinite=True)]
-Number = Annotated[Quantity, Rule(kinds.NUMBER)]
-PositiveNumber = Annotated[Quantity, Rule(kinds.NUMBER, "positive")]
 Count = Annotated[int | str, Rule(kinds.NUMBER, "positive", whole=True)]
 Seed = Annotated[int | str, Rule(kinds.NUMBER, "not negative", whole=True)]
 Angle = Annotated[Quantity, Rule(kinds.ANGLE)]
