@@ -137,7 +137,7 @@ class Costs:
         costs = np.array(
             [cost for key, cost in self._known.items() if key[0] == self.level and cost < math.inf]
         )
-        return len(costs) > 2 and bool(np.ptp(costs) <= 1e-11 * abs(costs).max())
+        return len(costs) > 2 and bool(np.ptp(costs) <= (1e-8 if self.level else 1e-11) * abs(costs).max())
 
     def _netlist_at(self, anchor: Floats) -> Netlist:
         if self._anchor is None or self._anchor[0] != anchor.tobytes():
