@@ -63,7 +63,7 @@ def scan(
 
     crew = chosen_workers(workers, scheduler)
     values = {name: _values(text) for name, text in assignments(vary, "--vary").items()}
-    network, fields = open_network(file, settings), read_fields(field)
+    network, fields = open_network(file, settings, output), read_fields(field)
     with naming_options():
         if plot:
             _require_two_axes(network, values, fields)

@@ -15,6 +15,7 @@ from circuitnet.model.element import Element, as_element
 from circuitnet.model.graphs import elements_and_nets
 from circuitnet.model.measurements import Measurement
 from circuitnet.model.netlist import Netlist, require_parameter
+from circuitnet.model.overrides import warn_of_bare_metres
 from circuitnet.model.scope import Memory, Scope
 from circuitnet.model.slips import warn_of_slips
 from circuitnet.model.wiring import ListedWiring, Wiring
@@ -164,8 +165,10 @@ class Network:
         """A copy in which some parameters have other values."""
         for name in parameters:
             require_parameter(name, self.parameters)
-        twin = self.copy()
-        twin.parameters.update(validated(Description, {"parameters": parameters}).parameters)
+        twin, new = self.copy(), validated(Description, {"parameters": parameters}).parameters
+        if any(isinstance(self.parameters[name], str) for name in new):  # only text has a unit to lose
+            warn_of_bare_metres(self.parameters, new, self.elements, Scope({}, self._files, self._memory))
+        twin.parameters.update(new)
         return twin
 
     def _description(self) -> CircuitFile:

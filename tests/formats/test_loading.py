@@ -232,5 +232,14 @@ def test_a_unit_in_a_tables_heading_is_not_passed_over_in_silence(tmp_path, key,
     cn.loads(FILM % f"{{{key}: {{file: map.csv}}}}", files=tmp_path)
 
 
+def test_bare_metres_for_a_length_that_a_plate_reads_in_its_unit():
+    cross = cn.example("greek_cross")
+    for name, metres in (("width", 1e-5), ("arm_length", "3e-5")):
+        with pytest.warns(cn.CircuitWarning, match=f"'{name}' in um, not in metres.*'20 um'"):
+            cross.with_parameters({name: metres})
+    cross.parameters["thickness"] = "2 um"
+    cross.with_parameters({"width": 10, "arm_length": "3e-5 m", "thickness": 1e-6, "mobility": 0.1})
+
+
 def test_a_unit_settles_the_doubt():
     assert hall(cn.loads(DISK, parameters={"mu": "3000 m^2/V/s"})) == pytest.approx(3e5)
