@@ -6,7 +6,6 @@ DIR holds the figures of a full run of examples/paper/reproduce.py. Without it, 
 import subprocess
 import sys
 import tempfile
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +17,8 @@ import circuitnet as cn
 HERE = Path(__file__).resolve().parent
 
 
-def starter(name):
-    return cn.loads((files("circuitnet") / "starters" / f"{name}.yaml").read_text(encoding="utf-8"))
-
-
 def emr_disc():
-    network, figure = starter("emr_disc"), Figure((12, 3.6), layout="constrained")
+    network, figure = cn.example("emr_disc"), Figure((12, 3.6), layout="constrained")
     *maps, curve = figure.subplots(1, 3, width_ratios=[1.2, 1.2, 0.9])
     for ax, field in zip(maps, (0, 1), strict=True):
         state = cn.solve(network, field, current="1 mA")
@@ -40,10 +35,10 @@ def emr_disc():
 def gallery():
     figure = Figure((14, 3.8), layout="constrained")
     plate, lattice, circuit = figure.subplots(1, 3, width_ratios=[0.9, 1.1, 1.2])
-    cn.plot.draw(starter("emr_branched_disc"), ax=plate)
+    cn.plot.draw(cn.example("emr_branched_disc"), ax=plate)
     film = cn.load(HERE.parents[1] / "examples" / "percolating_film.yaml")
     cn.plot.operating_point(film, cn.solve(film, 3), ax=lattice)
-    bridge = starter("emr_bridge")
+    bridge = cn.example("emr_bridge")
     cn.plot.operating_point(bridge, cn.solve(bridge, 1), ax=circuit)
     return figure
 
