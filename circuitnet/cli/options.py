@@ -129,12 +129,17 @@ def read_fields(text: str | None) -> Any:
     if text is None:
         return None
     with blaming("--field"):
-        if ":" not in text:
-            return as_field(comma_separated(text))
-        parts = [part.strip() for part in text.split(":")]
-        if len(parts) not in (3, 4):
-            raise CircuitError(f"{text!r} is not START:STOP:POINTS. Write, for instance, 0:5:101.")
-        return as_field(dict(zip(("start", "stop", "points", "spacing"), parts, strict=False)))
+        return as_field(list_or_range(text, example="0:5:101"))
+
+
+def list_or_range(text: str, *, example: str) -> list[str] | dict[str, str]:
+    """`A,B,C` as a list, or `START:STOP:POINTS[:SPACING]` as the mapping that a file has."""
+    if ":" not in text:
+        return comma_separated(text)
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) not in (3, 4):
+        raise CircuitError(f"{text!r} is not START:STOP:POINTS. Write, for instance, {example}.")
+    return dict(zip(("start", "stop", "points", "spacing"), parts, strict=False))
 
 
 def read_field(text: str | None) -> Any:

@@ -17,7 +17,7 @@ from circuitnet.cli.options import (
     assignments,
     blaming,
     chosen_workers,
-    comma_separated,
+    list_or_range,
     open_network,
     read_fields,
 )
@@ -62,7 +62,9 @@ def scan(
     from circuitnet.studies.scan import scan as run_scan
 
     crew = chosen_workers(workers, scheduler)
-    values = {name: _values(text) for name, text in assignments(vary, "--vary").items()}
+    varied = assignments(vary, "--vary")
+    with blaming("--vary"):
+        values = {name: list_or_range(text, example="1um:5um:9") for name, text in varied.items()}
     network, fields = open_network(file, settings, output), read_fields(field)
     with naming_options():
         if plot:
@@ -85,16 +87,6 @@ def scan(
         from circuitnet import plot as pictures
 
         pictures.save(pictures.scan(result), plot)
-
-
-def _values(text: str) -> Any:
-    if ":" not in text:
-        return comma_separated(text)
-    parts = [part.strip() for part in text.split(":")]
-    if len(parts) not in (3, 4):
-        with blaming("--vary"):
-            raise CircuitError(f"{text!r} is not START:STOP:POINTS. Write, for instance, 1um:5um:9.")
-    return dict(zip(("start", "stop", "points", "spacing"), parts, strict=False))
 
 
 def _require_two_axes(network: Any, values: dict[str, Any], fields: Any) -> None:
