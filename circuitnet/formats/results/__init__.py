@@ -16,7 +16,7 @@ from circuitnet.formats.results.form import Form
 from circuitnet.formats.results.impedance import IMPEDANCE
 from circuitnet.formats.results.operating_point import OPERATING_POINT
 from circuitnet.formats.results.scan import SCAN
-from circuitnet.formats.results.spreadsheet import csv_columns, csv_kind, csv_text
+from circuitnet.formats.results.spreadsheet import csv_result, csv_text
 from circuitnet.formats.results.sweep import SWEEP
 
 RESULT_VERSION = 1
@@ -55,8 +55,7 @@ def load_result(path: str | os.PathLike[str]) -> Any:
             data = read_document(text, name).data
             result = _form_named(data["result"], data["circuitnet"], name).from_json(data)
         else:
-            form = _form_named(*csv_kind(text), name)
-            result = form.from_columns(csv_columns(form, text))
+            result = csv_result(text, lambda kind, version: _form_named(kind, version, name))
         if not np.isfinite(result.field).all():
             raise ValueError("a field has no value")
         return result

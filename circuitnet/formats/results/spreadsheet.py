@@ -7,15 +7,16 @@ import csv
 import io
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from typing import Any
 
-from circuitnet.formats.results.form import Columns, Form
+from circuitnet.formats.results.form import Form
+from circuitnet.quantities.display import titled
 
 _MARK = r"circuitnet \w+ version *"
 _MARKED = re.compile(rf'([,;\t]) *"?{_MARK}|^"?{_MARK}"?([,;\t])', re.MULTILINE)
-_WHOLE = re.compile(r"([0-9]{1,9})(?:[.,]0*)?")
+_WHOLE = re.compile(r"[0-9]{1,9}(?:[.,]0*)?")
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
 
 
@@ -32,16 +33,13 @@ def csv_text(form: Form[Any], result: Any, version: int) -> str:
     return stream.getvalue()
 
 
-def csv_kind(text: str) -> tuple[str, Any]:
-    """The kind of result that `text` holds, and its version."""
-    (header, first, *_), mark = _rows(text)
-    version = first[mark].strip()
-    return header[mark].split()[1], int(whole[1]) if (whole := _WHOLE.fullmatch(version)) else version
+def csv_result(text: str, form_named: Callable[[str, int], Form[Any]]) -> Any:
+    """The result in `text`, also after a spreadsheet has saved it with semicolons and decimal commas.
 
-
-def csv_columns(form: Form[Any], text: str) -> Columns:
-    """The columns of `text`, also after a spreadsheet has saved it with semicolons and decimal commas."""
+    `form_named` gives the form of a kind and a version.
+    """
     (header, *rows), mark = _rows(text)
+    form = form_named(header[mark].split()[1], int(_number(rows[0][mark])))
     columns: dict[str, list[Any]] = {}
     for place, heading in enumerate(_as_given(cell.strip()) for cell in header):
         if place == mark or not heading:
@@ -53,7 +51,7 @@ def csv_columns(form: Form[Any], text: str) -> Columns:
             if heading != _heading(name, form.units):
                 raise ValueError(f"the column '{heading}' should be '{_heading(name, form.units)}'")
             columns.setdefault(name, [read(row[place]) for row in rows])
-    return columns
+    return form.from_columns(columns)
 
 
 def _rows(text: str) -> tuple[list[list[str]], int]:
@@ -77,8 +75,7 @@ def _rows(text: str) -> tuple[list[list[str]], int]:
 
 
 def _heading(name: str, units: Mapping[str, str]) -> str:
-    unit = units.get(name.rpartition(".")[2])
-    return f"{name} ({unit})" if unit else name
+    return titled(name, units.get(name.rpartition(".")[2], ""))
 
 
 def _inert(text: str) -> str:
