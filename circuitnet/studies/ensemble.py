@@ -27,9 +27,9 @@ from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_
 from circuitnet.studies.repeated import RepeatedSweep
 from circuitnet.studies.samples import Sampler, read_files, whole_number
 from circuitnet.studies.statistics import CurveStatistics, Ensemble, Statistic
+from circuitnet.studies.sweep import CURVE_UNITS
 from circuitnet.studies.workers import Workers
 
-_QUANTITIES = ("resistance", "magnetoresistance", "sensitivity", "error")
 _PROCESS_BYTES = 150e6
 
 
@@ -135,7 +135,7 @@ class _Task:
                 ]
             _require_wiring(netlist, measurements)
             return [None]
-        return [np.stack([getattr(curve, key) for key in _QUANTITIES], axis=1) for curve in curves.values()]
+        return [np.stack([getattr(curve, key) for key in CURVE_UNITS], axis=1) for curve in curves.values()]
 
     def settings(self) -> dict[str, Any]:
         """All that a sample depends on, for a checkpoint."""
@@ -185,7 +185,7 @@ class _Table:
         self.done = np.zeros(samples, bool)
         self._arrays: list[Floats | None] = [None] * len(self._names)
         self._gaps = [0] * len(self._names)
-        self._require_room(len(task.fields) * len(_QUANTITIES) * len(task.measurements))
+        self._require_room(len(task.fields) * len(CURVE_UNITS) * len(task.measurements))
 
     def _require_room(self, values: int) -> None:
         fix = "Use fewer fields or measurements, or run several ensembles with different seeds."
@@ -221,7 +221,7 @@ class _Table:
         task, shape = self._task, (len(self.done), len(self._task.fields))
         curves, observables = {}, {}
         for name, array in zip(task.measurements, self._arrays, strict=False):
-            values = np.full((*shape, len(_QUANTITIES)), np.nan) if array is None else array
+            values = np.full((*shape, len(CURVE_UNITS)), np.nan) if array is None else array
             statistics = (Statistic(each.copy()) for each in np.moveaxis(values, -1, 0))
             curves[name] = CurveStatistics(task.fields, *statistics)
         for name, array in zip(task.observables, self._arrays[len(curves) :], strict=True):

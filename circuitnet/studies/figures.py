@@ -15,9 +15,8 @@ from circuitnet.quantities.expressions import Value, names_in
 from circuitnet.solver.monitor import Cancel
 from circuitnet.studies.merit import figures_of_merit
 from circuitnet.studies.problem import checked, chosen_measurements
-from circuitnet.studies.sweep import sweep
+from circuitnet.studies.sweep import CURVE_UNITS, sweep
 
-CURVE_UNITS = {"resistance": "ohm", "magnetoresistance": "", "sensitivity": "ohm/T", "error": "ohm"}
 MERIT_UNITS = {
     "input_resistance": "ohm",
     "output_resistance": "ohm",

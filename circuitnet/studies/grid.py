@@ -7,9 +7,8 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError
-from circuitnet.studies.figures import CURVE_UNITS
 from circuitnet.studies.named import Named
-from circuitnet.studies.sweep import Curve
+from circuitnet.studies.sweep import CURVE_UNITS, Curve
 
 
 class CurveGrid(Curve):

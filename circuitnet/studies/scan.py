@@ -17,11 +17,12 @@ from circuitnet.model.netlist import Netlist
 from circuitnet.model.network import Network
 from circuitnet.model.quantity import Quantity
 from circuitnet.solver.monitor import Cancel, Monitor, Progress
-from circuitnet.studies.figures import CURVE_UNITS, Figure, Results
+from circuitnet.studies.figures import Figure, Results
 from circuitnet.studies.grid import CurveGrid, Scan
 from circuitnet.studies.merit import Bias
 from circuitnet.studies.problem import checked, chosen_fields, chosen_measurements
 from circuitnet.studies.samples import read_files
+from circuitnet.studies.sweep import CURVE_UNITS
 from circuitnet.studies.variables import Variable, grid_axis, require_mapping
 from circuitnet.studies.workers import Workers
 

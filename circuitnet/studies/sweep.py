@@ -15,6 +15,9 @@ from circuitnet.studies.named import Named
 from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
 from circuitnet.studies.refinement import converged_response
 
+CURVE_UNITS = {"resistance": "ohm", "magnetoresistance": "", "sensitivity": "ohm/T", "error": "ohm"}
+"""The quantities of a `Curve`, in the order that saved files and checkpoints have them."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve:

@@ -10,11 +10,11 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.formats.results.form import Columns, Form, floats
-from circuitnet.formats.results.sweep import QUANTITIES
 from circuitnet.studies.statistics import CurveStatistics, Ensemble, Statistic
+from circuitnet.studies.sweep import CURVE_UNITS
 
 _SUMMARIES = ("mean", "std", "stderr")
-_UNITS = {"field": "T", **QUANTITIES, "effective_resistivity": "ohm", "hall_coefficient": "ohm/T"}
+_UNITS = {"field": "T", **CURVE_UNITS, "effective_resistivity": "ohm", "hall_coefficient": "ohm/T"}
 _OBSERVABLE = re.compile(r"observable\[([\d ]*)\]\.(.+)")
 
 
@@ -29,7 +29,7 @@ def _to_json(result: Ensemble) -> dict[str, Any]:
         "field": result.field.tolist(),
         "no_path": {name: curve.no_path.tolist() for name, curve in result.items()},
         "measurements": {
-            name: {key: _listed(getattr(curve, key)) for key in QUANTITIES} for name, curve in result.items()
+            name: {key: _listed(getattr(curve, key)) for key in CURVE_UNITS} for name, curve in result.items()
         },
         "observables": {name: _listed(statistic) for name, statistic in result.observables.items()},
     }
@@ -42,7 +42,7 @@ def _from_json(data: dict[str, Any]) -> Ensemble:
         return Statistic(floats(entry["samples"], count, len(field), *rest))
 
     curves = {
-        name: CurveStatistics(field, **{key: statistic(curve[key]) for key in QUANTITIES})
+        name: CurveStatistics(field, **{key: statistic(curve[key]) for key in CURVE_UNITS})
         for name, curve in data["measurements"].items()
     }
     observables = {
@@ -63,7 +63,7 @@ def _to_columns(result: Ensemble) -> Columns:
         "field": np.tile(result.field, len(labels)),
     }
     for name, curve in result.items():
-        columns |= {f"{name}.{key}": _stacked(getattr(curve, key)) for key in QUANTITIES}
+        columns |= {f"{name}.{key}": _stacked(getattr(curve, key)) for key in CURVE_UNITS}
     for name, statistic in result.observables.items():
         values = _stacked(statistic)
         for entry in np.ndindex(values.shape[1:]):
@@ -84,7 +84,7 @@ def _from_columns(columns: Columns) -> Ensemble:
     entries: dict[str, dict[tuple[int, ...], Floats]] = {}
     for heading, values in columns.items():
         name, _, key = heading.rpartition(".")
-        if key in QUANTITIES:
+        if key in CURVE_UNITS:
             measurements.setdefault(name, {})[key] = {"samples": np.take(values, places)}
         elif found := _OBSERVABLE.fullmatch(heading):
             entries.setdefault(found[2], {})[tuple(map(int, found[1].split()))] = np.take(values, places)

@@ -8,9 +8,9 @@ import numpy as np
 
 from circuitnet.formats.results.form import Columns, Form, floats
 from circuitnet.quantities.display import titled
-from circuitnet.studies.figures import CURVE_UNITS, MERIT_UNITS
+from circuitnet.studies.figures import MERIT_UNITS
 from circuitnet.studies.grid import CurveGrid, Scan
-from circuitnet.studies.sweep import Curve
+from circuitnet.studies.sweep import CURVE_UNITS, Curve
 
 _FIELD, _FIGURE = "field (T)", "figure "
 _FIGURE_UNITS = {*CURVE_UNITS.values(), *MERIT_UNITS.values()}
