@@ -10,10 +10,11 @@ from scipy.integrate import quad
 from scipy.special import ellipk
 
 import circuitnet as cn
-from circuitnet.geometry.levels import parts_at
-from circuitnet.solver.monitor import Monitor
-from circuitnet.solver.response import respond
-from circuitnet.studies.problem import Question, checked, pose
+from circuitnet.model.discretisation import parts_at
+from circuitnet.network.network import netlist_of
+from circuitnet.progress import Monitor
+from circuitnet.solver.sweep.response import respond
+from circuitnet.studies.core.question import Question, pose
 
 DOCS = Path(__file__).parents[1] / "docs"
 FILM = {"sheet_resistance": 1, "mobility": 1}
@@ -150,7 +151,7 @@ def plot():
     figure = Figure(figsize=(8, 3.4), layout="constrained")
     methods = ("boundary", 3, range(1, 8), "panels"), ("lattice", 2, range(6), "cells")
     for ax, (method, order, levels, what) in zip(figure.subplots(1, 2, sharey=True), methods, strict=True):
-        netlist = checked(square.network(method))
+        netlist = netlist_of(square.network(method))
         posed = (pose(netlist, Question.of_measurements(netlist.description.measurements), k) for k in levels)
         values = np.array([respond(each.system, each.ports, betas, Monitor()).value[0] for each in posed])
         parts, errors = np.array([parts_at(k) for k in levels]), abs(values / np.hypot(1, betas) - 1)

@@ -12,9 +12,9 @@ import plain_script
 from timing import quick, timed
 
 import circuitnet as cn
-from circuitnet.solver.monitor import Monitor
-from circuitnet.studies.problem import checked
-from circuitnet.studies.workers import Workers
+from circuitnet.network.network import netlist_of
+from circuitnet.parallel.workers import Workers
+from circuitnet.progress import Monitor
 
 FIELDS = np.linspace(0, 50, 51)  # the mobilities have width 1, so this is beta
 
@@ -23,9 +23,8 @@ def script_curves(network, samples):
     """The script's seconds a sample, and its resistances, on circuitnet's own first samples."""
     tables = []
     for index in range(samples):
-        lattice, scope = checked(cn.sample(network, index)).parts["film"]
-        sheets = lattice._sheets(scope)
-        tables.append((sheets.resistance.reshape(20, 20), sheets.mobility.reshape(20, 20)))
+        lattice = netlist_of(cn.sample(network, index)).placed["film"]
+        tables.append(lattice.films().material.carriers.reshape(2, 20, 20))
     seconds, curves = timed(lambda: [[plain_script.resistance(*each, b) for b in FIELDS] for each in tables])
     return seconds / samples, np.array(curves)
 

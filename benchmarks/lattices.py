@@ -11,7 +11,8 @@ from scipy import sparse
 from timing import quick, timed
 
 import circuitnet as cn
-from circuitnet.studies.problem import Question, checked, pose
+from circuitnet.network.network import netlist_of
+from circuitnet.studies.core.question import Question, pose
 
 FIELDS = np.linspace(0, 50, 101)  # the mobilities have width 1, so this is beta
 SAMPLED = [1, 30, 100]
@@ -55,7 +56,7 @@ def against_pardiso(cells, ours, exact):
     """PARDISO gets circuitnet's own loop-current matrix, already assembled."""
     import pypardiso
 
-    netlist = checked(lattice(cells))
+    netlist = netlist_of(lattice(cells))
     posed = pose(netlist, Question.of_measurements(netlist.description.measurements))
     system, impedances = posed.system, posed.system.impedances
     sources = posed.ports.sources(system)[:, 0]

@@ -9,130 +9,132 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from circuitnet import plot as plot
-    from circuitnet.blocks.lattice_state import LatticeState as LatticeState
-    from circuitnet.blocks.plate_inside import PlateState as PlateState
+    from circuitnet.elements.contact.element import Contact as Contact
+    from circuitnet.elements.disk.element import Disk as Disk
+    from circuitnet.elements.lattice.element import Lattice as Lattice
+    from circuitnet.elements.lattice.state import LatticeState as LatticeState
+    from circuitnet.elements.lumped.electrode import Electrode as Electrode
+    from circuitnet.elements.lumped.impedance import Impedance as Impedance
+    from circuitnet.elements.lumped.resistor import Resistor as Resistor
+    from circuitnet.elements.plate.element import Interface as Interface
+    from circuitnet.elements.plate.element import Plate as Plate
+    from circuitnet.elements.plate.element import Region as Region
+    from circuitnet.elements.plate.shapes import Arc as Arc
+    from circuitnet.elements.plate.shapes import Circle as Circle
+    from circuitnet.elements.plate.shapes import Difference as Difference
+    from circuitnet.elements.plate.shapes import Ellipse as Ellipse
+    from circuitnet.elements.plate.shapes import Intersection as Intersection
+    from circuitnet.elements.plate.shapes import LayoutFile as LayoutFile
+    from circuitnet.elements.plate.shapes import Point as Point
+    from circuitnet.elements.plate.shapes import Polygon as Polygon
+    from circuitnet.elements.plate.shapes import Polyline as Polyline
+    from circuitnet.elements.plate.shapes import Rectangle as Rectangle
+    from circuitnet.elements.plate.shapes import Union as Union
+    from circuitnet.elements.plate.state import PlateState as PlateState
     from circuitnet.errors import CancelledError as CancelledError
     from circuitnet.errors import CircuitError as CircuitError
     from circuitnet.errors import CircuitWarning as CircuitWarning
     from circuitnet.errors import LimitError as LimitError
     from circuitnet.errors import NoPathError as NoPathError
     from circuitnet.errors import Problem as Problem
-    from circuitnet.formats.loading import load as load
-    from circuitnet.formats.loading import loads as loads
-    from circuitnet.formats.results import load_result as load_result
-    from circuitnet.formats.saving import save as save
-    from circuitnet.formats.spice import Subcircuit as Subcircuit
-    from circuitnet.formats.spice import to_spice as to_spice
-    from circuitnet.formats.starters import example as example
+    from circuitnet.io.circuits.loading import load as load
+    from circuitnet.io.circuits.loading import loads as loads
+    from circuitnet.io.circuits.saving import save as save
+    from circuitnet.io.circuits.starters import example as example
+    from circuitnet.io.results.catalog import load_result as load_result
+    from circuitnet.io.spice.subcircuit import Subcircuit as Subcircuit
+    from circuitnet.io.spice.subcircuit import to_spice as to_spice
     from circuitnet.model.cells import Cells as Cells
-    from circuitnet.model.circuit import Circuit as Circuit
-    from circuitnet.model.contact import Contact as Contact
-    from circuitnet.model.disk import Disk as Disk
     from circuitnet.model.distributions import Distribution as Distribution
     from circuitnet.model.element import Element as Element
     from circuitnet.model.element import register as register
-    from circuitnet.model.lattice import Lattice as Lattice
-    from circuitnet.model.lumped import Electrode as Electrode
-    from circuitnet.model.lumped import Impedance as Impedance
-    from circuitnet.model.lumped import Resistor as Resistor
     from circuitnet.model.materials import Carrier as Carrier
     from circuitnet.model.materials import Material as Material
     from circuitnet.model.materials import MaterialLike as MaterialLike
-    from circuitnet.model.measurements import Measurement as Measurement
-    from circuitnet.model.network import Network as Network
-    from circuitnet.model.plate import Interface as Interface
-    from circuitnet.model.plate import Plate as Plate
-    from circuitnet.model.plate import Region as Region
     from circuitnet.model.quantity import AnyQuantity as AnyQuantity
     from circuitnet.model.scope import Scope as Scope
-    from circuitnet.model.shapes import Arc as Arc
-    from circuitnet.model.shapes import Circle as Circle
-    from circuitnet.model.shapes import Difference as Difference
-    from circuitnet.model.shapes import Ellipse as Ellipse
-    from circuitnet.model.shapes import Intersection as Intersection
-    from circuitnet.model.shapes import LayoutFile as LayoutFile
-    from circuitnet.model.shapes import Point as Point
-    from circuitnet.model.shapes import Polygon as Polygon
-    from circuitnet.model.shapes import Polyline as Polyline
-    from circuitnet.model.shapes import Rectangle as Rectangle
-    from circuitnet.model.shapes import Union as Union
-    from circuitnet.studies.bulk import effective_resistivity as effective_resistivity
-    from circuitnet.studies.bulk import four_probe_magnetoresistance as four_probe_magnetoresistance
-    from circuitnet.studies.bulk import voltage_correlation as voltage_correlation
-    from circuitnet.studies.checks import validate as validate
-    from circuitnet.studies.derivative import Derivative as Derivative
-    from circuitnet.studies.derivative import derivative as derivative
-    from circuitnet.studies.ensemble import ensemble as ensemble
-    from circuitnet.studies.gradient import Derivatives as Derivatives
-    from circuitnet.studies.gradient import Gradient as Gradient
-    from circuitnet.studies.gradient import gradient as gradient
-    from circuitnet.studies.grid import Scan as Scan
-    from circuitnet.studies.hall import LatticeBlocks as LatticeBlocks
-    from circuitnet.studies.hall import hall_coefficient as hall_coefficient
-    from circuitnet.studies.hall import lattice_blocks as lattice_blocks
-    from circuitnet.studies.high_field import HighFieldLimit as HighFieldLimit
-    from circuitnet.studies.high_field import high_field_limit as high_field_limit
+    from circuitnet.network.circuit import Circuit as Circuit
+    from circuitnet.network.measurements import Measurement as Measurement
+    from circuitnet.network.network import Network as Network
+    from circuitnet.studies.design.derivative import Derivative as Derivative
+    from circuitnet.studies.design.derivative import derivative as derivative
+    from circuitnet.studies.design.gradient import Derivatives as Derivatives
+    from circuitnet.studies.design.gradient import Gradient as Gradient
+    from circuitnet.studies.design.gradient import gradient as gradient
+    from circuitnet.studies.design.merit import Merit as Merit
+    from circuitnet.studies.design.merit import figures_of_merit as figures_of_merit
+    from circuitnet.studies.design.optimize import Optimum as Optimum
+    from circuitnet.studies.design.optimize import optimize as optimize
+    from circuitnet.studies.design.ranking import rank_contacts as rank_contacts
+    from circuitnet.studies.design.scan import scan as scan
+    from circuitnet.studies.design.scan_result import Scan as Scan
+    from circuitnet.studies.disorder.ensemble import ensemble as ensemble
+    from circuitnet.studies.disorder.high_field import HighFieldLimit as HighFieldLimit
+    from circuitnet.studies.disorder.high_field import high_field_limit as high_field_limit
+    from circuitnet.studies.disorder.samples import sample as sample
+    from circuitnet.studies.disorder.statistics import CurveStatistics as CurveStatistics
+    from circuitnet.studies.disorder.statistics import Ensemble as Ensemble
+    from circuitnet.studies.disorder.statistics import Statistic as Statistic
     from circuitnet.studies.impedance import ImpedanceMatrix as ImpedanceMatrix
     from circuitnet.studies.impedance import impedance as impedance
-    from circuitnet.studies.merit import Merit as Merit
-    from circuitnet.studies.merit import figures_of_merit as figures_of_merit
+    from circuitnet.studies.lattices.bulk import effective_resistivity as effective_resistivity
+    from circuitnet.studies.lattices.bulk import four_probe_magnetoresistance as four_probe_magnetoresistance
+    from circuitnet.studies.lattices.bulk import voltage_correlation as voltage_correlation
+    from circuitnet.studies.lattices.hall import LatticeBlocks as LatticeBlocks
+    from circuitnet.studies.lattices.hall import hall_coefficient as hall_coefficient
+    from circuitnet.studies.lattices.hall import lattice_blocks as lattice_blocks
     from circuitnet.studies.operating_point import OperatingPoint as OperatingPoint
     from circuitnet.studies.operating_point import solve as solve
-    from circuitnet.studies.optimize import Optimum as Optimum
-    from circuitnet.studies.optimize import optimize as optimize
-    from circuitnet.studies.ranking import rank_contacts as rank_contacts
-    from circuitnet.studies.samples import sample as sample
-    from circuitnet.studies.scan import scan as scan
-    from circuitnet.studies.statistics import CurveStatistics as CurveStatistics
-    from circuitnet.studies.statistics import Ensemble as Ensemble
-    from circuitnet.studies.statistics import Statistic as Statistic
     from circuitnet.studies.sweep import Curve as Curve
     from circuitnet.studies.sweep import Curves as Curves
     from circuitnet.studies.sweep import sweep as sweep
+    from circuitnet.studies.validate import validate as validate
 
 _EXPORTS = {
-    "blocks.lattice_state": ("LatticeState",),
-    "blocks.plate_inside": ("PlateState",),
+    "elements.lattice.state": ("LatticeState",),
+    "elements.plate.state": ("PlateState",),
     "errors": ("CancelledError", "CircuitError", "CircuitWarning", "LimitError", "NoPathError", "Problem"),
-    "formats.loading": ("load", "loads"),
-    "formats.results": ("load_result",),
-    "formats.saving": ("save",),
-    "formats.starters": ("example",),
-    "formats.spice": ("Subcircuit", "to_spice"),
+    "io.circuits.loading": ("load", "loads"),
+    "io.results.catalog": ("load_result",),
+    "io.circuits.saving": ("save",),
+    "io.circuits.starters": ("example",),
+    "io.spice.subcircuit": ("Subcircuit", "to_spice"),
     "model.cells": ("Cells",),
-    "model.circuit": ("Circuit",),
-    "model.contact": ("Contact",),
-    "model.disk": ("Disk",),
+    "network.circuit": ("Circuit",),
+    "elements.contact.element": ("Contact",),
+    "elements.disk.element": ("Disk",),
     "model.distributions": ("Distribution",),
     "model.element": ("Element", "register"),
-    "model.lattice": ("Lattice",),
-    "model.lumped": ("Electrode", "Impedance", "Resistor"),
+    "elements.lattice.element": ("Lattice",),
+    "elements.lumped.electrode": ("Electrode",),
+    "elements.lumped.impedance": ("Impedance",),
+    "elements.lumped.resistor": ("Resistor",),
     "model.materials": ("Carrier", "Material", "MaterialLike"),
-    "model.measurements": ("Measurement",),
-    "model.network": ("Network",),
-    "model.plate": ("Interface", "Plate", "Region"),
+    "network.measurements": ("Measurement",),
+    "network.network": ("Network",),
+    "elements.plate.element": ("Interface", "Plate", "Region"),
     "model.quantity": ("AnyQuantity",),
     "model.scope": ("Scope",),
-    "model.shapes": (
+    "elements.plate.shapes": (
         *("Arc", "Circle", "Difference", "Ellipse", "Intersection", "LayoutFile"),
         *("Point", "Polygon", "Polyline", "Rectangle", "Union"),
     ),
-    "studies.bulk": ("effective_resistivity", "four_probe_magnetoresistance", "voltage_correlation"),
-    "studies.ensemble": ("ensemble",),
-    "studies.samples": ("sample",),
-    "studies.statistics": ("CurveStatistics", "Ensemble", "Statistic"),
-    "studies.checks": ("validate",),
-    "studies.derivative": ("Derivative", "derivative"),
-    "studies.grid": ("Scan",),
-    "studies.optimize": ("Optimum", "optimize"),
-    "studies.scan": ("scan",),
-    "studies.gradient": ("Derivatives", "Gradient", "gradient"),
-    "studies.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
-    "studies.high_field": ("HighFieldLimit", "high_field_limit"),
+    "studies.lattices.bulk": ("effective_resistivity", "four_probe_magnetoresistance", "voltage_correlation"),
+    "studies.disorder.ensemble": ("ensemble",),
+    "studies.disorder.samples": ("sample",),
+    "studies.disorder.statistics": ("CurveStatistics", "Ensemble", "Statistic"),
+    "studies.validate": ("validate",),
+    "studies.design.derivative": ("Derivative", "derivative"),
+    "studies.design.scan_result": ("Scan",),
+    "studies.design.optimize": ("Optimum", "optimize"),
+    "studies.design.scan": ("scan",),
+    "studies.design.gradient": ("Derivatives", "Gradient", "gradient"),
+    "studies.lattices.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
+    "studies.disorder.high_field": ("HighFieldLimit", "high_field_limit"),
     "studies.impedance": ("ImpedanceMatrix", "impedance"),
-    "studies.merit": ("Merit", "figures_of_merit"),
+    "studies.design.merit": ("Merit", "figures_of_merit"),
     "studies.operating_point": ("OperatingPoint", "solve"),
-    "studies.ranking": ("rank_contacts",),
+    "studies.design.ranking": ("rank_contacts",),
     "studies.sweep": ("Curve", "Curves", "sweep"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

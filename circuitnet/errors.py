@@ -1,9 +1,12 @@
 """Errors and warnings, as text for people and as data for host tools."""
 
 import difflib
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from importlib import import_module
 from itertools import islice
 from typing import Any, Self
 
@@ -56,7 +59,7 @@ class CancelledError(CircuitError):
 
 
 class CircuitWarning(UserWarning):
-    """A likely slip in the input, or a result less accurate than was asked for."""
+    """A likely mistake in the input, or a result less accurate than was asked for."""
 
 
 @contextmanager
@@ -89,3 +92,20 @@ def suggest(name: Any, known: Iterable[str], lead: str = "It has") -> str:
     guess = f"Did you mean '{meant}'? " if meant else ""
     more = f" and {len(names) - 12} more" if len(names) > 14 else ""
     return f"{guess}{lead} {', '.join(names[:12] if more else names)}{more}."
+
+
+def warn(message: str) -> None:
+    """Give a `CircuitWarning` at the line where the caller's own code entered the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("circuitnet."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CircuitWarning, stacklevel=level)
+
+
+def require_extra(package: str, purpose: str, extra: str) -> Any:
+    """The optional `package`, or an error that says which extra installs it."""
+    try:
+        return import_module(package)
+    except ImportError:
+        fix = f"Install it with: pip install 'circuitnet[{extra}]'"
+        raise CircuitError(f"{purpose} needs the package {package}. {fix}") from None

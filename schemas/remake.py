@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from circuitnet.files.dumping import json_text
-from circuitnet.files.writing import write_atomically
-from circuitnet.formats.schema import circuit_schema
+from circuitnet.io.circuits.schema import circuit_schema
+from circuitnet.writers.atomic import write_atomically
+from circuitnet.writers.text import json_text
 
 here = Path(__file__).resolve().parent
 for folder in (here, here.parent / "circuitnet"):

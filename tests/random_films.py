@@ -3,7 +3,7 @@
 import numpy as np
 
 import circuitnet as cn
-from circuitnet.studies.problem import checked
+from circuitnet.network.network import netlist_of
 
 GAUSSIAN = {"distribution": "normal", "mean": 0, "std": 1}
 PAPER_CELLS = {
@@ -31,9 +31,8 @@ def two_phase(first, second, fraction, key="sheet_resistance"):
 
 def tables(network, name="film"):
     """The sheet resistance and the mobility of each cell of a lattice."""
-    element, scope = checked(network).parts[name]
-    sheets, shape = element._sheets(scope), element._shape(scope)
-    return sheets.resistance.reshape(shape), sheets.mobility.reshape(shape)
+    lattice = netlist_of(network).placed[name]
+    return tuple(lattice.films().material.carriers.reshape(2, *lattice.shape()))
 
 
 def assert_same_bits(one, other):

@@ -12,8 +12,8 @@ from circuitnet.cli.options import File, Settings, open_network
 def _writable_picture(path: Path | None) -> Path | None:
     """Refuse a place for the picture before the work, not after it."""
     if path is not None:
-        from circuitnet.files.writing import check_writable
-        from circuitnet.plot.figures import picture_format
+        from circuitnet.plot.canvas import picture_format
+        from circuitnet.writers.atomic import check_writable
 
         picture_format(path)
         check_writable(path)
@@ -58,7 +58,7 @@ def save_curves(
     """The resistance, beside the magnetoresistance of those measurements that have one."""
     import numpy as np
 
-    from circuitnet.plot.figures import literal, panels, save
+    from circuitnet.plot.canvas import literal, panels, save
 
     ratios = {
         name: getattr(c.magnetoresistance, "samples", c.magnetoresistance) for name, c in result.items()

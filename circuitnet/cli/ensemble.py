@@ -23,7 +23,7 @@ from circuitnet.cli.output import deliver, number, progress_bar, table
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
-    from circuitnet.studies.statistics import Ensemble, Statistic
+    from circuitnet.studies.disorder.statistics import Ensemble, Statistic
 
 Seed = Annotated[int, typer.Option(metavar="N", help="Another seed gives other samples.")]
 
@@ -52,10 +52,10 @@ def ensemble(
     plot: Plot = None,
 ) -> None:
     """Compute statistics over the samples of a disordered network."""
-    from circuitnet.studies.ensemble import ensemble as run_ensemble
-    from circuitnet.studies.observables import named_observables
+    from circuitnet.studies.disorder.ensemble import ensemble as run_ensemble
+    from circuitnet.studies.disorder.observables import named_observables
 
-    crew = chosen_workers(workers, scheduler)
+    chosen = chosen_workers(workers, scheduler)
     network, fields = open_network(file, settings, output), read_fields(field)
     if plot is not None and not network.measurements:
         raise CircuitError("--plot: draws the measurements, and the file has none. Add one.")
@@ -68,7 +68,7 @@ def ensemble(
             samples=samples,
             seed=seed,
             observables=observables,
-            workers=crew,
+            workers=chosen,
             checkpoint=checkpoint,
             progress=progress,
         )
@@ -87,8 +87,8 @@ def sample(
     settings: Settings = None,
 ) -> None:
     """Save one sample of an ensemble as a circuit file."""
-    from circuitnet.formats.saving import save
-    from circuitnet.studies.samples import sample as rebuild
+    from circuitnet.io.circuits.saving import save
+    from circuitnet.studies.disorder.samples import sample as rebuild
 
     network = open_network(file, settings)
     if output.exists() and Path(file).exists() and output.samefile(file):

@@ -7,7 +7,7 @@ import typer
 
 from circuitnet.cli.output import write, write_document
 from circuitnet.errors import CircuitError
-from circuitnet.files.writing import write_atomically
+from circuitnet.writers.atomic import write_atomically
 
 
 def example(
@@ -17,7 +17,7 @@ def example(
     ] = None,
 ) -> None:
     """List the starter devices, or print the file of one."""
-    from circuitnet.formats.starters import starter_names, starter_text
+    from circuitnet.io.circuits.starters import starter_names, starter_text
 
     if name is None:
         if output is not None:

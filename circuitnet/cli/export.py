@@ -37,8 +37,8 @@ def export(
     output: Netlist = None,
 ) -> None:
     """Write the network as a SPICE subcircuit."""
-    from circuitnet.files.writing import check_writable, write_atomically
-    from circuitnet.formats.spice import to_spice
+    from circuitnet.io.spice.subcircuit import to_spice
+    from circuitnet.writers.atomic import check_writable, write_atomically
 
     if output is not None:
         if output.suffix.lower() in (".yaml", ".yml", ".json"):

@@ -23,14 +23,14 @@ from circuitnet.cli.output import number, progress_bar, table, write, write_docu
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
-    from circuitnet.studies.optimize import Optimum
+    from circuitnet.studies.design.optimize import Optimum
 
 
 def _writable_circuit(path: Path | None) -> Path | None:
     """Refuse a place for the design before the work, not after it."""
     if path is not None:
-        from circuitnet.files.writing import check_writable
-        from circuitnet.formats.saving import circuit_suffix
+        from circuitnet.io.circuits.saving import circuit_suffix
+        from circuitnet.writers.atomic import check_writable
 
         circuit_suffix(path)
         check_writable(path)
@@ -81,10 +81,10 @@ def optimize(
     output: Design = None,
 ) -> None:
     """Find the parameters that give the best figure of merit."""
-    from circuitnet.formats.saving import save
-    from circuitnet.studies.optimize import optimize as search
+    from circuitnet.io.circuits.saving import save
+    from circuitnet.studies.design.optimize import optimize as search
 
-    crew = chosen_workers(workers, scheduler)
+    chosen = chosen_workers(workers, scheduler)
     bounds = {name: _bounds(text) for name, text in assignments(vary, "--vary").items()}
     if output and output.exists() and Path(file).exists() and output.samefile(file):
         raise CircuitError(f"the design would replace '{file}', which it comes from. Choose another name.")
@@ -102,7 +102,7 @@ def optimize(
             temperature=temperature,
             starts=starts,
             seed=seed,
-            workers=crew,
+            workers=chosen,
             progress=progress,
         )
     if as_json:
@@ -122,7 +122,7 @@ def _bounds(text: str) -> list[str]:
 
 
 def _json(best: "Optimum") -> str:
-    from circuitnet.files.dumping import json_text
+    from circuitnet.writers.text import json_text
 
     return json_text(
         {

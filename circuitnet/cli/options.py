@@ -13,11 +13,11 @@ import typer
 from circuitnet.errors import CircuitError, Problem
 
 if TYPE_CHECKING:
-    from circuitnet.model.network import Network
+    from circuitnet.network.network import Network
 
 
 def _holds_a_circuit(path: Path) -> bool:
-    from circuitnet.files.documents import read_document
+    from circuitnet.readers.text.documents import read_document
 
     try:
         data = read_document(path.read_bytes(), str(path)).data if path.suffix.lower() == ".json" else None
@@ -29,8 +29,8 @@ def _holds_a_circuit(path: Path) -> bool:
 def _writable_result(path: Path | None) -> Path | None:
     """Refuse a place for the result before the work, not after it."""
     if path is not None:
-        from circuitnet.files.writing import check_writable
-        from circuitnet.formats.results import result_suffix
+        from circuitnet.io.results.catalog import result_suffix
+        from circuitnet.writers.atomic import check_writable
 
         result_suffix(path)
         check_writable(path)
@@ -84,8 +84,8 @@ def chosen_workers(workers: int | None, scheduler: str | None) -> int | str | No
 
 def open_network(file: str, settings: list[str] | None, output: Path | None = None) -> "Network":
     """The network in `file`, with the parameters of `--set`. It may not read the `output` for its result."""
-    from circuitnet.files.access import Files, read_file
-    from circuitnet.formats.loading import read_network
+    from circuitnet.io.circuits.loading import read_network
+    from circuitnet.readers.access import Files, read_file
 
     parameters, place = assignments(settings, "--set"), Path(file)
     if file == "-":
@@ -98,7 +98,7 @@ def open_network(file: str, settings: list[str] | None, output: Path | None = No
     with blaming("--set"):  # every other fault names its file
         network = read_network(data, name, files, parameters)
     if output is not None and output.is_file():
-        from circuitnet.studies.samples import read_files
+        from circuitnet.network.referenced_files import read_files
 
         read_files(network)
         if files.has_read(output):
@@ -124,7 +124,7 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
 
 def read_fields(text: str | None) -> Any:
     """`--field` as a sweep takes it: a list, a range, or None for the file's own."""
-    from circuitnet.model.measurements import as_field
+    from circuitnet.network.measurements import as_field
 
     if text is None:
         return None
@@ -144,7 +144,7 @@ def list_or_range(text: str, *, example: str) -> list[str] | dict[str, str]:
 
 def read_field(text: str | None) -> Any:
     """`--field` as one value, or None for the file's own."""
-    from circuitnet.model.measurements import as_field
+    from circuitnet.network.measurements import as_field
 
     with blaming("--field"):
         if text is not None and (":" in text or len(comma_separated(text)) > 1):
@@ -186,7 +186,7 @@ def _is_pipe(place: Path) -> bool:
 
 
 def _drain(stream: BinaryIO) -> bytes:
-    from circuitnet.files.access import require_size
+    from circuitnet.readers.access import require_size
 
     chunks, size = [], 0
     while chunk := stream.read(1 << 20):

@@ -16,8 +16,8 @@ _PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
 
 def deliver(result: Any, describe: Callable[[Any], str], *, as_json: bool, output: Path | None) -> None:
     """Save `result` to `output`, if one is given, then print it: as JSON, or as `describe` puts it."""
-    from circuitnet.formats.results import result_json
-    from circuitnet.formats.saving import save
+    from circuitnet.io.circuits.saving import save
+    from circuitnet.io.results.catalog import result_json
 
     if output is not None:
         save(result, output)

@@ -25,7 +25,7 @@ from circuitnet.cli.output import deliver, number, progress_bar, table
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
-    from circuitnet.studies.grid import Scan
+    from circuitnet.studies.design.scan_result import Scan
 
 Vary = Annotated[
     list[str],
@@ -59,9 +59,9 @@ def scan(
     plot: Plot = None,
 ) -> None:
     """Compute the measurements on a grid of parameters."""
-    from circuitnet.studies.scan import scan as run_scan
+    from circuitnet.studies.design.scan import scan as run_scan
 
-    crew = chosen_workers(workers, scheduler)
+    chosen = chosen_workers(workers, scheduler)
     varied = assignments(vary, "--vary")
     with blaming("--vary"):
         values = {name: list_or_range(text, example="1um:5um:9") for name, text in varied.items()}
@@ -79,7 +79,7 @@ def scan(
                 voltage=voltage,
                 power=power,
                 temperature=temperature,
-                workers=crew,
+                workers=chosen,
                 progress=progress,
             )
     deliver(result, _describe, as_json=as_json, output=output)
@@ -91,10 +91,11 @@ def scan(
 
 def _require_two_axes(network: Any, values: dict[str, Any], fields: Any) -> None:
     """Refuse a picture that cannot be drawn before the work, not after it."""
-    from circuitnet.studies.problem import checked, chosen_fields
-    from circuitnet.studies.scan import scan_axes
+    from circuitnet.network.network import netlist_of
+    from circuitnet.studies.core.arguments import chosen_fields
+    from circuitnet.studies.design.scan import scan_axes
 
-    netlist = checked(network)
+    netlist = netlist_of(network)
     axes = {variable.name: axis for variable, axis in scan_axes(netlist, values).items()}
     varying = [
         name for name, axis in (axes | {"field": chosen_fields(netlist, fields)}).items() if len(axis) > 1
@@ -110,8 +111,9 @@ def _describe(result: "Scan") -> str:
     import numpy as np
 
     from circuitnet.quantities.display import readable, titled
+    from circuitnet.studies.design.scan_result import axes_of
 
-    axes = {name: readable(*axis) for name, axis in result._axes().items()}
+    axes = {name: readable(*axis) for name, axis in axes_of(result).items()}
     grids = np.meshgrid(*(values for values, _ in axes.values()), indexing="ij")
     places = {
         titled(name, unit): grid.ravel() for (name, (_, unit)), grid in zip(axes.items(), grids, strict=True)

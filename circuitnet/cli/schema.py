@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from circuitnet.cli.output import write_document
-from circuitnet.files.writing import write_atomically
+from circuitnet.writers.atomic import write_atomically
 
 
 def schema(

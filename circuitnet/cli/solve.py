@@ -45,7 +45,7 @@ def solve(
 
     network, tesla = open_network(file, settings, output), read_field(field)
     if plot is not None:
-        from circuitnet.plot import figures, networks
+        from circuitnet.plot import canvas, networks
 
         networks.mapped_element(network, element, quantity or "potential")
     elif quantity or element:
@@ -56,7 +56,7 @@ def solve(
         state = operating_point(network, tesla, measurement=measurement, current=current, progress=progress)
     deliver(state, _describe, as_json=as_json, output=output)
     if plot is not None:
-        figures.save(
+        canvas.save(
             networks.operating_point(network, state, element=element, quantity=quantity or "potential"), plot
         )
 

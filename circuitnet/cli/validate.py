@@ -14,7 +14,7 @@ def validate(file: File, settings: Settings = None, as_json: AsJson = False) -> 
         _check(file, settings)
         write(f"{file} is valid.\n")
         return
-    from circuitnet.files.dumping import json_text
+    from circuitnet.writers.text import json_text
 
     failure = None
     with warnings.catch_warnings(record=True) as caught:
@@ -30,6 +30,6 @@ def validate(file: File, settings: Settings = None, as_json: AsJson = False) -> 
 
 
 def _check(file: str, settings: list[str] | None) -> None:
-    from circuitnet.studies import checks
+    from circuitnet.studies.validate import validate as check
 
-    checks.validate(open_network(file, settings))
+    check(open_network(file, settings))

@@ -1,1 +1,1 @@
-"""From drawn shapes to regions, edges and contacts, and on to panels or cells."""
+"""Plane geometry: from what is drawn to the regions, edges and contacts of a plate."""

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
-from circuitnet.geometry.layout import Layout
-from circuitnet.geometry.painting import BARE
+from circuitnet.geometry.layout.layout import Layout
+from circuitnet.geometry.layout.painting import BARE
 from circuitnet.geometry.strokes import Strokes
 
 SHARP = 0.45

@@ -7,20 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from circuitnet.arrays import Floats, Ints, Numbers
+from circuitnet.connectivity import components
 from circuitnet.geometry.strokes import Strokes, cross, least_of_each, runs
 
 OUTSIDE = 0
 """The face that reaches to infinity."""
-
-
-def components(count: int, first: Any, second: Any) -> Ints:
-    """A label from 0 for each of `count` items, shared by the items that the pairs join."""
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1]
 
 
 class Faces:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from circuitnet.arrays import Numbers
-from circuitnet.geometry.figures import extent
+from circuitnet.geometry.drawing import extent
 from circuitnet.geometry.strokes import Strokes, pairs, segments
 
 

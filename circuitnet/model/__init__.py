@@ -1,1 +1,1 @@
-"""The validated description of a network: materials, elements, wires and measurements."""
+"""What all elements share: validation, quantities, materials, cells, the scope and the `Placed` protocol."""

@@ -47,10 +47,6 @@ class Model(BaseModel):
         given = {key: getattr(twin, key) for key in twin.model_fields_set}
         return validated(type(self), {**given, **update}) if update else twin
 
-    def _unchecked_copy(self, **fields: Any) -> Self:
-        """The same, and quicker, for fields that are known to be valid."""
-        return super().model_copy(update=fields)
-
     def __repr_args__(self) -> list[tuple[str, Any]]:
         return [(key, _brief(value)) for key, value in self.__dict__.items() if key in self.model_fields_set]
 
@@ -63,6 +59,11 @@ def _brief(value: Any) -> Any:
     """A long list, such as the points of a polygon, would fill the screen."""
     is_long = isinstance(value, tuple | dict) and len(value) > 16
     return _Summary(f"<{len(value):,} entries>") if is_long else value
+
+
+def unchecked_copy(model: Any, **fields: Any) -> Any:
+    """A quick `model_copy`, for fields that are known to be valid."""
+    return BaseModel.model_copy(model, update=fields)
 
 
 def validated(model: Any, data: Any) -> Any:

@@ -11,16 +11,25 @@ from pydantic_core import core_schema
 
 from circuitnet.arrays import Bools, Floats, Numbers
 from circuitnet.errors import CircuitError, at
-from circuitnet.files.tables import read_table
-from circuitnet.model.base import FileReference, Model, fault, plain, validated
+from circuitnet.model.base import FileReference, Model, fault, plain, unchecked_copy, validated
 from circuitnet.model.distributions import Distribution
-from circuitnet.model.materials import BULK_FORMS, FORMS, Material, check_form, sheet_resistance
+from circuitnet.model.materials import (
+    BULK_FORMS,
+    FORMS,
+    Material,
+    check_form,
+    properties_of,
+    sheet_resistance,
+)
 from circuitnet.model.quantity import Rule
 from circuitnet.model.scope import Scope
-from circuitnet.physics.sheet import Sheets
+from circuitnet.physics.drude import Drude
+from circuitnet.physics.films import Films
 from circuitnet.quantities import kinds
-from circuitnet.quantities.expressions import Value, in_si
+from circuitnet.quantities.expressions import in_si
+from circuitnet.quantities.functions import Value
 from circuitnet.quantities.units import pint_magnitude
+from circuitnet.readers.text.tables import read_table
 
 
 class Table:
@@ -139,65 +148,44 @@ class Cells(Model):
         return self
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Where cells lie.
-
-    Attributes:
-        x, y: the centres of the columns, from the left, and of the rows, from the top.
-        length_unit: metres in one unit of x and y; None in a lattice, which has no size.
-        pitch: the side of a cell, in the units of a correlation length.
-    """
-
-    x: Floats
-    y: Floats
-    length_unit: float | None = None
-    pitch: float = 1.0
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.y), len(self.x)
+def random_stream(key: str, *seed: int) -> np.random.Generator:
+    """Each property has its own random stream, so that adding one leaves the others as they were."""
+    return np.random.default_rng([zlib.crc32(key.encode()), *seed])
 
 
-def cell_sheets(material: Material | str, cells: Cells | None, grid: Grid, seed: int, scope: Scope) -> Sheets:
-    """The film of every cell, row by row from the top. Errors have paths from `cells` down."""
-
-    def values(key: str, value: Any) -> Floats:
-        # Each property has its own stream, so that adding one leaves the others as they were.
-        random = np.random.default_rng([zlib.crc32(key.encode()), seed])
-        return checked_values(_values(value, RULES[key], grid, random, scope), RULES[key], grid.shape)
-
-    return varied_sheets(material, cells, values, grid.shape, scope)
-
-
-def varied_sheets(
+def varied_films(
     material: Material | str,
     cells: Cells | None,
-    values: Callable[[str, Any], Floats],
+    values: Callable[[str, Any], Any],
     shape: tuple[int, ...],
     scope: Scope,
     points: Numbers | None = None,
-) -> Sheets:
-    """The material with `values(property, as written)` in place of its own; in a plate, at `points`."""
+) -> Films:
+    """The film of every cell. Errors have paths from `cells` down.
+
+    Args:
+        values: given a key of `cells` and what is written there, its numbers in SI for all the cells.
+        points: where the cells of a plate lie, to name a place in an error.
+    """
     count = int(np.prod(shape))
     written = {key: value for key, value in (cells.__dict__ if cells else {}).items() if value is not None}
     if not written:
-        return scope.sheets(material)[np.zeros(count, int)]
+        return scope.films(material)[np.zeros(count, int)]
     definition, home = scope.material(material)
     if definition.carriers:
         raise fault("cells cannot vary a material that has several carriers. Give it one.", "cells")
     varied = {}
     for key, value in written.items():
         with at("cells", key):
-            varied[key] = values(key, value)
+            varied[key] = checked_values(values(key, value), RULES[key], shape, points)
     with at("cells"):
-        properties = _overridden(home.properties(definition), varied, definition)
+        properties = _overridden(properties_of(definition, home.number), varied, definition)
         resistance = np.broadcast_to(sheet_resistance(properties), shape)
         _refuse(
             np.isnan(resistance), resistance, "is both open and shorted. Make it one or the other", points
         )
     mobility = np.broadcast_to(properties["mobility"], shape)
-    return Sheets(resistance.reshape(1, count).astype(float), mobility.reshape(1, count).astype(float))
+    return Films(Drude(np.array([resistance, mobility], float).reshape(2, 1, count)), scope.field)
 
 
 def _overridden(properties: dict[str, Any], varied: dict[str, Floats], material: Material) -> dict[str, Any]:
@@ -215,23 +203,6 @@ def _overridden(properties: dict[str, Any], varied: dict[str, Floats], material:
     if material.carrier == "hole":
         merged["mobility"] = -abs(merged["mobility"])
     return merged
-
-
-def _values(value: Any, rule: Rule, grid: Grid, random: np.random.Generator, scope: Scope) -> Floats:
-    assert rule.kind is not None
-    if isinstance(value, Distribution):
-        with at("correlation_length"):
-            spacing = Rule(kinds.NUMBER if grid.length_unit is None else kinds.LENGTH)
-            length = scope.number(
-                value.correlation_length or 0, length_unit=grid.length_unit or 1, rule=spacing
-            )
-        return value._draw(random, grid.shape, length / grid.pitch, rule, scope)
-    if isinstance(value, TableFile | Table | tuple):
-        return table_values(value, rule, grid.shape, scope)
-    if isinstance(value, str):
-        x, y = Value(grid.x[None, :]), Value(grid.y[:, None])
-        value = in_si(scope.value(value, length_unit=grid.length_unit or 1, x=x, y=y), rule.kind)
-    return np.broadcast_to(np.asarray(value, dtype=float), grid.shape)
 
 
 def table_values(value: Any, rule: Rule, shape: tuple[int, int] | None, scope: Scope) -> Floats:
@@ -272,3 +243,19 @@ def _refuse(wrong: Bools, values: Floats, message: str, points: Numbers | None) 
         else:
             place = f"at ({points[first].real:g}, {points[first].imag:g})"
         raise CircuitError(f"the cell {place} {message.format(values[first])}.")
+
+
+def expression_values(value: Any, rule: Rule, x: Floats, y: Floats, unit: float, scope: Scope) -> Floats:
+    """A number or an expression at the points (x, y), in SI. They are in units of `unit` metres."""
+    if isinstance(value, str) and rule.kind:
+        value = in_si(scope.value(value, length_unit=unit, x=Value(x), y=Value(y)), rule.kind)
+    return np.broadcast_to(np.asarray(value, float), np.broadcast_shapes(x.shape, y.shape))
+
+
+def without_cells(value: Any) -> Any:
+    """An element, or a part of one, that is uniform where it had `cells`."""
+    if isinstance(value, Cells):
+        return None
+    if isinstance(value, Model):
+        return unchecked_copy(value, **{key: without_cells(item) for key, item in value.__dict__.items()})
+    return tuple(map(without_cells, value)) if type(value) is tuple else value

@@ -12,7 +12,6 @@ from circuitnet.errors import at
 from circuitnet.model.base import Model, fault
 from circuitnet.model.quantity import AnyQuantity, Quantity, Rule
 from circuitnet.model.scope import Scope
-from circuitnet.physics.disorder import gaussian_field
 from circuitnet.quantities import kinds
 from circuitnet.quantities.functions import Percentage
 
@@ -55,39 +54,37 @@ class Distribution(Model):
                 raise fault(f"{takes}. Add {key}.")
         return self
 
-    def _draw(
-        self, random: np.random.Generator, shape: tuple[int, int], length: float, rule: Rule, scope: Scope
-    ) -> Floats:
-        """Values in SI of the property that has this `rule`, correlated over `length` cells."""
-        return self._from_gaussian(gaussian_field(random, shape, length), rule, scope)
 
-    def _from_gaussian(self, gaussian: Floats, rule: Rule, scope: Scope) -> Floats:
-        """Every distribution is a function of one Gaussian field, which is how it gets its correlation."""
-        finite = Rule(kinds.NUMBER if self.distribution == "squared_normal" else rule.kind)
+def from_gaussian(given: Distribution, gaussian: Floats, rule: Rule, scope: Scope) -> Floats:
+    """Values in SI of the property that has this `rule`, from standard normal ones.
 
-        def number(key: str, rule: Rule = finite) -> float:
-            with at(key):
-                return scope.number(getattr(self, key) or 0, rule=rule)
+    Every distribution is a function of one Gaussian field, which is how it gets its correlation.
+    """
+    finite = Rule(kinds.NUMBER if given.distribution == "squared_normal" else rule.kind)
 
-        if self.values is not None:
-            fraction = number("fraction", Rule(kinds.NUMBER))
-            if fraction > 1:
-                raise fault(f"must be from 0 to 1; got {fraction:g}.", "fraction")
-            with at("values"):
-                first, second = (scope.number(value, rule=rule) for value in self.values)
-            return np.where(ndtr(gaussian) < fraction, float(second), float(first))
-        if self.distribution == "uniform":
-            low, high = number("low"), number("high")
-            if high < low:
-                raise fault(f"must not be below low; got {high:g} and {low:g}.", "high")
-            return low + (high - low) * ndtr(gaussian)
-        std = number("std", replace(finite, sign="not negative"))
-        if isinstance(self.std, str) and isinstance(scope.value(self.std), Percentage):
-            share = f"{std:g} * {abs(number('mean')):g}"
-            raise fault(f"is absolute, and cannot be a percentage. Multiply by the mean: {share}.", "std")
-        if self.distribution == "lognormal":
-            mean = number("mean", replace(finite, sign="positive"))
-            variance = np.log1p((std / mean) ** 2)
-            return mean * np.exp(np.sqrt(variance) * gaussian - variance / 2)
-        values = number("mean") + std * gaussian
-        return values**2 if self.distribution == "squared_normal" else values
+    def number(key: str, rule: Rule = finite) -> float:
+        with at(key):
+            return scope.number(getattr(given, key) or 0, rule=rule)
+
+    if given.values is not None:
+        fraction = number("fraction", Rule(kinds.NUMBER))
+        if fraction > 1:
+            raise fault(f"must be from 0 to 1; got {fraction:g}.", "fraction")
+        with at("values"):
+            first, second = (scope.number(value, rule=rule) for value in given.values)
+        return np.where(ndtr(gaussian) < fraction, float(second), float(first))
+    if given.distribution == "uniform":
+        low, high = number("low"), number("high")
+        if high < low:
+            raise fault(f"must not be below low; got {high:g} and {low:g}.", "high")
+        return low + (high - low) * ndtr(gaussian)
+    std = number("std", replace(finite, sign="not negative"))
+    if isinstance(given.std, str) and isinstance(scope.value(given.std), Percentage):
+        share = f"{std:g} * {abs(number('mean')):g}"
+        raise fault(f"is absolute, and cannot be a percentage. Multiply by the mean: {share}.", "std")
+    if given.distribution == "lognormal":
+        mean = number("mean", replace(finite, sign="positive"))
+        variance = np.log1p((std / mean) ** 2)
+        return mean * np.exp(np.sqrt(variance) * gaussian - variance / 2)
+    values = number("mean") + std * gaussian
+    return values**2 if given.distribution == "squared_normal" else values

@@ -1,6 +1,6 @@
-"""Materials, and the sheet resistance and mobility that they come to."""
+"""Materials, as users write them, and the law that each comes to."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,12 +10,14 @@ from pydantic_core import core_schema
 from circuitnet.errors import CircuitError
 from circuitnet.model.base import Model, as_text, fault
 from circuitnet.model.quantity import Mobility, PositiveLength, Quantity, Rule
-from circuitnet.physics.sheet import ELEMENTARY_CHARGE
+from circuitnet.physics.drude import ELEMENTARY_CHARGE, Drude
+from circuitnet.physics.material import MaterialLaw
 from circuitnet.quantities import kinds
 
 FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "density")
 """The ways to say how well a film conducts."""
 
+_PROPERTIES = (*FORMS, "thickness", "mobility")
 BULK_FORMS = ("resistivity", "conductivity", "density")
 
 
@@ -112,3 +114,32 @@ def _name_or_material(source: Any, handler: Any) -> core_schema.CoreSchema:
 
 MaterialLike = Annotated[Material | str, GetPydanticSchema(_name_or_material)]
 """A field that takes a material, inline or by name."""
+
+
+def properties_of(carrier: Carrier, number: Callable[[Quantity], float]) -> dict[str, float]:
+    """The properties that a carrier gives, with the mobility signed. `number` turns a quantity into SI."""
+    written = carrier.__dict__
+    found = {key: number(written[key]) for key in _PROPERTIES if written[key] is not None}
+    mobility = found.setdefault("mobility", 0.0)
+    if carrier.carrier == "hole":
+        found["mobility"] = -abs(mobility)
+    elif carrier.carrier == "electron" and mobility < 0:
+        raise fault("a negative mobility means holes. Drop the sign, or 'carrier: electron'.", "mobility")
+    return found
+
+
+def law_of(material: Material, number: Callable[[Quantity], float]) -> MaterialLaw:
+    """The law of one film of this material. This is the one place where a material's keys choose its law."""
+    found = []
+    for carrier in material.carriers or (material,):
+        properties = properties_of(carrier, number)
+        if material.carriers and material.thickness is not None:
+            properties.setdefault("thickness", number(material.thickness))
+        resistance = float(sheet_resistance(properties))
+        if not 0 < resistance < 1e150:
+            raise CircuitError(
+                f"the sheet resistance comes to {resistance:g} ohm. Check the units; a density needs "
+                "a mobility other than zero."
+            )
+        found.append((resistance, properties["mobility"]))
+    return Drude(np.array(found, float, ndmin=3).T)

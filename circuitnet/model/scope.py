@@ -1,59 +1,20 @@
-"""The parameters, materials and files that an element can see."""
+"""The parameters, materials, field and files that an element can see."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
-
-import numpy as np
 
 from circuitnet import limits
 from circuitnet.errors import CircuitError, Path, Problem, at, suggest
-from circuitnet.files.access import Files
-from circuitnet.files.documents import Document
-from circuitnet.model.base import Model, fault, written_texts
-from circuitnet.model.materials import FORMS, Carrier, Material, MaterialName, sheet_resistance
+from circuitnet.model.base import Model, written_texts
+from circuitnet.model.cache import Cache
+from circuitnet.model.materials import Material, MaterialName, law_of
 from circuitnet.model.quantity import Quantity, Rule, Written
-from circuitnet.physics.sheet import Sheets
-from circuitnet.quantities.expressions import Value, evaluate, in_si, names_in
-
-T = TypeVar("T")
-_PROPERTIES = (*FORMS, "thickness", "mobility")
-_MOST_BYTES = 1e9
-
-
-class Memory:
-    """Costly results of one network, such as a plate's matrices. The least recently used go first."""
-
-    def __init__(self, size: int = 64) -> None:
-        self._size = size
-        self._entries: OrderedDict[Hashable, Any] = OrderedDict()
-        self._weights: dict[Hashable, int] = {}
-        self._bytes = 0
-        self._lock = threading.Lock()
-
-    def __reduce__(self) -> tuple[type, tuple[int]]:
-        return Memory, (self._size,)
-
-    def recall(self, key: Hashable, compute: Callable[[], T]) -> T:
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key]
-        value = compute()
-        with self._lock:
-            if key in self._entries:  # another thread was quicker, and other keys may hold its value
-                return self._entries[key]
-            self._entries[key], self._weights[key] = value, getattr(value, "nbytes", 0)
-            self._bytes += self._weights[key]
-            while len(self._entries) > self._size or (len(self._entries) > 1 and self._bytes > _MOST_BYTES):
-                self._bytes -= self._weights.pop(self._entries.popitem(last=False)[0])
-        return value
-
-    def reserve(self, entries: int) -> None:
-        """Have room for this many results, and as many again that a changed network needs."""
-        self._size = max(self._size, 2 * entries)
+from circuitnet.physics.field import APPLIED_FIELD, LocalField
+from circuitnet.physics.films import Films
+from circuitnet.quantities.expressions import evaluate, in_si, names_in
+from circuitnet.quantities.functions import Value
+from circuitnet.readers.access import Files
+from circuitnet.readers.text.documents import Document
 
 
 class Scope:
@@ -62,22 +23,24 @@ class Scope:
     Elements receive one; its public methods are `number` and `resistivity`.
     """
 
+    field: LocalField = APPLIED_FIELD
+
     def __init__(
         self,
         materials: Mapping[str, Material],
         files: Files,
-        memory: Memory,
+        cache: Cache,
         *,
         outer: "Scope | None" = None,
         document: Document | None = None,
         path: Path = (),
     ) -> None:
-        self.files, self.memory, self.document, self.path = files, memory, document, path
+        self.files, self.cache, self.document, self.path = files, cache, document, path
         self._values: dict[str, Value] = dict(outer._values) if outer else {}
         self._broken: set[str] = set(outer._broken) if outer else set()
-        self._materials: dict[str, tuple[Material, Scope]] = dict(outer._materials) if outer else {}
-        self._materials.update({name: (material, self) for name, material in materials.items()})
-        self._carriers: dict[str, list[tuple[float, float]]] = {}
+        self.materials: dict[str, tuple[Material, Scope]] = dict(outer.materials) if outer else {}
+        self.materials.update({name: (material, self) for name, material in materials.items()})
+        self._films: dict[str, Films] = {}
 
     def number(self, quantity: Quantity, *, length_unit: float = 1.0, rule: Rule | None = None) -> float:
         """The value of a quantity in SI; a length comes in units of `length_unit` metres."""
@@ -90,7 +53,7 @@ class Scope:
 
     def resistivity(self, material: Material | str, field: float) -> tuple[float, float]:
         """The material's sheet values rho_xx and rho_xy, in ohms, at a field in tesla."""
-        xx, xy = self.sheets(material).resistivity(np.array([field]))[:, 0, 0]
+        xx, xy = self.films(material).at(field)[:, 0]
         return float(xx), float(xy)
 
     def value(self, text: str, *, length_unit: float = 1.0, **variables: Value) -> Value:
@@ -103,51 +66,20 @@ class Scope:
         """The material itself, and the scope that it was defined in."""
         if not isinstance(material, str):
             return material, self
-        if material not in self._materials:
-            known = suggest(material, self._materials, "Under 'materials' there are")
+        if material not in self.materials:
+            known = suggest(material, self.materials, "Under 'materials' there are")
             raise CircuitError(f"there is no material '{material}'. {known} Define it there, or inline.")
-        return self._materials[material]
+        return self.materials[material]
 
-    def properties(self, carrier: Carrier) -> dict[str, float]:
-        """The properties that a carrier gives, in SI, with the mobility signed."""
-        written = carrier.__dict__
-        found = {key: self.number(written[key]) for key in _PROPERTIES if written[key] is not None}
-        mobility = found.setdefault("mobility", 0.0)
-        if carrier.carrier == "hole":
-            found["mobility"] = -abs(mobility)
-        elif carrier.carrier == "electron" and mobility < 0:
-            raise fault("a negative mobility means holes. Drop the sign, or 'carrier: electron'.", "mobility")
-        return found
-
-    def carriers(self, material: Material | str) -> list[tuple[float, float]]:
-        """Each carrier's sheet resistance (ohm) and signed mobility (m^2/(V s))."""
-        if isinstance(material, str):
-            if material not in self._carriers:
-                definition, scope = self.material(material)
-                with scope.locating("materials", str(material)):
-                    self._carriers[material] = scope.carriers(definition)
-            return self._carriers[material]
-        found = []
-        for carrier in material.carriers or (material,):
-            properties = self.properties(carrier)
-            if material.carriers and material.thickness is not None:
-                properties.setdefault("thickness", self.number(material.thickness))
-            resistance = float(sheet_resistance(properties))
-            if not 0 < resistance < 1e150:
-                raise CircuitError(
-                    f"the sheet resistance comes to {resistance:g} ohm. Check the units; a density needs "
-                    "a mobility other than zero."
-                )
-            found.append((resistance, properties["mobility"]))
-        return found
-
-    def sheets(self, material: Material | str) -> Sheets:
-        """The material as one film."""
-        return sheets_of([self.carriers(material)])
-
-    def memo(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """`compute()`, remembered by the network under a key that holds all that the result depends on."""
-        return self.memory.recall(key, compute)
+    def films(self, material: Material | str) -> Films:
+        """One film of the material, in this scope's field."""
+        if not isinstance(material, str):
+            return Films(law_of(material, self.number), self.field)
+        if material not in self._films:
+            definition, home = self.material(material)
+            with home.locating("materials", str(material)):
+                self._films[material] = Films(law_of(definition, home.number), self.field)
+        return self._films[material]
 
     def define(self, parameters: Mapping[str, Quantity | Value]) -> list[Problem]:
         """Evaluate parameters, each after those that it uses. Returns their faults."""
@@ -219,15 +151,6 @@ class Scope:
                 yield
         except CircuitError as error:
             raise self.locate(error) from None
-
-
-def sheets_of(materials: Sequence[Sequence[tuple[float, float]]]) -> Sheets:
-    """Many films at once, each as `Scope.carriers` gives it."""
-    most = max(map(len, materials))
-    absent = (np.inf, 0.0)
-    padded = [each if len(each) == most else [*each, *[absent] * (most - len(each))] for each in materials]
-    resistance, mobility = np.ascontiguousarray(np.array(padded, dtype=float).T)
-    return Sheets(resistance, mobility)
 
 
 def _names(written: Quantity | Value) -> frozenset[str]:

@@ -19,13 +19,10 @@ def mixed(*parts: int | str) -> int:
     return int.from_bytes(digest[:8], "big") >> 11
 
 
-def reseeded(element: Element, name: str, seed: int, scope: Scope) -> Any:
-    """The element with a seed made from `seed`, its name and its own seed; itself, if it takes none."""
-    if "seed" not in type(element).model_fields:
-        return element
+def seed_of(element: Element, scope: Scope) -> int:
+    """The value of the element's own `seed`."""
     with at("seed"):
-        own = round(scope.number(element.__dict__["seed"] or 0))
-    return element._unchecked_copy(seed=mixed(seed, name, own))
+        return round(scope.number(element.__dict__["seed"] or 0))
 
 
 def is_random(element: Element) -> bool:

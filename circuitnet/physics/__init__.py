@@ -1,1 +1,1 @@
-"""The formulas of each kind of conductor: arrays in, arrays out."""
+"""What a conductor is made of and what it feels: material laws, the local field and random fields."""

@@ -4,7 +4,7 @@ Each function draws on the matplotlib axes `ax`, and returns them. Without `ax` 
 does not know of, which needs no screen, shows in a notebook, and is written by `save`.
 """
 
-from circuitnet.plot.figures import save
+from circuitnet.plot.canvas import save
 from circuitnet.plot.gradients import gradient
 from circuitnet.plot.lines import curves, ensemble
 from circuitnet.plot.networks import draw, operating_point

@@ -8,7 +8,7 @@ import shapely
 from matplotlib.axes import Axes
 
 from circuitnet.geometry.strokes import pairs
-from circuitnet.plot.figures import literal
+from circuitnet.plot.canvas import literal
 from circuitnet.plot.scales import INK
 
 MOST_LABELS = 48

@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError
-from circuitnet.plot.figures import axes, choice, legend, literal
+from circuitnet.plot.canvas import axes, choice, legend, literal
 from circuitnet.plot.scales import INK, PALETTE, is_zero, keep_flat, plain_ticks, spaced_by_ratio
-from circuitnet.studies.statistics import CurveStatistics, Ensemble
+from circuitnet.studies.disorder.statistics import CurveStatistics, Ensemble
 from circuitnet.studies.sweep import Curve, Curves
 
 LABELS = {

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError
-from circuitnet.plot.figures import axes, choice, legend, literal
+from circuitnet.plot.canvas import axes, choice, legend, literal
 from circuitnet.plot.scales import (
     LEVELS,
     METAL,
@@ -23,7 +23,7 @@ from circuitnet.plot.scales import (
     spaced_by_ratio,
 )
 from circuitnet.quantities.display import readable, titled
-from circuitnet.studies.grid import Scan
+from circuitnet.studies.design.scan_result import Scan, axes_of, tables_of
 
 _FEW_POINTS = 25
 _SYMBOLS = {"ohm": "Ω", "Hz^0.5": "√Hz", "^-2": "⁻²", "^-3": "⁻³", "^2": "²"}
@@ -73,9 +73,9 @@ def scan(
     """
     if not isinstance(result, Scan):
         raise CircuitError(f"this picture takes the result of scan(); got {type(result).__name__}.")
-    tables = result._tables()
+    tables = tables_of(result)
     name = _default_quantity(result) if quantity is None else choice(quantity, tables, "quantity")
-    every = {key: _Shown.of(key, *axis) for key, axis in result._axes().items()}
+    every = {key: _Shown.of(key, *axis) for key, axis in axes_of(result).items()}
     varying = [key for key, axis in every.items() if len(axis.values) > 1] or [next(iter(every))]
     if len(varying) > 2:
         raise CircuitError(

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from circuitnet.errors import CircuitError
-from circuitnet.quantities.expressions import Value, evaluate, in_si, names_in
+from circuitnet.quantities.expressions import evaluate, in_si, names_in
+from circuitnet.quantities.functions import Value
 from circuitnet.quantities.kinds import ANGLE, BARE, FIELD, LENGTH, Dimension, Kind
 
 # pint's base dimensions, each with its SI unit and its dimension here (a kilogram is a V A s^3 / m^2).

@@ -1,1 +1,1 @@
-"""The modified-nodal system and its solution. Knows blocks, never element types."""
+"""The modified-nodal system and its solution. It knows blocks, never element types."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from circuitnet.arrays import Floats
+from circuitnet.solver.choice import choose_factoriser
 from circuitnet.solver.direct import solutions
-from circuitnet.solver.factors import factoriser
 from circuitnet.solver.ports import Ports, Response
-from circuitnet.solver.response import record
+from circuitnet.solver.sweep.response import record
 from circuitnet.solver.system import System
 
 
@@ -14,7 +14,7 @@ def overlaps_of(system: System, ports: Ports, field: float) -> tuple[Response, l
     """One transfer's response, and q_adjoint^T shape q as (shapes, pieces) for each block's pieces."""
     sense, drive = ports.pairs.T
     equations, solution = next(
-        solutions(system, factoriser(system), np.array([field]), ports.sources(system, drive))
+        solutions(system, choose_factoriser(system), np.array([field]), ports.sources(system, drive))
     )
     response = Response.empty(1, 1)
     record(equations, solution, ports, drive, np.zeros(1, int), response)

@@ -9,16 +9,15 @@ from scipy import sparse
 
 from circuitnet.arrays import Bools, Floats
 from circuitnet.errors import CircuitError
-from circuitnet.solver.condensed import sparse_lu
-from circuitnet.solver.factors import Factoriser, Solve
+from circuitnet.solver.choice import EXPANDED_PIECE, HIDDEN_CONTRAST, log
+from circuitnet.solver.factor.factoriser import Factoriser, Solve
+from circuitnet.solver.factor.sparse import sparse_lu
 from circuitnet.solver.impedances import times
 from circuitnet.solver.system import System
 
 ROUNDING = 4 * np.finfo(float).eps
 _FINISHED = 1e-11
 _ACCEPTED = 1e-9
-_HIDDEN_CONTRAST = 1e18
-"""Beyond this, assembled loop equations can be so wrong that refinement stalls unnoticed."""
 
 
 @dataclass(frozen=True)
@@ -183,9 +182,10 @@ def solutions(
         elif len(some) > 1:
             for field in some:
                 yield from solutions(system, method, np.array([field]), sources)
-        elif attempt and max(part.size for part in system.impedances.parts) > 1500:
-            yield attempt  # a sparse LU of so large a dense block would take hours; the error tells
+        elif attempt and max(part.size for part in system.impedances.parts) > EXPANDED_PIECE:
+            yield attempt  # its error says that it has not converged
         else:
+            log.debug("factoriser: the expanded equations at %g T, where refinement stalls", some[0])
             expanded = Expanded(system, some[0])
             careful = expanded, expanded.solve(sources)
             yield attempt if attempt and attempt[1].change[0] < careful[1].change[0] else careful
@@ -195,8 +195,8 @@ def solutions(
 def quick_solution(
     system: System, method: Factoriser, fields: Floats, sources: Floats
 ) -> tuple[Equations, Solution] | None:
-    """The solution by `method`, or None where that cannot be trusted even to show its own failure."""
-    if system.contrast < _HIDDEN_CONTRAST or all(part.local for part in system.impedances.parts):
+    """The solution by `method`. None if the factorisation fails, or might be wrong without showing it."""
+    if system.contrast < HIDDEN_CONTRAST or all(part.local for part in system.impedances.parts):
         with suppress(np.linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
             equations = Equations(system, fields, method.factor(fields))
             return equations, equations.solve(sources)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Sparse
-from circuitnet.blocks.laws import Law, LinearLaw
+from circuitnet.solver.blocks.laws import Law, LinearLaw
 
 Coefficients = Sequence[Floats]
 """For each part, its law's coefficients: (shapes, pieces, fields), or (shapes, pieces) at one field."""

@@ -49,3 +49,8 @@ class Response:
     @classmethod
     def empty(cls, transfers: int, fields: int) -> Self:
         return cls(*np.zeros((4, transfers, fields)))
+
+
+def tolerance_size(value: Floats, scale: Floats) -> Floats:
+    """What a sweep's relative tolerance refers to: the value, or 1e-4 of its scale where it nears zero."""
+    return np.maximum(np.abs(value), 1e-4 * scale)

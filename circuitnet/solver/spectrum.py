@@ -14,8 +14,8 @@ from scipy.linalg.lapack import dpstrf
 
 from circuitnet.arrays import Floats, Ints
 from circuitnet.solver.direct import ROUNDING
-from circuitnet.solver.pencil import loop_basis
 from circuitnet.solver.ports import Ports
+from circuitnet.solver.sweep.pencil import loop_basis
 from circuitnet.solver.system import System
 
 _GAP = 1e3

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from circuitnet.arrays import Floats, Ints, Sparse
-from circuitnet.blocks.block import PRIVATE, Block
+from circuitnet.connectivity import components
+from circuitnet.solver.blocks.block import PRIVATE, Block
 from circuitnet.solver.impedances import Impedances, Part, times
 
 
@@ -46,10 +46,10 @@ class Topology:
             group_count += int(block.groups.max(initial=-1)) + 1
         self.mode_starts = np.cumsum([0, *(block.incidence.shape[1] for block in blocks)])
         nets, labels = np.concatenate([np.zeros(0, int), *self.node_nets]), np.concatenate(groups)
-        ones, vertices = np.ones(len(nets)), self.nets + group_count
-        self.membership = sparse.coo_array((ones, (nets, labels)), shape=(self.nets, group_count))
-        graph = sparse.coo_array((ones, (nets, self.nets + labels)), shape=(vertices, vertices))
-        self.islands: Ints = connected_components(graph, directed=False)[1][: self.nets]
+        self.membership = sparse.coo_array(
+            (np.ones(len(nets)), (nets, labels)), shape=(self.nets, group_count)
+        )
+        self.islands = components(self.nets + group_count, nets, self.nets + labels)[: self.nets]
 
     def incidence(self) -> Sparse:
         """P, from the modes to the current that each net gives to the blocks."""

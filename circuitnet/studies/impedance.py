@@ -6,20 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from circuitnet import limits
 from circuitnet.arrays import Floats
-from circuitnet.blocks.block import strongest
+from circuitnet.elements.lumped.impedance import Impedance
 from circuitnet.errors import CircuitError, at
-from circuitnet.model.base import as_text
-from circuitnet.model.lumped import Impedance
-from circuitnet.model.netlist import Netlist
-from circuitnet.model.network import Network
 from circuitnet.model.quantity import Rule
+from circuitnet.network.network import Network, netlist_of
 from circuitnet.notebook import html_table
+from circuitnet.physics.films import strongest
+from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
-from circuitnet.solver.monitor import Cancel, Monitor, Progress
-from circuitnet.studies.problem import Question, checked, one_field
-from circuitnet.studies.refinement import converged_response
+from circuitnet.studies.core.arguments import chosen_terminals, one_field
+from circuitnet.studies.core.question import Question
+from circuitnet.studies.core.refinement import converged_response
 
 _WEAK_BETA = 1e-6
 """Below this, Z - Z^T is lost in rounding, and A comes from dZ/dB."""
@@ -88,7 +86,7 @@ def impedance(
         mobility: the reference for beta; by default the network's mobility of largest magnitude.
         progress, cancel: as for `sweep`.
     """
-    netlist = checked(network)
+    netlist = netlist_of(network)
     tesla, names = one_field(netlist, field), chosen_terminals(netlist, terminals)
     question = Question.of_terminals(names)
     response, posed = converged_response(netlist, question, np.array([tesla]), Monitor(progress, cancel))
@@ -106,29 +104,3 @@ def impedance(
         own, reference = 1.0, reference or 1.0
     odd = slope - slope.T if abs(own * tesla) < _WEAK_BETA else (z - z.T) / tesla
     return ImpedanceMatrix(names, tesla, float(reference), z, odd / (2 * (reference or 1)) + 0.0, error)
-
-
-def chosen_terminals(netlist: Netlist, terminals: Sequence[str] | None) -> tuple[str, ...]:
-    """The terminals of a reduction: those given, or the default."""
-    if terminals is None:
-        terminals = list(netlist.electrodes)
-        if len(terminals) < 2:
-            points = {
-                f"{name}.{p}" for name, (part, scope) in netlist.parts.items() for p in part._probes(scope)
-            }
-            pairs = (
-                (*each.current, *(each.voltage or ())) for each in netlist.description.measurements.values()
-            )
-            terminals = list(dict.fromkeys(name for pair in pairs for name in pair if name not in points))
-    names = tuple(map(as_text, terminals))
-    with at("terminals"):
-        if isinstance(terminals, str) or len(names) < 2:
-            raise CircuitError(
-                "two or more are needed. List them (--terminals), or add electrodes to the circuit."
-            )
-        limits.require(len(names), limits.TERMINALS, "terminals", "Ask for fewer.")
-        for index, name in enumerate(names):
-            netlist.require_terminal(name)
-            if name in names[:index]:
-                raise CircuitError(f"'{name}' is listed twice. Remove one.")
-    return names

@@ -1,7 +1,6 @@
 """Voltages, currents and power at one field."""
 
 import dataclasses
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
@@ -9,21 +8,22 @@ from typing import Any
 import numpy as np
 
 from circuitnet.arrays import Bools, Floats
-from circuitnet.blocks.block import PRIVATE
-from circuitnet.errors import CircuitError, CircuitWarning, at, suggest
-from circuitnet.model.netlist import Netlist, Stamped
-from circuitnet.model.network import Network
+from circuitnet.errors import CircuitError, at, suggest, warn
 from circuitnet.model.quantity import Rule
+from circuitnet.network.netlist import Netlist, Stamped
+from circuitnet.network.network import Network, netlist_of
 from circuitnet.notebook import html_table
+from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
+from circuitnet.solver.blocks.block import PRIVATE
+from circuitnet.solver.choice import choose_factoriser
 from circuitnet.solver.direct import ROUNDING, solutions
-from circuitnet.solver.factors import factoriser
-from circuitnet.solver.monitor import Cancel, Monitor, Progress
 from circuitnet.solver.system import System, Topology
-from circuitnet.studies.drives import Drives
-from circuitnet.studies.extrapolation import overshoot
-from circuitnet.studies.problem import Question, check_paths, checked, chosen_measurements, one_field
-from circuitnet.studies.refinement import FAINT, Refiner, Sample
+from circuitnet.studies.core.arguments import chosen_measurements, one_field
+from circuitnet.studies.core.drives import Drives
+from circuitnet.studies.core.extrapolation import overshoot
+from circuitnet.studies.core.question import Question, check_paths
+from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +83,7 @@ def solve(
         current: amperes through the measurement.
         progress, cancel: as for `sweep`.
     """
-    netlist, monitor = checked(network), Monitor(progress, cancel)
+    netlist, monitor = netlist_of(network), Monitor(progress, cancel)
     tesla, drives, question = one_field(netlist, field), Drives.of_electrodes(netlist), None
     if measurement is None and not drives.terminals and not netlist.description.measurements:
         message = (
@@ -99,22 +99,27 @@ def solve(
     monitor.reach(0)
     at_level = cache(partial(state_at_level, netlist, drives, question, tesla, monitor=monitor))
     refiner = Refiner(netlist, monitor)
-    state = _converged(refiner, at_level, question, tesla, monitor) if refiner else at_level(0)
+    state = _converged(netlist, refiner, at_level, question, tesla, monitor) if refiner else at_level(0)
     monitor.reach(1)
     return state
 
 
 def _converged(
+    netlist: Netlist,
     refiner: Refiner,
     at_level: Callable[[int], OperatingPoint],
     question: Question | None,
     tesla: float,
     monitor: Monitor,
 ) -> OperatingPoint:
-    """Refine plates until the voltages and currents settle against the largest, and a measurement alone."""
+    """Refine plates until all results settle.
+
+    Each voltage and current is judged against the largest one. A measurement's voltage, which may be far
+    smaller, is judged against itself.
+    """
     levels = []
 
-    def sample(level: int, _: Bools, monitor: Monitor) -> Sample:
+    def solve_at(level: int, _: Bools, monitor: Monitor) -> LevelResults:
         monitor.reach(0)
         levels.append(level)
         state = at_level(level)
@@ -128,21 +133,17 @@ def _converged(
         error = np.repeat([state.error, most * state.error / (span or 1), 2 * state.error], counts)
         scale, least = (np.repeat([span, most, share * span], counts) for share in (1, FAINT))
         value = np.concatenate([volts, amperes, sensed])
-        return Sample(value[:, None], error[:, None], scale[:, None], least[:, None])
+        return LevelResults(value[:, None], error[:, None], scale[:, None], least[:, None])
 
-    _, errors = refiner.converge(sample, np.array([tesla]), monitor)
-    fine, coarse, weight = (
-        at_level(levels[-1]),
-        at_level(levels[-2]),
-        float(overshoot(levels[-1], refiner.order)),
-    )
+    _, errors = refiner.converge(solve_at, np.array([tesla]), monitor)
+    fine, coarse = at_level(levels[-1]), at_level(levels[-2])
+    weight = float(overshoot(levels[-1], refiner.order))
 
     def limits(ours: Mapping[str, float], theirs: Mapping[str, float]) -> dict[str, float]:
         return {name: value + weight * (value - theirs[name]) for name, value in ours.items()}
 
     def inside(name: str) -> Any:
-        state = fine.inside(name)
-        return state._extrapolated(coarse.inside(name), weight) if hasattr(state, "_extrapolated") else state
+        return netlist.placed[name].extrapolated(fine.inside(name), coarse.inside(name), weight)
 
     return OperatingPoint(
         tesla,
@@ -172,15 +173,13 @@ def state_at_level(
     offset = offsets[topology.islands]
     lifts = np.where(held, given - offset, 0)
     sources = system.sources(injected[:, None], lifts[:, None])
-    _, solution = next(solutions(system, factoriser(system), np.array([tesla]), sources))
+    _, solution = next(solutions(system, choose_factoriser(system), np.array([tesla]), sources))
     if not solution.converged.all():
         step, size = (np.abs(each[: system.modes]).max() for each in (solution.correction, solution.unknowns))
         _complain(drives, tesla, float(solution.change[0]), step > 1e-2 * size)
 
-    modes, relative = (
-        solution.unknowns[: system.modes, 0, 0],
-        system.voltages(solution.unknowns)[:, 0, 0] + lifts,
-    )
+    modes = solution.unknowns[: system.modes, 0, 0]
+    relative = system.voltages(solution.unknowns)[:, 0, 0] + lifts
     powered = np.isin(topology.islands, topology.islands[driven_nets])
     voltages = np.where(powered, np.where(held, given, relative + offset), np.nan)
     supplied = np.where(held, system.incidence @ modes, injected)
@@ -207,7 +206,7 @@ def _complain(drives: Drives, tesla: float, change: float, currents_diverge: boo
             f"the voltage drives conflict: at {tesla:g} T a path with no resistance joins two of {names}. "
             "Remove one drive, or put a resistance between them."
         )
-    warnings.warn(f"rounding limits the relative accuracy to {change:.0e}.", CircuitWarning, stacklevel=4)
+    warn(f"rounding limits the relative accuracy to {change:.0e}.")
 
 
 def _outside_currents(

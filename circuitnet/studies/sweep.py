@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from circuitnet.arrays import Floats
-from circuitnet.model.network import Network
+from circuitnet.network.network import Network, netlist_of
 from circuitnet.notebook import html_table
-from circuitnet.solver.monitor import Cancel, Monitor, Progress
+from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.solver.ports import Response
-from circuitnet.studies.named import Named
-from circuitnet.studies.problem import Question, checked, chosen_fields, chosen_measurements
-from circuitnet.studies.refinement import converged_response
+from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements
+from circuitnet.studies.core.question import Question
+from circuitnet.studies.core.refinement import converged_response
+from circuitnet.studies.core.results_by_name import ResultsByName
 
 CURVE_UNITS = {"resistance": "ohm", "magnetoresistance": "", "sensitivity": "ohm/T", "error": "ohm"}
 """The quantities of a `Curve`, in the order that saved files and checkpoints have them."""
@@ -42,7 +43,7 @@ class Curve:
         return f"<Curve: {' to '.join(ends)}>"
 
 
-class Curves(Named[Curve]):
+class Curves(ResultsByName[Curve]):
     """Each measurement's `Curve`, by name, over the same `field` in tesla."""
 
     def __init__(self, field: Floats, curves: Mapping[str, Curve]) -> None:
@@ -77,7 +78,7 @@ def sweep(
         progress: is called with the fraction done.
         cancel: is called often; once it returns true, `CancelledError` is raised.
     """
-    netlist = checked(network)
+    netlist = netlist_of(network)
     chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)
     distinct, question = np.unique(np.append(fields, 0.0)), Question.of_measurements(chosen)
     response, _ = converged_response(netlist, question, distinct, Monitor(progress, cancel), direct)

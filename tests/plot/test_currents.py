@@ -8,8 +8,8 @@ from matplotlib.quiver import Quiver
 
 import circuitnet as cn
 from circuitnet import plot
-from circuitnet.plot.mesh import mesh_of
-from circuitnet.plot.streamlines import LINES
+from circuitnet.plot.elements.mesh import mesh_of
+from circuitnet.plot.elements.streamlines import LINES
 
 FILM = {"sheet_resistance": 1, "mobility": 1}
 
@@ -98,8 +98,8 @@ def test_a_plate_that_carries_no_current_has_no_lines():
 
 def test_the_mesh_fills_the_film_and_each_triangle_keeps_to_one_region():
     network = bar(({"sheet_resistance": 5}, cn.Circle(radius=0.6)), ("insulator", cn.Circle(radius=0.2)))
-    plate, scope = network._netlist().parts["p"]
-    mesh = mesh_of(plate._layout(scope))
+    plate = network._netlist().placed["p"]
+    mesh = mesh_of(plate.layout())
     assert mesh.areas.min() > 0
     areas = np.sort(np.bincount(mesh.bodies, mesh.areas))
     assert areas == pytest.approx([np.pi * (0.36 - 0.04), 4 - np.pi * 0.36], rel=2e-3)

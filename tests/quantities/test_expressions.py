@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from circuitnet.errors import CircuitError, LimitError
 from circuitnet.quantities import kinds
-from circuitnet.quantities.expressions import Value, check_parameter_name, evaluate, in_si, names_in
-from circuitnet.quantities.functions import FUNCTIONS
+from circuitnet.quantities.expressions import check_parameter_name, evaluate, in_si, names_in
+from circuitnet.quantities.functions import FUNCTIONS, Value
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 

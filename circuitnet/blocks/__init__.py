@@ -1,1 +1,0 @@
-"""Elements as the solver sees them: impedance blocks over current modes."""

@@ -1,0 +1,1 @@
+"""The types of element, one folder each. In each, `element.py` has the keys that users write."""

@@ -1,0 +1,1 @@
+"""The contact resistor, whose resistance grows with the field."""

@@ -1,0 +1,1 @@
+"""Users' own element types, which are known only by their Z at each field."""

@@ -1,0 +1,1 @@
+"""The Hall disk."""

@@ -1,0 +1,81 @@
+"""The Hall disk as an element."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from circuitnet.elements.batches import batch, by_size, film_of
+from circuitnet.elements.disk.matrices import COMPASS, TERMINAL_WIDTH, against_last, disk_matrices
+from circuitnet.model.base import Name, fault
+from circuitnet.model.discretisation import Discretisation
+from circuitnet.model.element import Element, register
+from circuitnet.model.materials import MaterialLike
+from circuitnet.model.placed import Pins, Placed, Symbol, place
+from circuitnet.model.quantity import Angle, PositiveAngle
+from circuitnet.model.scope import Scope
+from circuitnet.physics.films import joined
+from circuitnet.solver.blocks.block import Block, Pieces
+from circuitnet.solver.blocks.film_dependence import FilmDependence
+from circuitnet.solver.blocks.laws import film_law
+
+_COMPASS_NAMES, _COMPASS_ANGLES = tuple(COMPASS), tuple(COMPASS.values())
+
+
+@register
+class Disk(Element):
+    """A homogeneous disk, with uniform injection over terminals that are `terminal_width` radians wide.
+
+    `terminals` maps each name to an angle, counter-clockwise from +x; by default east, north, west and south.
+    """
+
+    type: Literal["disk"] = "disk"
+    material: MaterialLike
+    terminal_width: PositiveAngle = TERMINAL_WIDTH
+    terminals: Annotated[dict[Name, Angle], Field(min_length=2, max_length=2000)] | None = None
+
+    def terminal_names(self, scope: Scope) -> Sequence[str]:
+        return tuple(self.terminals) if self.terminals else _COMPASS_NAMES
+
+
+@place.register(Disk)
+class PlacedDisk(Placed):
+    is_device = True
+
+    def _rim(self) -> tuple[float, ...]:
+        """The terminals' width, then their angles."""
+        disk, number = self.element, self.scope.number
+        angles = map(number, disk.terminals.values()) if disk.terminals else _COMPASS_ANGLES
+        return (number(disk.terminal_width), *angles)
+
+    def check(self) -> None:
+        super().check()
+        if self.element.terminals is None and self.element.terminal_width == TERMINAL_WIDTH:
+            return
+        (width, *angles), names = self._rim(), self.element.terminal_names(self.scope)
+        rim = sorted(zip((angle % math.tau for angle in angles), names, strict=True))
+        for (angle, name), (next_angle, next_name) in zip(rim, rim[1:] + rim[:1], strict=True):
+            gap = (next_angle - angle) % math.tau
+            if gap < width * (1 - 1e-12):
+                raise fault(
+                    f"the terminals '{name}' and '{next_name}' overlap: they are {gap:.3g} rad apart and "
+                    f"{width:.3g} rad wide. Move them, or lower terminal_width. A bare angle is in radians.",
+                    "terminals" if self.element.terminals else "terminal_width",
+                )
+
+    def symbol(self) -> Symbol:
+        return Symbol(
+            "disk", dict(zip(self.element.terminal_names(self.scope), self._rim()[1:], strict=True))
+        )
+
+    @classmethod
+    def blocks(cls, alike: Sequence[Self], pins: Mapping[str, Pins], how: Discretisation) -> Iterable[Block]:
+        for group in by_size(alike, pins):
+            rims = [each._rim() for each in group]
+            table = np.array(rims[:1] if len(set(rims)) == 1 else rims, dtype=float)
+            shapes = [against_last(matrix) for matrix in disk_matrices(table[:, 1:], table[:, 0])]
+            films = joined([film_of(each, each.element.material) for each in group])
+            pieces = Pieces(shapes, film_law(films), None, FilmDependence(films, [np.arange(len(group))]))
+            yield batch(pieces, group, pins, mobility=films.mobility)

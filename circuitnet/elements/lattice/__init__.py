@@ -1,0 +1,1 @@
+"""A square lattice of disks."""

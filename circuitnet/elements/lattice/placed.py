@@ -1,0 +1,102 @@
+"""A lattice in a network: its checks, the film of each disk, and its block."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Floats
+from circuitnet.elements.contact.element import crowding_of
+from circuitnet.elements.lattice.block import Links, lattice_block
+from circuitnet.elements.lattice.element import Lattice, rim_terminals
+from circuitnet.errors import at
+from circuitnet.memory import require_memory
+from circuitnet.model.base import fault, unchecked_copy
+from circuitnet.model.cells import (
+    RULES,
+    Table,
+    TableFile,
+    expression_values,
+    random_stream,
+    table_values,
+    varied_films,
+)
+from circuitnet.model.discretisation import Discretisation
+from circuitnet.model.distributions import Distribution, from_gaussian
+from circuitnet.model.placed import Pins, Placed, place
+from circuitnet.model.quantity import Rule
+from circuitnet.model.seeds import seed_of
+from circuitnet.physics.disorder import gaussian_field
+from circuitnet.physics.films import Films
+from circuitnet.quantities import kinds
+from circuitnet.solver.blocks.block import PRIVATE, Block
+
+
+@place.register(Lattice)
+class PlacedLattice(Placed):
+    element: Lattice
+
+    stamps_open_terminals = False
+    cache_entries = 2
+    picture = "cells"
+
+    def shape(self) -> tuple[int, int]:
+        return round(self.scope.number(self.element.rows)), round(self.scope.number(self.element.columns))
+
+    def with_bus_bars(self, bus_bars: bool) -> Lattice:
+        return unchecked_copy(self.element, bus_bars=bus_bars)
+
+    def bytes_needed(self) -> float:
+        """With nested dissection, the factor grows as n log(width)."""
+        return math.prod(self.shape()) * (650 + 110 * math.log2(min(self.shape())))
+
+    def check(self) -> None:
+        super().check()
+        rows, columns = self.shape()
+        limits.require(float(rows) * columns, limits.CELLS, "cells", "Use fewer rows or columns.")
+        limits.require(max(rows, columns), limits.LATTICE_SIDE, "cells in a line", "Use a shorter lattice.")
+        if self.scope.number(self.element.terminal_width) > math.pi / 2:
+            raise fault(
+                "four terminals wider than pi/2 overlap. A bare angle is in radians.", "terminal_width"
+            )
+
+    def films(self) -> Films:
+        """The film of every disk, row by row from the top."""
+        return varied_films(self.element.material, self.element.cells, self._values, self.shape(), self.scope)
+
+    def _values(self, key: str, value: Any) -> Floats:
+        """The table of one key of `cells`. In an expression, x and y run from 0 to 1 across the lattice."""
+        scope, rule, (rows, columns) = self.scope, RULES[key], self.shape()
+        if isinstance(value, Distribution):
+            with at("correlation_length"):
+                length = scope.number(value.correlation_length or 0, rule=Rule(kinds.NUMBER))
+            random = random_stream(key, seed_of(self.element, scope))
+            return from_gaussian(value, gaussian_field(random, (rows, columns), length), rule, scope)
+        if isinstance(value, TableFile | Table | tuple):
+            return table_values(value, rule, (rows, columns), scope)
+        x, y = (np.arange(columns) + 0.5) / columns, (np.arange(rows)[::-1] + 0.5) / rows
+        return expression_values(value, rule, x[None, :], y[:, None], 1, scope)
+
+    @classmethod
+    def blocks(cls, alike: Sequence[Self], pins: Mapping[str, Pins], how: Discretisation) -> Iterable[Block]:
+        needed = sum(each.bytes_needed() for each in alike)
+        require_memory(needed, "the lattice", "Use fewer cells, or a larger machine.")
+        return super().blocks(alike, pins, how)
+
+    def block(self, pins: Pins, discretisation: Discretisation) -> Block:
+        lattice, scope = self.element, self.scope
+        with self.locating():
+            films = self.films()
+        # A bus bar joins its disks even when nothing is wired to it.
+        pins = {"left": PRIVATE, "right": PRIVATE, **pins} if lattice.bus_bars else pins
+        nodes = {name: node for node, name in enumerate(pins)}
+        rim = np.array([nodes.get(name, -1) for name in rim_terminals(lattice, scope)])
+        links = Links(scope.number(lattice.link_resistance))
+        if contact := lattice.link_contact:
+            links = replace(links, model=contact.model, h=crowding_of(contact.h, self, "link_contact"))
+        width, node_pins = scope.number(lattice.terminal_width), np.array(list(pins.values()), int)
+        block = lattice_block(self.shape(), films, width, links, rim, node_pins, scope.cache)
+        return replace(block, name=self.name)

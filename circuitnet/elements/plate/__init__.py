@@ -1,0 +1,1 @@
+"""A film of any shape. `boundary/` and `grid/` are its two methods."""

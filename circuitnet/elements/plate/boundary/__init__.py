@@ -1,0 +1,1 @@
+"""`method: boundary`: a plate by boundary elements."""

@@ -1,0 +1,66 @@
+"""Which levels of refinement a plate's boundary elements can reach, and what stands in their way."""
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.elements.plate.boundary.panels import Paneller
+from circuitnet.elements.plate.singular_points import singular_point
+from circuitnet.model.discretisation import FINEST_LEVEL, Convergence
+from circuitnet.physics.films import Films
+
+ORDER = 3
+SHORTEST_PANEL = 2e-15
+"""As a share of the film. Below it, the ends of a panel are too few roundings apart."""
+
+_QUICK, _COSTLY = 600, 2000  # panels
+_SEARCHING = 6  # by this level, the slow convergence at a singular point has shown itself
+
+
+def require_few_panels(paneller: Paneller, level: int) -> None:
+    """Refuse a plate that has too many panels at this level."""
+    fix = "Draw fewer corners and inclusions, or use 'method: lattice'."
+    limits.require(paneller.counts(level).max(), limits.PANELS, "panels around one region", fix)
+    limits.require(paneller.crossing(level), limits.PLATE_CURRENTS, "panels on contacts and interfaces", fix)
+
+
+def boundary_convergence(
+    name: str, paneller: Paneller, films: Films, tolerance: float, *, resistive: bool
+) -> Convergence:
+    """`films` holds the material of each paint. It is `resistive` if an interface has a resistance."""
+    require_few_panels(paneller, 1)  # an error needs two levels
+    finest = 1
+    while finest < FINEST_LEVEL and _fits(paneller, finest + 1):
+        finest += 1
+    sizes = [max(paneller.counts(level).max(), paneller.crossing(level)) for level in range(FINEST_LEVEL + 1)]
+    singular, frame = singular_point(name, paneller.layout, films), paneller.layout.frame
+    first = int(sizes[1] <= _QUICK and finest > 2)
+    # It takes three levels to see slow convergence. Two must do if a third would be costly, and no singular
+    # point gives reason to expect it.
+    trusted = first + (1 if sizes[first + 2] > _COSTLY and not singular else 2)
+    # The slowly falling error of a singular point can hide beneath the ordinary one, which falls as h^3. So
+    # further levels are taken for as long as they are cheap.
+    while singular and trusted < min(finest, _SEARCHING) and sizes[trusted + 1] <= _COSTLY // 2:
+        trusted += 1
+    # An interface resistance adds an error in h^4, which can make the first two extrapolations agree by
+    # chance. One more level guards against that.
+    if resistive and not singular and trusted < finest and sizes[trusted + 1] <= _COSTLY:
+        trusted += 1
+
+    def obstacle() -> str:
+        if singular:
+            return singular
+        return (
+            f"Plate '{name}' cannot be refined past {sizes[finest]:,} panels (the limit is "
+            f"{limits.PANELS:,}). They lie closest near {frame.name(paneller.densest())}. "
+            "Simplify it there, or raise 'tolerance'."
+        )
+
+    costly = int(np.searchsorted(sizes, _COSTLY))
+    return Convergence(tolerance, ORDER, first, trusted, costly, finest, bool(singular), obstacle)
+
+
+def _fits(paneller: Paneller, level: int) -> bool:
+    small = (
+        paneller.counts(level).max() <= limits.PANELS and paneller.crossing(level) <= limits.PLATE_CURRENTS
+    )
+    return small and paneller.shortest(level) >= SHORTEST_PANEL

@@ -1,0 +1,115 @@
+"""From a plate's shapes as written to the plain numbers of `geometry.drawing`, in the plate's unit."""
+
+import cmath
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Numbers
+from circuitnet.elements.plate.element import Plate, Region
+from circuitnet.elements.plate.mask_layer import open_layer
+from circuitnet.elements.plate.shapes import (
+    Arc,
+    Circle,
+    Ellipse,
+    LayoutFile,
+    Point,
+    Polygon,
+    Polyline,
+    Rectangle,
+)
+from circuitnet.errors import at
+from circuitnet.geometry.drawing import NOTHING, Bow, Combination, Drawing, Fill, Line, Oval, Ring, Spot
+from circuitnet.geometry.polygons import polygon_fault
+from circuitnet.model.base import fault
+from circuitnet.model.quantity import Quantity
+from circuitnet.model.scope import Scope
+from circuitnet.quantities.units import length_of
+
+BUILT_IN_FILLS = {"insulator": Fill.VOID, "ideal_conductor": Fill.METAL}
+
+
+def drawing_of(plate: Plate, scope: Scope) -> Drawing:
+    """All the regions and contacts."""
+    unit, regions, contacts = length_of(plate.unit), [], []
+    for index, region in enumerate(plate.regions):
+        with at("regions", index, "shape"):
+            regions.append((drawn(region.shape, scope, unit), fill_of(region)))
+    for name, contact in plate.contacts.items():
+        with at("contacts", name):
+            contacts.append((name, drawn(contact, scope, unit, name)))
+    return Drawing(tuple(regions), tuple(contacts))
+
+
+def fill_of(region: Region) -> Fill:
+    """Whether the region is film, ideal metal or a hole."""
+    return BUILT_IN_FILLS.get(region.material, Fill.FILM) if isinstance(region.material, str) else Fill.FILM
+
+
+def drawn(shape: Any, scope: Scope, unit: float, contact: str | None = None) -> Any:
+    """One shape, in units of `unit` metres. `contact` is its name, if it is a whole contact."""
+    length = partial(scope.number, length_unit=unit)
+
+    def point(position: tuple[Quantity, Quantity]) -> complex:
+        return complex(length(position[0]), length(position[1]))
+
+    match shape:
+        case Circle():
+            radius = complex(length(shape.radius))
+            return Oval(point(shape.center), radius, 1j * radius) if radius else NOTHING
+        case Ellipse():
+            radii, turn = point(shape.radii), cmath.rect(1, scope.number(shape.rotation))
+            oval = Oval(point(shape.center), radii.real * turn, 1j * radii.imag * turn)
+            return oval if radii.real and radii.imag else NOTHING
+        case Rectangle():
+            half, turn = point(shape.size) / 2, cmath.rect(1, scope.number(shape.rotation))
+            corners = np.array([-half, half.conjugate(), half, -half.conjugate()])
+            return Ring(point(shape.center) + turn * corners) if half.real and half.imag else NOTHING
+        case Polygon():
+            return _ring(np.array([point(each) for each in shape.points], complex))
+        case LayoutFile():
+            own_unit = None if shape.unit is None else length_of(shape.unit)
+            layer = open_layer(scope, shape.path, shape.cell, shape.layer, own_unit, unit)
+            return layer.area(shape.label) if contact is None else layer.contact(shape.label, contact)
+        case Polyline():
+            return _line(tuple(map(point, shape.points)))
+        case Arc():
+            start, stop = scope.number(shape.start), scope.number(shape.stop)
+            return Bow(point(shape.center), length(shape.radius), start, start + _arc_angle(stop - start))
+        case Point():
+            return Spot(point(shape.at))
+    parts = []
+    for index, part in enumerate(shape.of):
+        with at("of", index):
+            parts.append(drawn(part, scope, unit))
+    return Combination(shape.type, tuple(parts))
+
+
+def _ring(points: Numbers) -> Ring:
+    points = points[points != np.roll(points, 1)]
+    if len(points) < 3:
+        raise fault("a polygon needs three or more different points.", "points")
+    if wrong := polygon_fault(points):
+        raise fault(f"the polygon {wrong}. List its points in order around its outline.", "points")
+    return Ring(points)
+
+
+def _line(points: tuple[complex, ...]) -> Line:
+    if len(set(points)) < 2:
+        raise fault(
+            "a polyline needs two or more different points. For a probe, use 'type: point'.", "points"
+        )
+    return Line(points)
+
+
+def _arc_angle(angle: float) -> float:
+    """The angle from an arc's start to its stop, counter-clockwise."""
+    if abs(angle) > math.tau * (1 + 1e-4):
+        raise fault(
+            "is more than a full turn from 'start'. A bare angle is in radians: write '90 deg'.", "stop"
+        )
+    if angle == 0:
+        raise fault("equals 'start', so the arc has no length. For a probe, use 'type: point'.", "stop")
+    return math.tau if abs(angle) > math.tau * (1 - 1e-6) else angle % math.tau

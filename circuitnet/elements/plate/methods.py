@@ -1,0 +1,17 @@
+"""Which method solves a plate."""
+
+from circuitnet.elements.plate.element import Plate
+from circuitnet.model.placed import Placed, place
+from circuitnet.model.scope import Scope
+
+
+@place.register(Plate)
+def _by_method(plate: Plate, name: str, scope: Scope) -> Placed:
+    # The methods need shapely and more of SciPy. A network with no plate should not wait for those imports.
+    if plate.method == "lattice":
+        from circuitnet.elements.plate.grid.placed import GridPlate
+
+        return GridPlate(plate, name, scope)
+    from circuitnet.elements.plate.boundary.placed import BoundaryPlate
+
+    return BoundaryPlate(plate, name, scope)

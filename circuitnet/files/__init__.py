@@ -1,1 +1,0 @@
-"""Bytes on disk: decoding, YAML, JSON, tables and safe writes. Knows nothing of circuits."""

@@ -1,1 +1,0 @@
-"""Circuits and results as files."""

@@ -1,0 +1,1 @@
+"""Painting: which conductor lies where, and what touches what."""

@@ -1,0 +1,235 @@
+"""A plate after painting: which conductor lies where, and what touches what."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from circuitnet.arrays import Bools, Ints, Numbers
+from circuitnet.connectivity import components
+from circuitnet.errors import CircuitError, Problem
+from circuitnet.geometry.drawing import WIDEST_FACET, Bow, Drawing, Fill, Line, Spot, coarsest_grid
+from circuitnet.geometry.faces import Faces
+from circuitnet.geometry.layout.contacts import REACH, cut, lay_curves
+from circuitnet.geometry.layout.hairlines import hairline_gaps
+from circuitnet.geometry.layout.painting import BARE, Frame, frame_of, no_film, paint, short_circuit
+from circuitnet.geometry.strokes import Strokes, pairs, segments
+
+POLYGON_STEP = 2 * np.pi / 1024
+"""The angle between the vertices that stand for a curve in a shapely geometry."""
+
+
+@dataclass(frozen=True)
+class PaintedRegion:
+    """A connected part of what is left of entry `index` in the plate's regions: film or ideal metal."""
+
+    index: int
+    fill: Fill
+    polygon: Any
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A point contact at a working point, on the conductor `body`."""
+
+    at: complex
+    body: int
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The painted plate. `regions`, `contacts` and `region_at` use the plate's own coordinates.
+
+    A body is a connected piece of one film region, or a set of ideal conductors that touch. Films come first.
+
+    Attributes:
+        faces: the outlines, in the working coordinates of `frame`.
+        paints: for each side in `faces`, the region or contact on its left, or `BARE`.
+        bodies: for each side, the body on its left, or `BARE`.
+        films: for each body of film, its index in the plate's regions.
+        terminals: the body of each contact that is not a point.
+        notes: likely slips in the drawing.
+    """
+
+    drawing: Drawing
+    frame: Frame
+    faces: Faces
+    paints: Ints
+    bodies: Ints
+    films: Ints
+    terminals: dict[str, int]
+    probes: dict[str, Probe]
+    notes: tuple[Problem, ...]
+
+    @property
+    def on_film(self) -> Bools:
+        """For each side, whether film lies on its left."""
+        return (self.bodies != BARE) & (self.bodies < len(self.films))
+
+    @cached_property
+    def regions(self) -> tuple[PaintedRegion, ...]:
+        """The conductors that are left after painting, as shapely polygons. Pads are cut out of them."""
+        painted = (self.paints != BARE) & (self.paints < len(self.drawing.regions))
+        found = []
+        for face in np.unique(self.faces.face[painted]):
+            sides = self.faces.face == face
+            index = int(self.paints[sides][0])
+            found.append(PaintedRegion(index, self.drawing.regions[index][1], self._polygon(sides)))
+        return tuple(sorted(found, key=lambda region: region.index))
+
+    @cached_property
+    def contacts(self) -> dict[str, Any]:
+        """Each contact as shapely geometry: a pad's polygons, the lines of edge under a curve, or a point."""
+        found: dict[str, Any] = {}
+        for index, (name, drawn) in enumerate(self.drawing.contacts, len(self.drawing.regions)):
+            if isinstance(drawn, Spot):
+                found[name] = shapely.Point(pairs(self.frame.outward(np.array(self.probes[name].at))))
+            elif isinstance(drawn, Line | Bow):
+                found[name] = shapely.line_merge(shapely.multilinestrings(self._lines(self.paints == index)))
+            else:
+                found[name] = self._polygon(self.paints == index)
+        return found
+
+    def region_at(self, x: Any, y: Any) -> Ints:
+        """The index of the region at each point; len(regions) + k on contact k; -1 off the plate."""
+        points = self.frame.inward(np.asarray(x) + 1j * np.asarray(y))
+        return self._within(self.paints, points.ravel()).reshape(points.shape)
+
+    def body_at(self, points: Numbers) -> Ints:
+        """The body at each working point, or `BARE`."""
+        return self._within(self.bodies, points)
+
+    def _within(self, labels: Ints, points: Numbers) -> Ints:
+        # A curve labels the bare side of its edge, but fills none of the plane.
+        contacts = enumerate(self.drawing.contacts, len(self.drawing.regions))
+        curves = [index for index, (_, drawn) in contacts if isinstance(drawn, Line | Bow)]
+        return np.where(np.isin(self.paints, curves), BARE, labels)[self.side_at(points)]
+
+    def side_at(self, points: Numbers) -> Ints:
+        """A side of the face that holds each working point. The film's outline counts as film."""
+        side, _, distance = self.faces.side_facing(points)
+        return np.where(
+            (distance <= self.frame.snap) & ~self.on_film[side] & self.on_film[side ^ 1], side ^ 1, side
+        )
+
+    def _lines(self, sides: Bools) -> Any:
+        fine = self.faces.strokes[np.flatnonzero(sides) // 2].divided(POLYGON_STEP)[0]
+        return segments(self.frame.outward(fine.start), self.frame.outward(fine.end))
+
+    def _polygon(self, sides: Bools) -> Any:
+        return shapely.build_area(shapely.node(shapely.multilinestrings(self._lines(sides))))
+
+
+def lay_out(drawing: Drawing) -> Layout:
+    """Paint the regions and place the contacts. Refuses a contact that misses the film or shorts another."""
+    frame = frame_of(drawing)
+    strokes, beside = paint(drawing, frame)
+    film_paints = [index for index, (_, fill) in enumerate(drawing.regions) if fill is Fill.FILM]
+    if not np.isin(beside, film_paints).any():
+        raise no_film()
+    strokes, beside, notes = lay_curves(drawing, frame, strokes, beside)
+    notes += hairline_gaps(frame, strokes, beside, on_grid=coarsest_grid(drawing) > 0)
+    spots = _land_spots(drawing, frame, strokes, beside)
+    if spots:
+        stroke, fraction, distance = strokes.nearest(np.array(list(spots.values())))
+        on_edge = distance <= frame.snap
+        strokes, beside = cut(strokes, beside, stroke[on_edge], fraction[on_edge], frame.snap)
+
+    faces, paints = Faces(strokes), beside.ravel()
+    on_film = np.isin(paints, film_paints)
+    bodies = np.full(len(paints), BARE)
+    _, first, bodies[on_film] = np.unique(faces.face[on_film], return_index=True, return_inverse=True)
+    metal = np.flatnonzero(~on_film & (paints != BARE))
+    bodies[metal] = len(first) + _join_metal(drawing, frame, faces, paints, metal)
+
+    terminals = {}
+    for index, (name, drawn) in enumerate(drawing.contacts, len(drawing.regions)):
+        if not isinstance(drawn, Spot):
+            own = bodies[paints == index]
+            if not len(own) or not on_film[np.flatnonzero(bodies == own[0]) ^ 1].any():
+                raise _pad_misses(name, frame, faces.sides[paints == index], faces.sides[on_film])
+            terminals[name] = int(own[0])
+    layout = Layout(
+        drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, tuple(notes)
+    )
+    layout.probes.update({name: _probe(layout, name, point) for name, point in spots.items()})
+    return layout
+
+
+def _join_metal(drawing: Drawing, frame: Frame, faces: Faces, paints: Ints, metal: Ints) -> Ints:
+    """Label the sides of ideal metal. Even a single shared point joins two of them, with no resistance."""
+    vertices, own = len(faces.vertices), paints[metal]
+    is_contact = own >= len(drawing.regions)
+    whole = vertices + np.where(is_contact, len(paints) + own, faces.face[metal])
+    ends = np.append(faces.tail[metal], faces.tail[metal ^ 1])
+    labels = components(whole.max(initial=vertices) + 1, np.tile(whole, 2), ends)[whole]
+    for label in np.unique(labels[is_contact]):
+        joined = np.unique(own[is_contact & (labels == label)])
+        if len(joined) > 1:
+            touched = {each: set(ends[np.tile(own == each, 2)]) for each in joined}
+            for other in joined[1:]:
+                if shared := touched[joined[0]] & touched[other]:
+                    where = frame.name(faces.vertices[min(shared)])
+                    raise short_circuit(drawing, joined[0], other, f"touch at {where}")
+            bridge = touched[joined[0]] & set(ends[np.tile(~is_contact, 2)]) or touched[joined[0]]
+            where = frame.name(faces.vertices[min(bridge)])
+            raise short_circuit(drawing, joined[0], joined[1], f"are joined by ideal metal from {where}")
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _pad_misses(name: str, frame: Frame, pad: Strokes, film: Strokes) -> CircuitError:
+    where = "it has no area"
+    if len(pad):
+        stroke, fraction, distance = film.nearest(pad.start)
+        best = distance.argmin()
+        edge = frame.name(film[stroke].at(fraction)[best])
+        where = f"it reaches {frame.name(pad.start[best])}, and the nearest edge is at {edge}"
+        if distance[best] <= frame.snap:
+            where = f"the two share only points, such as {edge}, which pass no current"
+    message = (
+        f"contact '{name}' misses the film: {where}. Make it overlap the film, or share an edge with it."
+    )
+    return CircuitError(Problem(message, ("contacts", name)))
+
+
+def _land_spots(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) -> dict[str, complex]:
+    """The working point of each probe. One that is just off the film moves onto its edge."""
+    spots = {name: drawn.at for name, drawn in drawing.contacts if isinstance(drawn, Spot)}
+    if not spots:
+        return {}
+    faces, points = Faces(strokes), frame.inward(np.array(list(spots.values())))
+    side, fraction, distance = faces.side_facing(points)
+    near = faces.sides[side]
+    feet, off = near.at(fraction), beside.ravel()[side] == BARE
+    # A facet lies inside the curve that it stands for by up to its length times its turn / 8.
+    turns = abs(faces.openings[[side, faces.following[side]]] - np.pi)
+    facet = near.length * turns.min(axis=0) / 6 * (turns.max(axis=0) < WIDEST_FACET)
+    for name, point, foot, misses in zip(spots, points, feet, off & (distance > REACH + facet), strict=True):
+        if misses:
+            message = f"point '{name}' at {frame.name(point)} misses the film, whose nearest edge is at"
+            raise CircuitError(
+                Problem(f"{message} {frame.name(foot)}. Move it onto the film.", ("contacts", name))
+            )
+    return dict(zip(spots, np.where(off | (distance <= frame.snap), feet, points), strict=True))
+
+
+def _probe(layout: Layout, name: str, point: complex) -> Probe:
+    faces, drawing = layout.faces, layout.drawing
+    sides: Ints
+    vertex = abs(faces.vertices - point).argmin()
+    if abs(faces.vertices[vertex] - point) <= 2 * layout.frame.snap:
+        point, sides = faces.vertices[vertex], np.flatnonzero(faces.tail == vertex)
+        sides = np.append(sides, sides ^ 1)
+    else:
+        sides = layout.side_at(np.array([point]))
+    top = layout.paints[sides].max()
+    if top >= len(drawing.regions):
+        own = len(drawing.regions) + [each for each, _ in drawing.contacts].index(name)
+        raise short_circuit(drawing, top, own, f"touch at {layout.frame.name(point)}")
+    body = layout.bodies[sides].max()
+    return Probe(
+        point,
+        int(body if body >= len(layout.films) else layout.bodies[sides][layout.paints[sides] == top][0]),
+    )

@@ -1,0 +1,96 @@
+"""Give an outline from a layout file its true arcs back, once its polygon has been worked out.
+
+The outline becomes the polygon of its chords, with a segment of a circle or an ellipse added or taken away
+at each. So a pad that abuts a round film meets it all along, however each of the two was sampled.
+"""
+
+import numpy as np
+import shapely
+
+from circuitnet.arrays import Ints, Numbers
+from circuitnet.geometry.drawing import Area, Combination, Oval, Ring
+from circuitnet.geometry.strokes import cross, pairs
+from circuitnet.readers.masks.mask import ARC_STEP, turned
+
+STRAIGHT = -1
+MOST_ARCS = 200
+"""Past this, an outline keeps its polygon, since every arc must be cut with every other."""
+
+
+def principal(affine: Numbers) -> Oval:
+    """The oval that is the image of the unit circle under a map."""
+    center, x, y = map(complex, affine)
+    forward, backward = (x - 1j * y) / 2, (x + 1j * y) / 2  # the image is forward e^it + backward e^-it
+    larger, smaller = sorted((abs(forward), abs(backward)), reverse=True)
+    if smaller < 1e-12 * larger:
+        return Oval(center, complex(larger), 1j * larger)
+    axis = complex(np.sqrt(forward * backward / (larger * smaller)))
+    return Oval(center, axis * (larger + smaller), 1j * axis * (larger - smaller))
+
+
+def on_unit_circle(affine: Numbers, points: Numbers) -> Numbers:
+    """The points under the inverse of a map."""
+    center, x, y = affine
+    return (cross(points - center, y) + 1j * cross(x, points - center)) / cross(x, y)
+
+
+def followed(points: Numbers, ovals: Numbers) -> Ints:
+    """For each side of a polyline, the oval that it is a step along, or `STRAIGHT`."""
+    which = np.full(len(points) - 1, STRAIGHT)
+    for index, affine in enumerate(ovals):
+        if abs(cross(affine[1], affine[2])) > 1e-9 * abs(affine[1:]).max() ** 2:
+            image = on_unit_circle(affine, points)
+            near = abs(abs(image) - 1) < 1e-7
+            which[near[:-1] & near[1:] & (abs(np.diff(image)) < 1.001 * ARC_STEP)] = index
+    return which
+
+
+def with_arcs(ring: shapely.LinearRing, ovals: Numbers) -> Area:
+    """The inside of a simple ring, with true arcs wherever it follows one of the `ovals`."""
+    points = shapely.get_coordinates(ring if ring.is_ccw else ring.reverse()) @ [1, 1j]
+    which = followed(points, ovals if len(ovals) <= MOST_ARCS else ovals[:0])
+    if (which == which[0]).all():
+        return Ring(points[:-1]) if which[0] == STRAIGHT else principal(ovals[which[0]])
+    first = np.flatnonzero(which != np.roll(which, 1))[0]
+    points, which = np.roll(points[:-1], -first), np.roll(which, -first)
+    # Long chords can cross a narrow outline, and shorter ones are then tried.
+    for steps in (64, 16, 4):
+        if figure := _chords_and_segments(points, which, ovals, steps):
+            return figure
+    return Ring(points)
+
+
+def _chords_and_segments(points: Numbers, which: Ints, ovals: Numbers, steps: int) -> Area | None:
+    """The figure with chords of at most `steps` sides, or None if that is not the polygon's inside."""
+    starts = np.flatnonzero((which == STRAIGHT) | (which != np.roll(which, 1)))
+    runs = zip(starts, np.append(starts[1:], len(points)), strict=True)
+    cuts = np.concatenate(
+        [np.linspace(a, b, -((a - b) // steps), endpoint=False, dtype=int) for a, b in runs]
+    )
+    if len(cuts) < 3 or (which[cuts] != STRAIGHT).sum() > MOST_ARCS:
+        return None
+    closed, area = np.append(points, points[0]), shapely.Polygon(pairs(points[cuts]))
+    if not area.is_valid or not area.exterior.is_ccw:
+        return None
+    segments: dict[bool, list[Area]] = {True: [], False: []}
+    slivers: dict[bool, list[shapely.Polygon]] = {True: [], False: []}
+    for start, stop in zip(cuts, np.append(cuts[1:], len(points)), strict=True):
+        if which[start] != STRAIGHT:
+            oval, arc = ovals[which[start]], closed[start : stop + 1]
+            outward = bool(cross(arc[0] - oval[0], arc[-1] - oval[0]) > 0)
+            segments[outward].append(_segment(oval, arc[0], arc[-1]))
+            slivers[outward] += [shapely.Polygon(pairs(arc))] if len(arc) > 2 else []
+    whole = shapely.union_all([area, *slivers[True]]).difference(shapely.union_all(slivers[False]))
+    if whole.symmetric_difference(shapely.Polygon(pairs(points))).area > 1e-9 * whole.area:
+        return None
+    return Combination(
+        "difference", (Combination("union", (Ring(points[cuts]), *segments[True])), *segments[False])
+    )
+
+
+def _segment(affine: Numbers, start: complex, end: complex) -> Area:
+    """What lies between a short arc and its chord."""
+    first, last = on_unit_circle(affine, np.array([start, end]))
+    rise = turned((first + last) / 4 * abs(last - first), affine)
+    box = Ring(np.array([start, end, end + rise, start + rise]))
+    return Combination("intersection", (principal(affine), box))

@@ -1,0 +1,1 @@
+"""circuitnet's own files: circuits and results, and SPICE models."""

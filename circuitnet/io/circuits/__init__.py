@@ -1,0 +1,1 @@
+"""Circuit files: loading, saving, their JSON Schema and the starter devices."""

@@ -1,0 +1,77 @@
+"""A network or a result to a file that loads back equal."""
+
+import math
+import os
+from pathlib import Path, PurePath
+from typing import Any
+
+from circuitnet.errors import CircuitError, Problem
+from circuitnet.io.results.catalog import result_text
+from circuitnet.model.base import plain
+from circuitnet.network.circuit import FORMAT_VERSION
+from circuitnet.network.network import Network, description_of
+from circuitnet.writers.atomic import write_atomically
+from circuitnet.writers.text import json_text, yaml_text
+
+
+def save(value: Any, path: str | os.PathLike[str]) -> None:
+    """Write a network (.yaml or .json) or a result (.csv or .json). A failure leaves any old file whole.
+
+    A network keeps its parameters, units and expressions as written, and its references to other files
+    are made right for the new folder. `load` reads it back, and `load_result` reads a result.
+    """
+    text = _network_text(value, path) if isinstance(value, Network) else result_text(value, path)
+    write_atomically(path, text)
+
+
+def circuit_suffix(path: str | os.PathLike[str]) -> str:
+    """The ending of `path`, which must be that of a circuit."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".yaml", ".yml", ".json"):
+        raise CircuitError(f"cannot tell the format of '{path}'. End the name with .yaml or .json.")
+    return suffix
+
+
+def _network_text(network: Network, path: str | os.PathLike[str]) -> str:
+    suffix = circuit_suffix(path)
+    description, files = description_of(network)
+    old_folder, new_folder = files.folder, Path(path).absolute().parent
+    data: dict[str, Any] = {"circuitnet": FORMAT_VERSION}
+    for key, value in description.__dict__.items():
+        if key == "metadata" and value is not None:
+            data[key] = _metadata(value, as_json=suffix == ".json")
+        elif value is not None and not (isinstance(value, dict | tuple) and not value):
+            data[key] = plain(value, lambda reference: _relinked(reference, old_folder, new_folder))
+    return json_text(data) if suffix == ".json" else yaml_text(data)
+
+
+def _relinked(reference: str, old_folder: Path, new_folder: Path) -> str:
+    """A reference made from `old_folder`, as it must be written in `new_folder`."""
+    given = Path(reference.replace("\\", "/"))
+    if given.is_absolute() or given.parts[:1] == ("~",) or old_folder.resolve() == new_folder.resolve():
+        return str(reference)
+    target = (old_folder / given).parent.resolve() / given.name
+    try:
+        return PurePath(os.path.relpath(target, new_folder.resolve())).as_posix()
+    except ValueError:  # another drive
+        return target.as_posix()
+
+
+def _metadata(metadata: Any, *, as_json: bool) -> Any:
+    """The metadata as plain data. What would not load back is refused."""
+    try:
+        data = plain(metadata)
+    except RecursionError:
+        raise CircuitError(Problem("holds itself, so it cannot be saved.", ("metadata",))) from None
+    waiting: list[tuple[tuple[str | int, ...], Any]] = [(("metadata",), data)]
+    while waiting:
+        path, value = waiting.pop()
+        if isinstance(value, dict | list):
+            items = value.items() if isinstance(value, dict) else enumerate(value)
+            waiting += [((*path, key), item) for key, item in items]
+        elif type(value) not in (str, int, float, bool, type(None)):
+            fix = "Convert it to text, a number, a list or a dict."
+            raise CircuitError(Problem(f"a {type(value).__name__} cannot be saved. {fix}", path))
+        elif as_json and isinstance(value, float) and not math.isfinite(value):
+            raise CircuitError(Problem(f"JSON has no {value}. Save as YAML, or make it text.", path))
+    return data

@@ -1,0 +1,57 @@
+"""The JSON Schema of a circuit file, generated from the models."""
+
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+
+from circuitnet.model.element import ELEMENT_TYPES
+from circuitnet.network.circuit import CircuitFile
+
+
+class _Generator(GenerateJsonSchema):
+    """Leaves out what would only crowd an editor's completions."""
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def nullable_schema(self, schema: Any) -> Any:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: Any) -> Any:
+        if schema.get("default") in (None, {}, ()):
+            return self.generate_inner(schema["schema"])
+        return super().default_schema(schema)
+
+    def literal_schema(self, schema: Any) -> Any:
+        return {"enum": list(schema["expected"])}
+
+    def tagged_union_schema(self, schema: Any) -> Any:
+        return _by_type({tag: self.generate_inner(choice) for tag, choice in schema["choices"].items()})
+
+
+def circuit_schema() -> dict[str, Any]:
+    """The schema, for the element types that come with the package."""
+    types = {name: kind for name, kind in ELEMENT_TYPES.items() if kind.__module__.startswith("circuitnet.")}
+    models: list[Any] = [(model, "validation") for model in (CircuitFile, *types.values())]
+    references, schema = models_json_schema(models, schema_generator=_Generator)
+    definitions = schema["$defs"]
+    definitions["Element"] = _by_type({name: references[kind, "validation"] for name, kind in types.items()})
+    return {
+        "$schema": GenerateJsonSchema.schema_dialect,
+        **definitions.pop("CircuitFile"),
+        "title": "circuitnet circuit",
+        "$defs": dict(sorted(definitions.items())),
+    }
+
+
+def _by_type(choices: dict[str, Any]) -> dict[str, Any]:
+    """One of `choices`, by the key `type`. Unlike with `oneOf`, a validator reports on that one only."""
+    return {
+        "type": "object",
+        "required": ["type"],
+        "properties": {"type": {"enum": sorted(choices)}},
+        "allOf": [
+            {"if": {"properties": {"type": {"const": tag}}, "required": ["type"]}, "then": choices[tag]}
+            for tag in sorted(choices)
+        ],
+    }

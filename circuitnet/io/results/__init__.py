@@ -1,0 +1,1 @@
+"""Results as JSON and CSV, one module for each kind of result."""

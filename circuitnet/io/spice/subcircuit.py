@@ -1,0 +1,201 @@
+"""A network as a SPICE subcircuit.
+
+Each pin reaches the last one through a chain that holds its row of V = Z I: an ammeter, a resistor, and
+controlled voltage sources. Nothing is inverted, so Z may be singular.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, at, warn
+from circuitnet.io.spice.field_model import DIGITS, FieldModel, fit_field_model
+from circuitnet.network.netlist import Netlist
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.progress import Cancel, Monitor, Progress
+from circuitnet.studies.core.arguments import chosen_fields, chosen_terminals, points_among
+from circuitnet.studies.impedance import impedance
+
+CONTROL_PIN = "B"
+_SHORT = 1e-11
+"""A short between pins gets this share of their resistance, so that wiring them together is no fault."""
+
+_POOR_ACCURACY = 1e-2
+
+
+@dataclass(frozen=True, repr=False)
+class Subcircuit:
+    """A SPICE subcircuit.
+
+    Attributes:
+        text: the netlist, to save and `.include`.
+        terminals: the network's terminal at each pin, in order.
+        max_field: the largest field in tesla, of either sign, that a last, control pin follows. None if the
+            subcircuit is for one field, and has no such pin.
+        accuracy: a bound on the error of each entry of Z, over the largest entry at that field.
+    """
+
+    text: str
+    terminals: tuple[str, ...]
+    max_field: float | None
+    accuracy: float
+
+    def __repr__(self) -> str:
+        control = "" if self.max_field is None else f" and B up to {self.max_field:g} T"
+        return f"<Subcircuit of {', '.join(self.terminals)}{control}, accurate to {self.accuracy:.2g}>"
+
+
+def to_spice(
+    network: Network,
+    field: Any = None,
+    *,
+    terminals: Sequence[str] | None = None,
+    name: str = "device",
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Subcircuit:
+    """The network as a SPICE subcircuit, with its pins in the order of `impedance`.
+
+    Args:
+        field: tesla; by default the network's own. One field gives linear elements that any simulator reads.
+            Several add a last pin, whose voltage is the field, up to the largest of them in either sign.
+        terminals: as for `impedance`.
+        name: the subcircuit's.
+        progress, cancel: as for `sweep`.
+    """
+    netlist = netlist_of(network)
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", name):
+        raise CircuitError(f"{name!r} cannot name a subcircuit. Use a letter, then letters, digits and _.")
+    fields, names = chosen_fields(netlist, field), chosen_terminals(netlist, terminals)
+    with at("terminals"):
+        most = limits.SPICE_CONTROLLED_PINS if np.ptp(fields) else limits.SPICE_PINS
+        limits.require(len(names), most, "pins", "List fewer (--terminals).")
+    if terminals is None:
+        _warn_of_lost_probes(netlist, names)
+    model = None
+    if np.ptp(fields):
+        model = fit_field_model(netlist, names, abs(fields).max(), Monitor(progress, cancel))
+        z, accuracy = model.constant, _rounded_up(model.accuracy)
+        notes = [
+            f"The voltage of pin {CONTROL_PIN} to node 0 is the field in tesla, up to +-{model.reach:g}.",
+            "Beyond that, the device holds its last values. Its thermal noise is that at 0 T.",
+        ]
+        if accuracy > _POOR_ACCURACY:
+            message = f"the subcircuit is accurate only to {accuracy:g}. Export a narrower range of fields."
+            warn(message)
+    else:
+        matrix = impedance(network, fields[0], terminals=names, progress=progress, cancel=cancel)
+        z, notes = matrix.Z, [f"At a field of {fields[0]:.12g} T."]
+        accuracy = _rounded_up(max(matrix.error.max() / (abs(z).max() or 1), 100 * _SHORT))
+    pins = [f"p{k}_{re.sub('[^A-Za-z0-9]+', '_', each)[:24]}" for k, each in enumerate(names, 1)]
+    lines = [
+        f"* {_harmless(netlist.description.name or 'A network')}, exported by circuitnet.",
+        *(f"* {note}" for note in notes),
+        f"* Each entry of the impedance matrix is accurate to {accuracy:g} of the largest.",
+        *(f"* Pin {k} is {_harmless(each)}." for k, each in enumerate(names, 1)),
+        *_wrapped([".subckt", name, *pins, *([CONTROL_PIN] if model else [])]),
+        *(_field_terms(model) if model else ()),
+        *_chains(z, pins, model),
+        f".ends {name}",
+    ]
+    return Subcircuit("\n".join(lines) + "\n", names, model.reach if model else None, accuracy)
+
+
+def _warn_of_lost_probes(netlist: Netlist, pins: Sequence[str]) -> None:
+    sensed = {
+        each for measured in netlist.description.measurements.values() for each in measured.voltage or ()
+    }
+    if lost := sorted(points_among(netlist, sorted(sensed.difference(pins)))):
+        message = f"a point cannot be a pin, so the subcircuit lacks {', '.join(lost)}. Give each a width."
+        warn(message)
+
+
+def _chains(z: Floats, pins: Sequence[str], model: FieldModel | None) -> Iterator[str]:
+    series, sources, noise = _split(z)
+    unloaded = np.flatnonzero(noise.any(axis=0)) + 1
+    if len(unloaded):
+        yield "* These carry no current. They give the pins their correlated thermal noise."
+    for k in unloaded:
+        yield f"RN{k} w{k} {pins[-1]} 1"
+    for row, pin in enumerate(pins[:-1]):
+        i = row + 1
+        links = [(f"V{i}", ["0"]), (f"R{i}", [_number(series[row])])]
+        links += [(f"H{i}_{j}", [f"V{j}", _number(ohms)]) for j, ohms in enumerate(sources[row], 1) if ohms]
+        links += [(f"E{i}_{k}", [f"w{k}", pins[-1], _number(g)]) for k, g in enumerate(noise[row], 1) if g]
+        if model and model.coefficients[:, row].any():
+            links.append((f"B{i}", _field_voltage(model.coefficients[:, row])))
+        nodes = [pin, *(f"n{i}_{k}" for k in range(1, len(links))), pins[-1]]
+        for (element, value), plus, minus in zip(links, nodes, nodes[1:], strict=False):
+            yield from _wrapped([element, plus, minus, *value])
+
+
+def _split(z: Floats) -> tuple[Floats, Floats, Floats]:
+    """Z = diag(r) + H, and N such that diag(r) + N N^T is the symmetric part, which sets the thermal noise.
+
+    Without the resistors r, a voltage source across two pins would close a loop of voltage sources, which
+    many simulators refuse.
+    """
+    own = abs(z.diagonal())
+    own = np.where(own > 0, own, own[own > 0].min(initial=1))
+    root = np.sqrt(own)
+    values, vectors = np.linalg.eigh((z + z.T) / 2 / np.outer(root, root))
+    share = max(values[0] / 2, 1e-4)
+    shorts = _SHORT if abs(values).min() < _SHORT else 0
+    noise = root[:, None] * vectors * np.sqrt(np.maximum(values - share, 0))
+    return share * own, z - np.diag((share - shorts) * own), noise
+
+
+def _field_terms(model: FieldModel) -> Iterator[str]:
+    """A node for each of the formula's `terms`."""
+    reach, field = _short(model.reach), "V(field)"
+    yield f"RB {CONTROL_PIN} 0 1e12"
+    yield f"BF field 0 V=min(max(V({CONTROL_PIN}),-{reach}),{reach})"
+    ratios = [f"({field}/{_short(pole)})" for pole in model.poles]
+    terms = [*(f"{x}*{x}/(1+{x}*{x})" for x in ratios), *(f"{x}/(1+{x}*{x})" for x in ratios)]
+    for k, term in enumerate([*terms, f"{field}/{reach}"], 1):
+        yield f"BT{k} t{k} 0 V={term}"
+
+
+def _field_voltage(coefficients: Floats) -> list[str]:
+    """One row of (Z(B) - Z(0)) I, from its coefficients (terms, columns), as the words of an expression."""
+    words = ["V=0"]
+    for j, column in enumerate(coefficients.T, 1):
+        if column.any():
+            products = (f"{ohms:+.{DIGITS}g}*V(t{k})" for k, ohms in enumerate(column, 1) if ohms)
+            words += [f"+I(V{j})*(0", *products, ")"]
+    return words
+
+
+def _wrapped(words: Sequence[str]) -> list[str]:
+    """One statement, in lines of the 80 columns that every simulator takes."""
+    lines = [words[0]]
+    for word in words[1:]:
+        if len(lines[-1]) + len(word) >= 80:
+            lines.append("+")
+        lines[-1] += f" {word}"
+    return lines
+
+
+def _harmless(text: str) -> str:
+    """A user's text for a comment, with nothing that could end, continue or escape the line."""
+    return re.sub(r"[^A-Za-z0-9 ._-]", "_", text)[:100]
+
+
+def _number(value: float) -> str:
+    return repr(float(value))
+
+
+def _short(value: float) -> str:
+    return f"{value:.{DIGITS}g}"
+
+
+def _rounded_up(bound: float) -> float:
+    """To one digit."""
+    step = 10.0 ** math.floor(math.log10(bound))
+    return float(f"{math.ceil(bound / step - 1e-9) * step:.1g}")

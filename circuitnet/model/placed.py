@@ -1,0 +1,119 @@
+"""What an element can do, once it stands in a network.
+
+An `Element` holds only what the user wrote. `place` gives it a name and a scope, and returns the `Placed`
+object through which the netlist, the studies and the pictures ask all that they need of it.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import singledispatch
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
+
+from circuitnet.model.discretisation import Convergence, Discretisation
+from circuitnet.model.element import Element
+from circuitnet.model.materials import Material
+from circuitnet.model.scope import Scope
+from circuitnet.solver.blocks.block import Block
+
+Pins = Mapping[str, int]
+"""The network's number for each terminal of an element that something uses."""
+
+
+class Symbol(NamedTuple):
+    """How a circuit diagram shows an element.
+
+    Attributes:
+        shape: box, electrode, disk, resistor or contact. The last two run from terminal a to terminal b.
+        angles: the direction in radians in which each terminal leaves, where that is fixed.
+        resistance: ohms to write beside its name.
+    """
+
+    shape: str = "box"
+    angles: Mapping[str, float] = {}
+    resistance: float | None = None
+
+
+class Placed(Protocol):
+    """An element in a flattened network. A type subclasses this, and must write `block` or `blocks`.
+
+    Attributes:
+        name: its full name, such as `pair.upper`.
+        built_in_materials: names that it takes without an entry under `materials`.
+        stamps_open_terminals: false for a large element, whose unused terminals are better left out.
+        cache_entries: how many results it may keep in the network's cache.
+        is_device: its terminals are the contacts of one device, which `rank_contacts` takes by default.
+        is_gridded: its results are those of a grid, so they jump as a shape moves and fail at endless field.
+        picture: the key in `plot.elements.painters.PAINTERS` of the pictures of its inside, if it has any.
+    """
+
+    element: Any
+    name: str
+    scope: Scope
+
+    built_in_materials: ClassVar[tuple[str, ...]] = ()
+    stamps_open_terminals: ClassVar[bool] = True
+    cache_entries: ClassVar[int] = 0
+    is_device: ClassVar[bool] = False
+    is_gridded: ClassVar[bool] = False
+    picture: ClassVar[str] = ""
+
+    def __init__(self, element: Element, name: str, scope: Scope) -> None:
+        self.element, self.name, self.scope = element, name, scope
+
+    def check(self) -> None:
+        """Refuse what is wrong once the parameters are known. It must be cheap."""
+        self.scope.check(self.element, self.built_in_materials)
+
+    def block(self, pins: Pins, discretisation: Discretisation) -> Block:
+        """The element as the solver sees it."""
+        raise TypeError(f"{type(self).__name__} must define block or blocks.")
+
+    @classmethod
+    def blocks(cls, alike: Sequence[Self], pins: Mapping[str, Pins], how: Discretisation) -> Iterable[Block]:
+        """The blocks of all elements of one type, whose `pins` are by name. Small ones make one batch."""
+        return (each.block(pins[each.name], how) for each in alike)
+
+    def probes(self) -> Sequence[str]:
+        """The terminals that are points, and so can carry no current."""
+        return ()
+
+    def materials(self) -> list[Material | str]:
+        """What it is made of: its own `material`, or that of each of its `regions`."""
+        given = (getattr(each, "material", None) for each in getattr(self.element, "regions", [self.element]))
+        return [each for each in given if each is not None and each not in self.built_in_materials]
+
+    def bytes_needed(self) -> float:
+        """The memory that one solve takes, if that is large and known beforehand."""
+        return 0.0
+
+    def convergence(self) -> Convergence | None:
+        """How it converges, or None if its block is exact."""
+        return None
+
+    def extrapolated(self, fine: Any, coarse: Any, overshoot: float) -> Any:
+        """fine + overshoot (fine - coarse), for the states that `Block.inside` gave at two levels."""
+        return fine
+
+    def symbol(self) -> Symbol:
+        return Symbol()
+
+    def locating(self, *path: str | int) -> AbstractContextManager[None]:
+        """Give any error from the enclosed code this element's path, file and line."""
+        return self.scope.locating("elements", self.name.rpartition(".")[2], *path)
+
+
+@runtime_checkable
+class SquareLattice(Protocol):
+    """What `studies/lattices` needs besides: cells in rows and columns, with a lattice's terminals."""
+
+    def shape(self) -> tuple[int, int]:
+        """The rows and columns."""
+
+    def with_bus_bars(self, bus_bars: bool) -> Element:
+        """The same element, with or without bus bars on its left and right."""
+
+
+@singledispatch
+def place(element: Element, name: str, scope: Scope) -> Placed:
+    """The element under this full name. Each type registers its class with `@place.register(Type)`."""
+    raise NotImplementedError  # elements/custom registers for every other Element

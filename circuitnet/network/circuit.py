@@ -1,0 +1,119 @@
+"""A whole circuit: the contents of a file, or an element within another circuit."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from circuitnet.elements import built_in  # noqa: F401 (importing a type registers it)
+from circuitnet.elements.lumped.electrode import Electrode
+from circuitnet.errors import CircuitError
+from circuitnet.model.base import FileReference, Model, Name, Text, fault, validated
+from circuitnet.model.element import AnyElement, Element, register
+from circuitnet.model.materials import Material
+from circuitnet.model.quantity import AnyQuantity, Seed
+from circuitnet.model.scope import Scope
+from circuitnet.network.measurements import FieldLike, Measurement
+from circuitnet.network.yaml_names import restore_names
+from circuitnet.quantities.expressions import check_parameter_name
+from circuitnet.readers.text.documents import Document, read_document
+
+FORMAT_VERSION = 1
+
+
+def _parameter_name(name: str) -> str:
+    check_parameter_name(name)
+    return name
+
+
+class Description(Model):
+    """The keys that a file and an inline circuit share."""
+
+    name: Text | None = None
+    parameters: dict[Annotated[str, AfterValidator(_parameter_name)], AnyQuantity] = Field(
+        default_factory=dict
+    )
+    materials: dict[Text, Material] = Field(default_factory=dict)
+    elements: dict[Name, AnyElement] = Field(default_factory=dict)
+    connections: tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...] = ()
+    measurements: dict[Text, Measurement] = Field(default_factory=dict)
+    field: FieldLike | None = None
+    metadata: Any = None
+
+
+class CircuitFile(Description):
+    """A network of conductors in a magnetic field."""
+
+    circuitnet: Literal[1] = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable_version(cls, data: Any) -> Any:
+        version = data.get("circuitnet", FORMAT_VERSION) if isinstance(data, dict) else FORMAT_VERSION
+        if version == str(FORMAT_VERSION):  # from a program that quotes every number
+            return data | {"circuitnet": FORMAT_VERSION}
+        if version != FORMAT_VERSION or isinstance(version, bool):
+            raise fault(
+                f"the file has format version {version!r}, and this release reads version {FORMAT_VERSION}. "
+                "Upgrade circuitnet, or correct the number.",
+                "circuitnet",
+            )
+        return data
+
+
+def read_circuit(data: bytes | str, name: str) -> tuple[CircuitFile, Document]:
+    """A circuit file's contents, and the document that knows their lines."""
+    document = read_document(data, name)
+    return circuit_in(document), document
+
+
+def circuit_in(document: Document) -> CircuitFile:
+    """The circuit that a document holds. A key at the top with nothing under it counts as absent."""
+    try:
+        if not isinstance(document.data, dict):
+            found = "is empty" if document.data is None else "is not a mapping of keys to values"
+            raise CircuitError(f"the file {found}. A circuit has keys such as elements and measurements.")
+        if "result" in document.data and "units" in document.data:
+            raise CircuitError("the file holds a result, not a circuit. In Python, load_result() reads it.")
+        restore_names(document)
+        for key in CircuitFile.model_fields:
+            if document.data.get(key, "") is None:
+                del document.data[key]
+        return validated(CircuitFile, document.data)
+    except CircuitError as error:
+        raise document.locate(error) from None
+
+
+@register
+class Circuit(Description, Element):
+    """A network used as an element. Its terminals are its electrodes, whose drives are then ignored.
+
+    Give it inline, where it sees the outer parameters and materials, or as a `file`, whose own parameters
+    `parameters` overrides. With a `seed`, each random element within gets other values, which depend on this
+    seed, its name and its own seed.
+    """
+
+    type: Literal["circuit"] = "circuit"
+    file: FileReference | None = None
+    seed: Seed | None = None
+
+    @model_validator(mode="after")
+    def _inline_or_file(self) -> Self:
+        if self.file is None and not self.elements:
+            raise CircuitError("a circuit needs 'elements', or a 'file' to read them from.")
+        for key in ("materials", "elements", "connections", "measurements"):
+            if self.file is not None and getattr(self, key):
+                raise fault("cannot stand beside 'file', which gives the whole circuit. Remove one.", key)
+        return self
+
+    def terminal_names(self, scope: Scope) -> Sequence[str]:
+        elements = contents_of(self, scope)[0].elements
+        return [name for name, element in elements.items() if isinstance(element, Electrode)]
+
+
+def contents_of(circuit: Circuit, scope: Scope) -> tuple[Description, Document | None]:
+    """What the circuit holds, inline or in its file, and the document that knows its lines."""
+    if circuit.file is None:
+        return circuit, scope.document
+    data, name = scope.files.read(circuit.file), str(scope.files.locate(circuit.file))
+    return scope.cache.recall(("circuit", name, data), lambda: read_circuit(data, name))

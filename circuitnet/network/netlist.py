@@ -1,0 +1,260 @@
+"""A network checked and flattened: its elements with their scopes, and the wires between their terminals."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Ints
+from circuitnet.connectivity import components
+from circuitnet.elements.lumped.electrode import Electrode
+from circuitnet.errors import CircuitError, LimitError, Path, at, suggest
+from circuitnet.model.base import fault, unchecked_copy
+from circuitnet.model.discretisation import Discretisation
+from circuitnet.model.materials import law_of
+from circuitnet.model.placed import Pins, Placed, place
+from circuitnet.model.scope import Scope
+from circuitnet.model.seeds import mixed, seed_of
+from circuitnet.network.circuit import Circuit, Description, contents_of
+from circuitnet.network.measurements import field_values
+from circuitnet.solver.blocks.block import Block
+
+
+@dataclass(frozen=True)
+class Stamped:
+    """A network as blocks. `pins` numbers the terminals in use, and `nets` gives the net of each pin.
+
+    `element_pins` holds the same numbers by element, and then by terminal.
+    """
+
+    blocks: list[Block]
+    pins: dict[str, int]
+    nets: Ints
+    element_pins: Mapping[str, Pins]
+
+    def net(self, terminal: str) -> int:
+        return int(self.nets[self.pins[terminal]])
+
+
+class Netlist:
+    """Building one checks the description, and raises all its faults together. It never changes afterwards.
+
+    Attributes:
+        placed: every element by its full name, with those of inner circuits in place of the circuits.
+    """
+
+    def __init__(self, description: Description, scope: Scope, how: Discretisation | None = None) -> None:
+        self.description, self.scope, self.discretisation = description, scope, how or Discretisation()
+        self.placed: dict[str, Placed] = {}
+        self._terminals: dict[str, Sequence[str] | Mapping[str, None]] = {}
+        self._wires: list[str] = []  # both ends of each wire in turn
+        self._errors: list[CircuitError] = []
+        self._included = 0
+        self._flatten(description, scope, "", {}, ())
+        scope.cache.reserve(self._included + sum(each.cache_entries for each in self.placed.values()))
+        for name, measurement in description.measurements.items():
+            for key in ("current", "voltage"):
+                for terminal in getattr(measurement, key) or ():
+                    self._check_terminal(terminal, description, "", scope, ("measurements", name, key))
+        if description.field is not None:
+            try:
+                field_values(description.field, scope)
+            except CircuitError as error:
+                self._report(error, scope, "field")
+        if self._errors:
+            problems = dict.fromkeys(problem for error in self._errors for problem in error.problems)
+            only_limits = all(isinstance(error, LimitError) for error in self._errors)
+            raise (LimitError if only_limits else CircuitError)(*problems)
+
+    @property
+    def electrodes(self) -> dict[str, Electrode]:
+        """The outermost circuit's electrodes."""
+        return {name: e for name, e in self.description.elements.items() if isinstance(e, Electrode)}
+
+    def all_terminals(self) -> list[str]:
+        return [_join(name, terminal) for name in self.placed for terminal in self._terminals[name]]
+
+    def probes(self) -> list[str]:
+        """The terminals that are points, and so can carry no current."""
+        return [f"{name}.{probe}" for name, each in self.placed.items() for probe in each.probes()]
+
+    def require_terminal(self, terminal: str) -> None:
+        """Refuse a name that is no terminal of the outermost circuit."""
+        self._require_terminal(terminal, self.description, "")
+
+    def stamp(
+        self,
+        used: Iterable[str] = (),
+        loaded: Iterable[str] = (),
+        level: int = 0,
+        pause: Callable[[], None] = lambda: None,
+    ) -> Stamped:
+        """The blocks of all elements.
+
+        Args:
+            used: terminals that must be reachable, besides the wired ones.
+            loaded: those of them through which current enters or leaves.
+            level: how many times to refine the plates.
+            pause: is called after each block, and may raise to stop the work.
+        """
+        pins: dict[str, int] = {}
+        own: dict[str, dict[str, int]] = {name: {} for name in self.placed}
+        by_type = defaultdict(list)
+        for name, each in self.placed.items():
+            by_type[type(each.element)].append(each)
+            if each.stamps_open_terminals:
+                for terminal in self._terminals[name]:
+                    own[name][terminal] = pins[f"{name}.{terminal}" if terminal else name] = len(pins)
+        for full_name in (*self._wires, *used):
+            if full_name not in pins:
+                name, _, terminal = full_name.rpartition(".")
+                own[name][terminal] = pins[full_name] = len(pins)
+        ends = np.array([pins[terminal] for terminal in self._wires], dtype=np.int32)
+        stamped = Stamped([], pins, components(len(pins), ends[::2], ends[1::2]), own)
+        self._check_probes(stamped, loaded)
+        for alike in by_type.values():
+            for block in alike[0].blocks(alike, own, replace(self.discretisation, level=level)):
+                stamped.blocks.append(block)
+                pause()
+        return stamped
+
+    def _check_probes(self, stamped: Stamped, loaded: Iterable[str]) -> None:
+        """A point has infinite resistance, so nothing may draw current through it."""
+        if not (probes := [name for name in self.probes() if name in stamped.pins]):
+            return
+        conductors = [name for name, each in self.placed.items() if not isinstance(each.element, Electrode)]
+        pins = [pin for name in conductors for pin in stamped.element_pins[name].values()]
+        loads = np.bincount(stamped.nets[pins + [stamped.pins[name] for name in loaded]])
+        for probe in (each for each in probes if loads[stamped.net(each)] > 1):
+            name, _, contact = probe.rpartition(".")
+            with self.placed[name].locating("contacts", contact):
+                raise fault(
+                    f"'{probe}' is a point, which can only sense a voltage. To pass current through it, or "
+                    "wire it to another element, give it a width."
+                )
+
+    def _report(self, error: CircuitError, scope: Scope, *path: str | int) -> None:
+        self._errors.append(scope.locate(error.under(*path)))
+
+    def _flatten(
+        self,
+        circuit: Description,
+        scope: Scope,
+        prefix: str,
+        overrides: Mapping[str, Any],
+        chain: tuple[Any, ...],
+        seed: int | None = None,
+    ) -> None:
+        """Add a circuit's elements under `prefix`. `chain` holds the circuits that it lies within."""
+        if problems := scope.define({**circuit.parameters, **overrides}):
+            self._report(CircuitError(*problems), scope)
+        for name, material in circuit.materials.items():
+            try:
+                scope.check(material)
+                law_of(material, scope.number)
+            except CircuitError as error:
+                self._report(error, scope, "materials", name)
+        limits.require(
+            len(self.placed) + len(circuit.elements), limits.ELEMENTS, "elements", "Use a lattice."
+        )
+        checked: dict[int, Any] = {}  # one element object often stands at many nodes
+        for name, element in circuit.elements.items():
+            if len(self._errors) >= limits.FAULTS or self._included > limits.SUBCIRCUITS:
+                break
+            try:
+                part = element
+                if seed is not None and "seed" in type(element).model_fields:
+                    part = unchecked_copy(element, seed=mixed(seed, name, seed_of(element, scope)))
+                if isinstance(part, Circuit):
+                    self._include(part, scope, prefix, name, chain)
+                else:
+                    self.placed[prefix + name] = placed = place(part, prefix + name, scope)
+                    if id(element) not in checked:
+                        placed.check()
+                if id(element) not in checked:
+                    names = element.terminal_names(scope)
+                    if not isinstance(next(iter(names), ""), str):
+                        raise CircuitError("terminal_names() must return text, such as ('1', '2').")
+                    checked[id(element)] = names if len(names) < 10 else dict.fromkeys(names)
+                self._terminals[prefix + name] = checked[id(element)]
+            except CircuitError as error:
+                self._report(error, scope, "elements", name)
+        for index, net in enumerate(circuit.connections):
+            first = prefix + net[0]
+            for terminal in net:
+                owner, _, local = terminal.partition(".")
+                if not local or local not in self._terminals.get(prefix + owner, ()):
+                    self._check_terminal(terminal, circuit, prefix, scope, ("connections", index))
+            for terminal in net[1:]:
+                self._wires += (first, prefix + terminal)
+
+    def _include(
+        self, circuit: Circuit, outer: Scope, prefix: str, name: str, chain: tuple[Any, ...]
+    ) -> None:
+        limits.require(len(chain) + 1, limits.CIRCUIT_DEPTH, "circuits within each other", "Flatten some.")
+        self._included += 1
+        limits.require(self._included, limits.SUBCIRCUITS, "circuits used as elements", "Use a lattice.")
+        with at("seed"):
+            seed = None if circuit.seed is None else round(outer.number(circuit.seed))
+        if circuit.file is None:
+            path = (*outer.path, "elements", name)
+            scope = Scope(
+                circuit.materials, outer.files, outer.cache, outer=outer, document=outer.document, path=path
+            )
+            return self._flatten(circuit, scope, f"{prefix}{name}.", {}, (*chain, None), seed)
+        with at("file"):
+            contents, document = contents_of(circuit, outer)
+            location = outer.files.locate(circuit.file)
+            if location in chain:
+                raise CircuitError(f"'{circuit.file}' includes itself. Remove one of the references.")
+        overrides = {}
+        for key, value in circuit.parameters.items():
+            with at("parameters", key):
+                require_parameter(key, contents.parameters)
+                overrides[key] = outer.value(value) if isinstance(value, str) else value
+        scope = Scope(contents.materials, outer.files.beside(circuit.file), outer.cache, document=document)
+        return self._flatten(contents, scope, f"{prefix}{name}.", overrides, (*chain, location), seed)
+
+    def _check_terminal(
+        self, terminal: str, circuit: Description, prefix: str, scope: Scope, path: Path
+    ) -> None:
+        # Suggesting a name means searching them all, so only the first faults of a file are looked into.
+        if len(self._errors) < limits.FAULTS:
+            try:
+                self._require_terminal(terminal, circuit, prefix)
+            except CircuitError as error:
+                self._report(error, scope, *path)
+
+    def _require_terminal(self, terminal: str, circuit: Description, prefix: str) -> None:
+        name, dot, local = terminal.partition(".")
+        if name not in circuit.elements:
+            known = suggest(name, circuit.elements, "The elements are")
+            raise CircuitError(f"'{terminal}' refers to an element '{name}' that does not exist. {known}")
+        kind, names = circuit.elements[name].type, self._terminals.get(prefix + name)
+        if names is None:
+            return  # the element's own fault is reported
+        if isinstance(circuit.elements[name], Electrode):
+            if dot:
+                raise CircuitError(
+                    f"an electrode's terminal is its own name. Write '{name}' for '{terminal}'."
+                )
+        elif not local:
+            example = next(iter(names), "terminal")
+            raise CircuitError(
+                f"name a terminal of {kind} '{name}', as in '{name}.{example}'. {suggest('', names)}"
+            )
+        elif local not in names:
+            raise CircuitError(f"{kind} '{name}' has no terminal '{local}'. {suggest(local, names)}")
+
+
+def require_parameter(name: str, parameters: Iterable[str]) -> None:
+    """Refuse to override a parameter that does not exist."""
+    if name not in parameters:
+        raise CircuitError(f"the circuit has no parameter '{name}'. {suggest(name, parameters)}")
+
+
+def _join(name: str, terminal: str) -> str:
+    return f"{name}.{terminal}" if terminal else name

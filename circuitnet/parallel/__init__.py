@@ -1,0 +1,1 @@
+"""Runs numbered tasks on threads, processes or a cluster, and keeps the finished ones in a checkpoint."""

@@ -1,0 +1,92 @@
+"""How a task travels to another process, and runs there as it would here."""
+
+import os
+import pickle
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, TypeAlias, TypeVar
+
+from circuitnet.errors import CancelledError, CircuitError
+from circuitnet.model.element import ELEMENT_TYPES
+from circuitnet.parallel.pickling import pickled_by_value
+from circuitnet.parallel.process_settings import collected_warnings, one_blas_thread
+from circuitnet.progress import Cancel
+
+T = TypeVar("T")
+Task: TypeAlias = Callable[[int, Cancel | None], T]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The results of some tasks, their time in seconds, and the warnings that they gave elsewhere."""
+
+    results: list[Any]
+    seconds: float
+    warnings: list[str] = field(default_factory=list)
+
+
+class Job:
+    """One task, to be run for many indices."""
+
+    def __init__(self, task: Task[Any]) -> None:
+        self._task = task
+        self.stopped = threading.Event()
+
+    def run_here(self, indices: list[int]) -> Batch:
+        return _run(self._task, indices, self.stopped.is_set)
+
+    @cached_property
+    def pickled(self) -> bytes:
+        """The task, with the user's element types, which the files that a network includes may name."""
+        types = []
+        for each in list(ELEMENT_TYPES.values()):
+            if each.__module__.partition(".")[0] != "circuitnet":
+                with suppress(CircuitError):  # it matters only if the task needs it
+                    types.append(pickled_by_value(each))
+        return pickle.dumps((_PROCESS, os.getpid(), types, pickled_by_value(self._task)))
+
+    def can_travel(self) -> bool:
+        try:
+            return bool(self.pickled)
+        except CircuitError:
+            return False
+
+
+def run_pickled(pickled: bytes, indices: list[int]) -> Batch:
+    """What a worker runs."""
+    home, task = _unpickled(pickled)
+    if home:
+        return _run(task, indices, None)
+    with collected_warnings() as heard:
+        batch = _run(task, indices, None)
+    return Batch(batch.results, batch.seconds, list(dict.fromkeys(heard)))
+
+
+def _run(task: Task[Any], indices: list[int], cancel: Cancel | None) -> Batch:
+    results = []
+    with one_blas_thread():
+        started = time.perf_counter()
+        for index in indices:
+            if cancel and cancel():
+                raise CancelledError("the work was cancelled.")
+            results.append(task(index, cancel))
+        return Batch(results, time.perf_counter() - started)
+
+
+_PROCESS = uuid.uuid4().hex
+
+
+@lru_cache(maxsize=2)
+def _unpickled(pickled: bytes) -> tuple[bool, Task[Any]]:
+    """Whether we are in the caller's process, and the task. It is kept for what its network remembers."""
+    token, process, types, task = pickle.loads(pickled)
+    for packed in types:
+        with suppress(ImportError, AttributeError):
+            element_type = pickle.loads(packed)
+            ELEMENT_TYPES[element_type.model_fields["type"].default] = element_type
+    return (token, process) == (_PROCESS, os.getpid()), pickle.loads(task)

@@ -1,0 +1,1 @@
+"""The pictures of plates, lattices and circuits."""

@@ -1,0 +1,69 @@
+"""A gradient, in the forms in which the map of one element shows it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.elements.plate.state import values_at
+from circuitnet.errors import CircuitError
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.physics.films import Films
+from circuitnet.studies.core.arguments import chosen_measurements
+from circuitnet.studies.design.gradient import Gradient
+from circuitnet.studies.operating_point import solve
+
+DERIVATIVES = {"sheet_resistance": ("∂R/∂ ln ρ", "Ω"), "mobility": ("∂R/∂μ", "Ω T")}
+
+
+class FilmSlopes(NamedTuple):
+    """The `result` of `gradient` for the element `name`, by one `quantity`: sheet_resistance or mobility."""
+
+    network: Network
+    result: Gradient
+    name: str
+    quantity: str
+
+    def label(self, where: str, per: str = "") -> str:
+        """For a colour bar."""
+        symbol, unit = DERIVATIVES[self.quantity]
+        return f"{symbol} {where} ({unit}{per})"
+
+    def totals(self, films: Films) -> Floats:
+        """The derivative for each of the element's films, by ln rho or by the mobility, over all carriers."""
+        derivatives = getattr(self.result[self.name], self.quantity)
+        if derivatives.size % len(films):
+            raise CircuitError("the result is not of this network as it stands. Take the gradient again.")
+        totals = derivatives.reshape(len(films), -1)
+        if self.quantity == "sheet_resistance":
+            totals = totals * np.nan_to_num(films.material.carriers[0].T, posinf=0)
+        return totals.sum(axis=1)
+
+
+def senses_at_a_point(network: Network, result: Gradient) -> bool:
+    """Whether the measurement has a point probe, for which there is no `derivative_density`."""
+    netlist = netlist_of(network)
+    (measurement,) = chosen_measurements(netlist, result.measurement).values()
+    try:
+        netlist.stamp(measurement.voltage or (), measurement.voltage or ())
+    except CircuitError:  # the adjoint drive would pass current through it
+        return True
+    return False
+
+
+def derivative_density(
+    network: Network, result: Gradient, name: str, quantity: str, x: Floats, y: Floats
+) -> Floats:
+    """j_adjoint . (d rho) j per m^2, where the adjoint current flows between the voltage contacts at -B."""
+    (measurement,) = chosen_measurements(netlist_of(network), result.measurement).values()
+    swapped = network.copy()
+    swapped.measure(result.measurement, measurement.voltage or measurement.current)
+    forward, adjoint = (
+        solve(each, sign * result.field, measurement=result.measurement).inside(name)
+        for each, sign in ((network, 1), (swapped, -1))
+    )
+    current, weight = (np.tensordot([1, 1j], state.current_density(x, y), 1) for state in (forward, adjoint))
+    change = values_at(forward, x, y)[2]
+    if quantity == "mobility":
+        change = -1j * result.field * change.real
+    return (weight.conj() * change * current).real

@@ -1,0 +1,1 @@
+"""Layout files (GDSII and DXF) as cells of shapes on layers."""

@@ -1,0 +1,1 @@
+"""The form in which every element reaches the solver: an impedance block over current modes."""

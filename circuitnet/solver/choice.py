@@ -1,0 +1,82 @@
+"""The one place that picks a factoriser and a kind of sweep, with every threshold that it uses.
+
+The thresholds were measured on two cores, and none changes a result beyond its stated error. Each choice is
+logged at the level DEBUG, on the logger `circuitnet.solver`.
+"""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.memory import fits
+from circuitnet.solver.blocks.block import Block
+from circuitnet.solver.blocks.laws import LinearLaw
+from circuitnet.solver.factor.banded import BandedLU
+from circuitnet.solver.factor.dense import DenseLU
+from circuitnet.solver.factor.factoriser import Factoriser
+from circuitnet.solver.factor.sparse import SparseLU
+from circuitnet.solver.ports import Ports
+from circuitnet.solver.system import System
+
+log = logging.getLogger("circuitnet.solver")
+
+# Factorisers.
+DENSE_SIZE = 150  # up to this many unknowns, the overhead of any sparse method outweighs dense arithmetic
+DENSE_SHARE, DENSE_ROW = 0.01, 50  # a matrix is dense above both this share of entries and this many a row
+BANDED_WIDTH = 32  # up to this many cells across, a lattice's band is quicker to factor than its sparse form
+BANDED_BORDER = 150  # the unknowns at terminals form a dense border around the band, which must stay thin
+
+# The expanded equations, which are the last resort when refinement stalls.
+HIDDEN_CONTRAST = 1e18  # beyond it, assembled loop equations can be so wrong that a stall goes unnoticed
+EXPANDED_PIECE = 1500  # currents in one dense piece, beyond which their sparse LU would take hours
+
+# The reduced sweep, for one large network.
+REDUCED_FIELDS = 4  # it costs as much as this many direct solves for each port, and as many again
+REDUCED_WORK = 30_000  # fields times unknowns, below which direct solves end before it is set up
+REDUCED_MODES = 600  # with fewer, its basis would be a large part of all the modes
+REDUCED_PORTS = 12  # each port needs basis vectors of its own
+REDUCED_CONTRAST = 1e13  # beyond it, rounding spoils its error bound
+REDUCED_BYTES, REDUCED_PORT_BYTES = 3200, 640  # for each mode: two sparse factors, and 80 vectors a port
+
+# The pencil sweep, for the many small samples of an ensemble. Beyond any of these, it saves no time.
+PENCIL_PORTS = 6
+PENCIL_PIECES = 15_000
+PENCIL_PIECE_SIZE = 8  # currents in one piece; a plate's are far larger, and make no band
+PENCIL_BORDER = 200  # modes that reach a terminal, which are eliminated as a dense matrix
+PENCIL_BAND = 600_000  # loops times the width of their band
+
+
+def choose_factoriser(system: System) -> Factoriser:
+    """The quickest for this system's structure."""
+    size, entries = system.size, sum(part.count * part.size**2 for part in system.impedances.parts)
+    kind: Any = DenseLU
+    if size > DENSE_SIZE and entries <= max(DENSE_SHARE * size**2, DENSE_ROW * size):
+        border = len(np.unique(system.coupling.indices)) + len(system.free)
+        large = [each for each in system.topology.blocks if any(p.currents is not None for p in each.pieces)]
+        is_band = border <= min(BANDED_BORDER, size // 3) and large and all(each.banded for each in large)
+        kind = BandedLU if is_band else SparseLU
+    log.debug("factoriser: %s, for %d unknowns and %d entries in their pieces", kind.__name__, size, entries)
+    return kind(system)
+
+
+def suits_reduced_sweep(system: System, ports: Ports, fields: Floats) -> bool:
+    """Whether a small model is likely to be both quicker than a direct solve at each field, and safe."""
+    count, modes = len(ports.nets), system.modes
+    quicker = len(fields) > REDUCED_FIELDS * (count + 1) and len(fields) * system.size > REDUCED_WORK
+    safe = count <= REDUCED_PORTS and modes >= REDUCED_MODES and system.contrast < REDUCED_CONTRAST
+    suits = quicker and safe and fits(modes * (REDUCED_BYTES + REDUCED_PORT_BYTES * count))
+    log.debug("sweep: %s, for %d fields and %d ports", "reduced" if suits else "direct", len(fields), count)
+    return suits
+
+
+def suits_pencil_sweep(blocks: Sequence[Block], ports: int) -> bool:
+    """Whether the samples of an ensemble are small, and linear in the field. Open cells do not matter."""
+    pieces = [each for block in blocks for each in block.pieces]
+    laws = [each.law for each in pieces if isinstance(each.law, LinearLaw) and each.size <= PENCIL_PIECE_SIZE]
+    count = sum(law.constant.shape[1] for law in laws)
+    suits = ports <= PENCIL_PORTS and len(laws) == len(pieces) and count <= PENCIL_PIECES
+    log.debug("ensemble: %s the pencil sweep, for %d ports", "trying" if suits else "without", ports)
+    return suits

@@ -1,0 +1,1 @@
+"""What all studies share: their arguments, the step from terminals to equations, and convergence."""

@@ -1,0 +1,201 @@
+"""The one way in which studies get their numbers, so that each is converged or comes with a warning.
+
+A network without plates is solved once. One with plates is solved at finer and finer levels, and the results
+are extrapolated, until each has the plates' tolerance. A field drops out as soon as its results do.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from circuitnet.arrays import Bools, Floats
+from circuitnet.errors import CircuitError, warn
+from circuitnet.model.discretisation import Convergence, parts_at
+from circuitnet.network.netlist import Netlist
+from circuitnet.progress import Monitor
+from circuitnet.solver.ports import Response
+from circuitnet.solver.sweep.response import respond
+from circuitnet.studies.core.extrapolation import Limit, extrapolate
+from circuitnet.studies.core.question import Posed, Question, pose
+
+FAINT = 1e-5
+"""A result that passes through zero cannot have a relative error. So one that is smaller than this share of
+its scale may have the absolute error that a result of just this share would be allowed."""
+
+ZERO = 1e-3
+"""Takes the place of `FAINT` for a result that is zero within its error, such as an offset by symmetry."""
+
+NOISE = 1e-10
+"""The share of a result's scale that the integrals over panels may be off by, at any level."""
+
+
+@dataclass(frozen=True)
+class LevelResults:
+    """Results (quantities, fields) at one level.
+
+    Attributes:
+        error: the solver's own, absolute.
+        scale: the size against which a result counts as small.
+        least: for a result that is smaller than this, the tolerance is relative to this.
+        slopes: how many of the last quantities are derivatives by the field.
+    """
+
+    value: Floats
+    error: Floats
+    scale: Floats
+    least: Floats
+    slopes: int = 0
+
+
+class Refiner:
+    """The refinement that a network's plates ask for. It is false if there are none."""
+
+    def __init__(self, netlist: Netlist, monitor: Monitor | None = None) -> None:
+        self.plates: list[Convergence] = []
+        how = netlist.discretisation
+        for each in (how.like or netlist.placed).values():
+            if convergence := each.convergence():
+                self.plates.append(convergence.fixed_at(how.level) if how.fixed else convergence)
+                if monitor:
+                    monitor.check()
+        for plate in self.plates:
+            for note in plate.notes:
+                warn(note)
+
+    def __bool__(self) -> bool:
+        return bool(self.plates)
+
+    @property
+    def order(self) -> float:
+        return min(plate.order for plate in self.plates)
+
+    def converge(
+        self, solve_at: Callable[[int, Bools, Monitor], LevelResults], fields: Floats, monitor: Monitor
+    ) -> tuple[Floats, Floats]:
+        """The limits of the results that `solve_at(level, which fields, monitor)` gives, and their errors."""
+        # No result of a network is more accurate than the lattices in it.
+        lattices = [plate for plate in self.plates if plate.ragged]
+        tolerance = min(plate.tolerance for plate in lattices or self.plates)
+        singular = any(plate.singular for plate in lattices)
+        first, finest = min(each.first for each in self.plates), min(each.finest for each in self.plates)
+        trusted = min(finest, max(each.trusted for each in self.plates))
+        active, history = np.ones(len(fields), bool), []
+        for count, level in enumerate(range(first, finest + 1)):
+            now = solve_at(level, active, monitor.part(_share_done(count), _share_done(count + 1)))
+            history.append(now.value)
+            if level == first:
+                (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale
+            if level < trusted:
+                continue
+            limit = extrapolate(history, level, self.order, ragged=bool(lattices), singular=singular)
+            size = np.maximum(np.abs(limit.value), now.least)
+            size = np.where(size <= 2 * limit.error, np.maximum(size, ZERO * now.scale), size)
+            noise = 3 * now.error + NOISE * now.scale
+            wanted = np.maximum(tolerance * size, 2 * noise) - noise
+            # Two extrapolations may agree by chance. To be safe, the stated error is raised toward the whole
+            # step of the extrapolation, but by no more than half of what the tolerance allows.
+            margin = np.minimum(2 / 3 * np.abs(limit.value - now.value), wanted / 2)
+            value[:, active], error[:, active] = limit.value, np.maximum(limit.error, margin) + noise
+            missed[:, active] = np.where(limit.error > wanted, limit.error / (size + 1e-300), 0)
+
+            unmet, hopeless = limit.error > wanted, self._hopeless(limit, wanted, level, finest)
+            going = unmet.any(axis=0) & ~(unmet & hopeless).any(axis=0)
+            active[active], history = going, [each[:, going] for each in history]
+            if not active.any():
+                break
+        monitor.reach(1)
+        rough = (error > tolerance * np.maximum(np.abs(value), scale))[: len(value) - now.slopes]
+        if missed.any():
+            self._warn(missed, now.slopes, fields, tolerance)
+        elif rough.any():
+            self._warn_of_rounding(fields[rough.any(axis=0)][0], tolerance)
+        return value, error
+
+    def _hopeless(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
+        """Costly levels are not spent on a singular point that even the finest would leave unresolved."""
+        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1)
+        costly = any(plate.singular and level + 1 >= plate.costly for plate in self.plates)
+        return (forecast > 3 * wanted) & costly
+
+    def _warn(self, missed: Floats, slopes: int, fields: Floats, tolerance: float) -> None:
+        what, values = "relative error", missed[: len(missed) - slopes]
+        if not values.any():
+            what, values = "relative error of the sensitivity", missed
+        worst = values.max(axis=0)
+        others = f" and {(worst > 0).sum() - 1} more of the fields" if (worst > 0).sum() > 1 else ""
+        plate = max(self.plates, key=lambda each: (each.ragged, each.singular, -each.finest))
+        warn(
+            f"the tolerance {tolerance:g} is not reached at {fields[worst.argmax()]:g} T{others}: the {what} "
+            f"is about {worst.max():.0e}. {plate.obstacle()}"
+        )
+
+    @staticmethod
+    def _warn_of_rounding(field: float, tolerance: float) -> None:
+        warn(
+            f"at {field:g} T, rounding keeps the results from the tolerance {tolerance:g}. The tolerance or "
+            "the field is extreme, or the resistances span too many decades; see each value's error."
+        )
+
+
+def _share_done(levels: int) -> float:
+    """Most plates take three or four levels, and each costs more than the last."""
+    return levels**3 / (levels**3 + 20)
+
+
+def converged_response(
+    netlist: Netlist, question: Question, fields: Floats, monitor: Monitor, direct: bool = False
+) -> tuple[Response, Posed]:
+    """The answer at each field, and the equations that gave it: for plates, the finest that were used."""
+    refiner, transfers = Refiner(netlist, monitor), len(question.pairs)
+    if not refiner:
+        posed = pose(netlist, question)
+        response = respond(posed.system, posed.ports, fields, monitor, direct)
+        check_rounding(response, fields, posed.system.least)
+        return response, posed
+
+    scales, latest = np.zeros((transfers, len(fields))), list[Posed]()
+
+    def solve_at(level: int, which: Bools, monitor: Monitor) -> LevelResults:
+        latest.clear()  # frees the coarser equations first
+        latest.append(posed := pose(netlist, question, level, monitor))
+        response = respond(posed.system, posed.ports, fields[which], monitor, direct)
+        _check_finite(response, fields[which])
+        scales[:, which] = response.scale
+        least = np.broadcast_to(FAINT * scales.min(axis=1, keepdims=True), response.scale.shape)
+        # dR/dB counts as small against R times this rate: 1 over the field in which beta grows by 1 or, at
+        # high field, doubles.
+        mobility = max(abs(block.mobility) for block in posed.stamped.blocks)
+        rate = mobility / (1 + mobility * np.abs(fields[which]))
+        return LevelResults(
+            np.vstack([response.value, response.slope]),
+            np.vstack([response.error, 10 * rate * response.error]),
+            np.vstack([response.scale, rate * response.scale]),
+            np.vstack([least, rate * np.maximum(np.abs(response.value), least)]),
+            transfers,
+        )
+
+    value, error = refiner.converge(solve_at, fields, monitor)
+    return Response(value[:transfers], value[transfers:], error[:transfers], scales), latest[0]
+
+
+def _check_finite(response: Response, fields: Floats) -> None:
+    finite = np.isfinite(response.value + response.error).all(axis=0)
+    if not finite.all():
+        raise CircuitError(
+            f"at {fields[~finite][0]:g} T the numbers overflow. Check the units, or lower the field."
+        )
+
+
+def check_rounding(response: Response, fields: Floats, least: float) -> None:
+    """Refuse numbers that overflowed, and warn of those that rounding has spoilt."""
+    _check_finite(response, fields)
+    relative = (response.error / np.maximum(np.maximum(response.scale, np.abs(response.value)), least)).max(
+        axis=0
+    )
+    if relative.max() > 1e-6:
+        warn(
+            f"at {fields[relative.argmax()]:g} T, rounding limits the relative accuracy to "
+            f"{relative.max():.0e}. The field is extreme, or the resistances span too many decades; see each "
+            "value's error."
+        )

@@ -1,0 +1,1 @@
+"""Studies for designing a device: figures of merit, scans, derivatives and optimisation."""

@@ -1,0 +1,129 @@
+"""Figures to scan or optimise, written as `R.magnetoresistance` or as arithmetic on such names."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, suggest
+from circuitnet.network.netlist import Netlist
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.progress import Cancel
+from circuitnet.quantities.expressions import names_in
+from circuitnet.quantities.functions import Value
+from circuitnet.studies.core.arguments import chosen_measurements
+from circuitnet.studies.design.merit import figures_of_merit
+from circuitnet.studies.sweep import CURVE_UNITS, sweep
+
+MERIT_UNITS = {
+    "input_resistance": "ohm",
+    "output_resistance": "ohm",
+    "bias_current": "A",
+    "output": "V",
+    "offset": "V",
+    "sensitivity": "V/T",
+    "noise": "V/Hz^0.5",
+    "noise_equivalent_field": "T/Hz^0.5",
+    "hall_factor": "",
+}
+_KEYS = list(CURVE_UNITS | MERIT_UNITS)
+_DOTTED = re.compile(r"(?<![\w.])([^\W\d]\w*)\.[^\W\d]")
+
+
+@dataclass(frozen=True)
+class FigureExpression:
+    """An expression in the figures of a network's measurements, and in its parameters.
+
+    Attributes:
+        terms: the measurement and the key that each name in `expression` stands for.
+        bias: the arguments of `figures_of_merit`. With a source among them, `sensitivity` is in V/T.
+    """
+
+    expression: str
+    terms: dict[str, tuple[str, str]]
+    bias: dict[str, Any]
+
+    @classmethod
+    def of(cls, netlist: Netlist, text: str, **bias: Any) -> Self:
+        """Read and check `text`. `bias` holds the temperature, and the current, voltage or power."""
+        known = list(chosen_measurements(netlist, None))
+        if text.strip() in _KEYS and len(known) == 1:
+            text = f"{known[0]}.{text.strip()}"
+        terms: dict[str, tuple[str, str]] = {}
+
+        def named(match: re.Match[str]) -> str:
+            measurement, key = match.groups()
+            if key not in _KEYS:
+                raise CircuitError(f"there is no figure '{key}'. {suggest(key, _KEYS, 'There are')}")
+            name = f"{measurement if measurement.isidentifier() else f'_{known.index(measurement)}'}__{key}"
+            terms[name] = measurement, key
+            return name
+
+        names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
+        expression = re.sub(rf"(?<![\w.])({names})\.([^\W\d]\w*)", named, text)
+        if stray := _DOTTED.search(expression):
+            chosen_measurements(netlist, stray[1])
+        if not terms:
+            raise CircuitError(
+                f"{text!r} names no figure. Write a measurement and one of its figures, as in "
+                f"{known[0]}.magnetoresistance. The figures are {', '.join(_KEYS)}."
+            )
+        for name in names_in(expression) - terms.keys():
+            netlist.scope.value(name)
+        return cls(expression.strip(), terms, bias)
+
+    @property
+    def unit(self) -> str:
+        """The SI unit of a single figure; empty for arithmetic."""
+        if self.expression not in self.terms:
+            return ""
+        key = self.terms[self.expression][1]
+        return (CURVE_UNITS if self._is_of_curve(key) else MERIT_UNITS)[key]
+
+    def _is_of_curve(self, key: str) -> bool:
+        biased = any(self.bias[source] is not None for source in ("current", "voltage", "power"))
+        return key in CURVE_UNITS and not (biased and key in MERIT_UNITS)
+
+    def __call__(self, results: "FigureInputs") -> Floats:
+        """The value at each field; NaN where a term has none."""
+        values = {
+            name: getattr(
+                results.curve(each) if self._is_of_curve(key) else results.merit(each, self.bias), key
+            )
+            for name, (each, key) in self.terms.items()
+        }
+        if self.expression in values:
+            return values[self.expression]
+        known = ~np.isnan(list(values.values())).any(axis=0)
+        figure = np.full(len(results.fields), np.nan)
+        terms: dict[str, Any] = {name: Value(each[known]) for name, each in values.items()}
+        figure[known] = netlist_of(results.network).scope.value(self.expression, **terms).magnitude
+        return figure
+
+
+class FigureInputs:
+    """One network's curves and figures of merit, each computed once, when it is first asked for."""
+
+    def __init__(self, network: Network, fields: Floats, cancel: Cancel | None) -> None:
+        self.network, self.fields, self._cancel = network, fields, cancel
+        self._curves: dict[str, Any] = {}
+        self._merits: dict[str, Any] = {}
+
+    def sweep(self, names: Iterable[str]) -> None:
+        """Compute the curves of these measurements together."""
+        self._curves.update(sweep(self.network, self.fields, measurements=names, cancel=self._cancel))
+
+    def curve(self, name: str) -> Any:
+        if name not in self._curves:
+            self.sweep([name])
+        return self._curves[name]
+
+    def merit(self, name: str, bias: dict[str, Any]) -> Any:
+        if name not in self._merits:
+            self._merits[name] = figures_of_merit(
+                self.network, self.fields, measurement=name, cancel=self._cancel, **bias
+            )
+        return self._merits[name]

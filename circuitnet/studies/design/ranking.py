@@ -1,0 +1,117 @@
+"""Every choice of current and voltage contacts, ranked, from one impedance matrix."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Floats, Ints
+from circuitnet.errors import CircuitError, at, suggest
+from circuitnet.network.netlist import Netlist
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.progress import Cancel, Monitor, Progress
+from circuitnet.studies.core.arguments import chosen_terminals, one_field, points_among
+from circuitnet.studies.core.question import Question
+from circuitnet.studies.design.merit import Bias, Merit, TwoPort, hall_resistance, transfers
+
+_BEST_IS_LARGEST = {"noise_equivalent_field": False, "sensitivity": True, "hall_factor": True}
+
+
+def rank_contacts(
+    network: Network,
+    field: Any = None,
+    *,
+    terminals: Sequence[str] | None = None,
+    by: str = "noise_equivalent_field",
+    current: Any = None,
+    voltage: Any = None,
+    power: Any = None,
+    temperature: Any = 300.0,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> list[Merit]:
+    """The figures of merit of every pair of current contacts with every pair of voltage contacts, best first.
+
+    The two pairs may share contacts. Each voltage pair is in the order that makes its sensitivity positive.
+    Point probes serve as voltage contacts only, and pairs that are shorted together are left out.
+
+    Args:
+        field: one field, in tesla.
+        terminals: by default all the contacts of a lone plate or disk, or else as for `impedance`.
+        by: `noise_equivalent_field`, `sensitivity` or `hall_factor`. Sensitivity breaks ties.
+        current, voltage, power, temperature, progress, cancel: as for `figures_of_merit`.
+    """
+    netlist = netlist_of(network)
+    if by not in _BEST_IS_LARGEST:
+        raise CircuitError(f"cannot rank by '{by}'. {suggest(by, _BEST_IS_LARGEST, 'The choices are')}")
+    fields = np.array([one_field(netlist, field)])
+    bias = Bias.of(netlist, temperature, current=current, voltage=voltage, power=power)
+    names, solid = _contacts(netlist, terminals)
+    here, opposite = _matrices(netlist, names, solid, fields, Monitor(progress, cancel))
+    sense, drive = _choices(here[0, ..., 0], solid)
+    output = _between(here, sense, sense)
+    output[:, (sense >= solid).any(axis=1)] = np.inf
+    two_port = TwoPort(
+        _between(here, drive, drive), _between(here, sense, drive), _between(opposite, sense, drive), output
+    )
+    figures = two_port.figures(bias, hall_resistance(netlist, fields))
+    backward = figures["sensitivity"][:, 0] < 0
+    sense[backward] = sense[backward, ::-1]
+    for signed in ("output", "offset", "sensitivity"):
+        figures[signed][backward] *= -1
+    score = figures[by][:, 0] * (-1 if _BEST_IS_LARGEST[by] else 1)
+    return [
+        Merit(
+            (names[drive[row, 0]], names[drive[row, 1]]),
+            (names[sense[row, 0]], names[sense[row, 1]]),
+            fields,
+            **{name: values[row] for name, values in figures.items()},
+        )
+        for row in np.lexsort((-figures["sensitivity"][:, 0], score))
+    ]
+
+
+def _contacts(netlist: Netlist, terminals: Sequence[str] | None) -> tuple[list[str], int]:
+    """The terminals with the point probes last, and how many come before those."""
+    lone = [each.is_device for each in netlist.placed.values()] == [True]
+    names = chosen_terminals(netlist, netlist.all_terminals() if terminals is None and lone else terminals)
+    points = points_among(netlist, names)
+    with at("terminals"):
+        limits.require(len(names), limits.RANKED_CONTACTS, "contacts to rank", "List fewer.")
+        if len(names) - len(points) < 2:
+            raise CircuitError("two or more must be able to carry current, which a point cannot.")
+    return sorted(names, key=points.__contains__), len(names) - len(points)
+
+
+def _matrices(
+    netlist: Netlist, names: list[str], solid: int, fields: Floats, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """Z(B) and Z(-B) against the first terminal, as (2, sensed, driven, fields); 0 if a point is driven."""
+    count = len(names)
+    pairs = np.indices((count - 1, solid - 1)).reshape(2, -1).T
+    question = Question([(name, names[0]) for name in names[1:]], pairs)
+    found = transfers(netlist, question, fields, monitor, both_signs=solid < count)
+    here, opposite = np.zeros((2, 2, count, count, len(fields) + 1))
+    here[:, 1:, 1:solid] = found[0].reshape(2, count - 1, solid - 1, -1)
+    if solid == count:
+        return here, here.swapaxes(1, 2)
+    opposite[:, 1:, 1:solid] = found[1].reshape(2, count - 1, solid - 1, -1)
+    return here, opposite
+
+
+def _choices(z: Floats, solid: int) -> tuple[Ints, Ints]:
+    """Each voltage pair and its current pair, as two arrays (choices, 2)."""
+    pairs = np.array(list(combinations(range(len(z)), 2)))
+    has_point = pairs[:, 1] >= solid
+    apart = _between(z[None], pairs, pairs)[0] > 1e-12 * z.diagonal()[pairs].sum(axis=1)
+    sensed, driven = pairs[apart | has_point], pairs[apart & ~has_point]
+    if not len(driven):
+        raise CircuitError("all these terminals are shorted together, so no current enters the device.")
+    return np.tile(sensed, (len(driven), 1)), np.repeat(driven, len(sensed), axis=0)
+
+
+def _between(z: Floats, sense: Ints, drive: Ints) -> Floats:
+    (plus, minus), (source, drain) = sense.T, drive.T
+    return (z[:, plus, source] - z[:, plus, drain]) - (z[:, minus, source] - z[:, minus, drain])

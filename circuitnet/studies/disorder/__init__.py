@@ -1,0 +1,1 @@
+"""Studies of random films: samples, ensembles and the high-field limit."""

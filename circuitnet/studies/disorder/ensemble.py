@@ -1,0 +1,228 @@
+"""Statistics over the samples of a disordered network."""
+
+import copy
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Floats
+from circuitnet.errors import CancelledError, CircuitError, NoPathError, warn
+from circuitnet.memory import available_bytes
+from circuitnet.model.base import plain
+from circuitnet.model.cells import without_cells
+from circuitnet.model.placed import place
+from circuitnet.network.measurements import Measurement
+from circuitnet.network.netlist import Netlist
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.network.referenced_files import read_files
+from circuitnet.parallel.checkpoint import Checkpoint, Record, digest
+from circuitnet.parallel.workers import Workers
+from circuitnet.progress import Cancel, Monitor, Progress
+from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements, whole_number
+from circuitnet.studies.core.question import Question, pose
+from circuitnet.studies.disorder.observables import (
+    Observable,
+    Observables,
+    identity,
+    named_observables,
+    observed,
+)
+from circuitnet.studies.disorder.sample_sweep import SampleSweep
+from circuitnet.studies.disorder.samples import Sampler
+from circuitnet.studies.disorder.statistics import CurveStatistics, Ensemble, Statistic
+from circuitnet.studies.sweep import CURVE_UNITS
+
+_PROCESS_BYTES = 150e6
+
+
+def ensemble(
+    network: Network,
+    field: Any = None,
+    *,
+    samples: int,
+    seed: int = 0,
+    measurements: str | Iterable[str] | None = None,
+    observables: Observables | None = None,
+    workers: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Ensemble:
+    """The measurements of many samples of the network's disorder, with their mean, deviation and error.
+
+    Sample k is `sample(network, k, seed=seed)`, whatever the workers and the number of samples. One in which
+    open cells leave no path is listed in `no_path`, and left out of the statistics, with a warning.
+
+    Args:
+        field, measurements, progress, cancel: as for `sweep`.
+        observables: more to compute for each sample. Each is the name of a bulk measure, such as
+            "hall_coefficient", or a function (network, fields) that returns an array with one row for each
+            field. A mapping gives them names.
+        workers: by default all cores, once the work proves long enough. Or a number of processes (1 is this
+            thread alone), a `concurrent.futures` executor, a Dask client, or a Dask scheduler's address.
+        checkpoint: a folder that keeps each finished sample. The same call goes on from there, also with
+            more samples.
+    """
+    netlist, count = netlist_of(network), whole_number(samples, "samples", least=1)
+    limits.require(count, limits.SAMPLES, "samples", "Run several ensembles with different seeds.")
+    sampler, extra = Sampler(network, seed), named_observables(observables)
+    only_observables = extra and measurements is None and not netlist.description.measurements
+    chosen = {} if only_observables else chosen_measurements(netlist, measurements)
+    task = _SampleTask(sampler, chosen_fields(netlist, field), chosen, extra)
+    table = _Records(count, task)
+    with ExitStack() as stack:
+        pool = stack.enter_context(Workers(workers, most=_fitting_in_memory(netlist)))
+        kept = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, task.settings()))
+        for index, record in kept.records() if kept else ():
+            if index < count:
+                table.put(index, record)
+        monitor = Monitor(progress, cancel).part(float(table.done.mean()), 1)
+        results = stack.enter_context(closing(pool.run(task, np.flatnonzero(~table.done).tolist(), monitor)))
+        for index, record in results:
+            table.put(index, record)
+            if kept:
+                kept.add(index, record)
+    table.warn_of_gaps()
+    return table.result()
+
+
+def _fitting_in_memory(netlist: Netlist) -> int:
+    """How many samples can be solved at once, each in a process of its own."""
+    needed = sum(each.bytes_needed() for each in netlist.placed.values())
+    return max(1, int(available_bytes() // (_PROCESS_BYTES + needed)))
+
+
+class _SampleTask:
+    """Computes one sample: an array for each measurement and observable, or None where it has no path."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        fields: Floats,
+        measurements: dict[str, Measurement],
+        observables: dict[str, Observable],
+    ) -> None:
+        self.sampler, self.fields = sampler, fields
+        self.measurements, self.observables = measurements, observables
+        self._sweep = SampleSweep(measurements, fields)
+
+    def __call__(self, index: int, cancel: Cancel | None) -> Record:
+        network, monitor = self.sampler(index), Monitor(None, cancel)
+        try:
+            record = (
+                self._measured(netlist_of(network), self.measurements, monitor) if self.measurements else []
+            )
+            for name, observable in self.observables.items():
+                monitor.reach(0)
+                try:
+                    record.append(observed(name, observable, network, self.fields))
+                except NoPathError:
+                    record.append(None)
+        except (CancelledError, NoPathError):
+            raise
+        except CircuitError as error:
+            placed = (replace(each, message=f"in sample {index}, {each.message}") for each in error.problems)
+            raise type(error)(*placed) from None
+        return record
+
+    def _measured(
+        self, netlist: Netlist, measurements: dict[str, Measurement], monitor: Monitor
+    ) -> list[Floats | None]:
+        try:
+            whole = measurements is self.measurements
+            curves = (self._sweep if whole else SampleSweep(measurements, self.fields))(netlist, monitor)
+        except NoPathError:
+            if len(measurements) > 1:
+                return [
+                    self._measured(netlist, {key: each}, monitor)[0] for key, each in measurements.items()
+                ]
+            _require_wiring(netlist, measurements)
+            return [None]
+        return [np.stack([getattr(curve, key) for key in CURVE_UNITS], axis=1) for curve in curves.values()]
+
+    def settings(self) -> dict[str, Any]:
+        """All that a sample depends on, for a checkpoint."""
+        network = self.sampler.network
+        description = netlist_of(network).description
+        parameters = {name: _as_number(value) for name, value in sorted(description.parameters.items())}
+        circuit = [parameters, description.materials, description.elements, description.connections]
+        return {
+            "circuit": digest(plain(circuit, lambda _: "file")),
+            "included files": digest([digest(contents) for contents in read_files(network)]),
+            "fields": digest(self.fields.tolist()),
+            "measurements": digest(plain(self.measurements)),
+            "observables": digest([[name, identity(each)] for name, each in self.observables.items()]),
+            "seed": self.sampler.seed,
+        }
+
+
+def _require_wiring(netlist: Netlist, measurements: dict[str, Measurement]) -> None:
+    """Refuse a measurement that has no path even if every cell conducts: that is a mistake, not chance."""
+    whole = copy.copy(netlist)
+    whole.placed = {
+        name: place(without_cells(e.element), name, e.scope) for name, e in netlist.placed.items()
+    }
+    pose(whole, Question.of_measurements(measurements))
+
+
+def _as_number(written: Any) -> Any:
+    """A parameter is the same whether it came as 6, 6.0 or, from the command line, as text."""
+    try:
+        return float(written)
+    except ValueError:
+        return written
+
+
+class _Records:
+    """Every sample's values, in the order of their indices, so that no sum depends on who finished first."""
+
+    def __init__(self, samples: int, task: _SampleTask) -> None:
+        self._task, self._names = task, [*task.measurements, *task.observables]
+        self.done = np.zeros(samples, bool)
+        self._arrays: list[Floats | None] = [None] * len(self._names)
+        self._gaps = [0] * len(self._names)
+        self._require_room(len(task.fields) * len(CURVE_UNITS) * len(task.measurements))
+
+    def _require_room(self, values: int) -> None:
+        fix = "Use fewer fields or measurements, or run several ensembles with different seeds."
+        limits.require(len(self.done) * values, limits.SAMPLE_VALUES, "values in an ensemble", fix)
+
+    def put(self, index: int, record: Record) -> None:
+        for column, (values, array) in enumerate(zip(record, self._arrays, strict=True)):
+            if values is None:
+                self._gaps[column] += 1
+                continue
+            if array is None:
+                self._require_room(values.size)
+                array = self._arrays[column] = np.full((len(self.done), *values.shape), np.nan)
+            if values.shape != array.shape[1:]:
+                raise CircuitError(
+                    f"'{self._names[column]}' has the shape {values.shape} in sample {index}, and "
+                    f"{array.shape[1:]} in another. Return the same shape for every sample."
+                )
+            array[index] = values
+        self.done[index] = True
+
+    def warn_of_gaps(self) -> None:
+        for name, gaps in zip(self._names, self._gaps, strict=True):
+            if gaps:
+                warn(
+                    f"{gaps} of {len(self.done)} samples have no path for '{name}': open cells cut off the "
+                    "current or a probe. Its statistics leave them out."
+                )
+
+    def result(self) -> Ensemble:
+        task, shape = self._task, (len(self.done), len(self._task.fields))
+        curves, observables = {}, {}
+        for name, array in zip(task.measurements, self._arrays, strict=False):
+            values = np.full((*shape, len(CURVE_UNITS)), np.nan) if array is None else array
+            statistics = (Statistic(each.copy()) for each in np.moveaxis(values, -1, 0))
+            curves[name] = CurveStatistics(task.fields, *statistics)
+        for name, array in zip(task.observables, self._arrays[len(curves) :], strict=True):
+            observables[name] = Statistic(np.full(shape, np.nan) if array is None else array)
+        return Ensemble(task.fields, len(self.done), task.sampler.seed, curves, observables)

@@ -1,0 +1,187 @@
+"""What becomes of a measurement as the field grows without limit."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from circuitnet.arrays import Floats
+from circuitnet.errors import CircuitError, warn
+from circuitnet.network.netlist import Netlist
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.progress import Cancel, Monitor, Progress
+from circuitnet.solver.ports import Response
+from circuitnet.solver.spectrum import Spectrum
+from circuitnet.solver.sweep.response import respond
+from circuitnet.studies.core.arguments import chosen_measurements
+from circuitnet.studies.core.question import Posed, Question, pose
+from circuitnet.studies.core.refinement import Refiner, converged_response
+
+_MOST_MODES = 2_000
+_BETAS = 10.0 ** np.arange(9)
+_PLATE_BETAS = 10.0 ** np.arange(6)
+_CLOSE = 0.01
+
+
+@dataclass(frozen=True)
+class HighFieldLimit:
+    """R tends to coefficient B^power as B goes to plus infinity.
+
+    Attributes:
+        power: 0 if the measurement saturates, or dies away; else most often 1 or 2.
+        coefficient: in ohms per tesla^power.
+        error: the absolute numerical error of `coefficient`.
+        at_zero: R(0), in ohms; zero if it is within its error of that.
+        onset: tesla beyond which R stays within 1% of this law; NaN if the limit is zero.
+        reach: tesla up to which the law is established. Beyond it, rounding could hide a change.
+        method: "null space", or "extrapolation" from sweeps to `reach`.
+    """
+
+    power: float
+    coefficient: float
+    error: float
+    at_zero: float
+    onset: float
+    reach: float
+    method: str
+
+    @property
+    def saturates(self) -> bool:
+        return self.power == 0
+
+    @property
+    def resistance(self) -> float:
+        """The limit of R, in ohms; infinite unless it saturates."""
+        return self.coefficient if self.saturates else math.copysign(math.inf, self.coefficient)
+
+    @property
+    def magnetoresistance(self) -> float:
+        """The limit of R(B) / R(0) - 1; NaN if R(0) is zero."""
+        return self.resistance / self.at_zero - 1 if self.at_zero else math.nan
+
+
+def high_field_limit(
+    network: Network,
+    *,
+    measurements: str | Iterable[str] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> dict[str, HighFieldLimit]:
+    """For each measurement, whether it saturates, at what value, or with what power of the field it grows.
+
+    Where Z = S + B A, up to about 44 x 44 cells, the null space of A decides. Contacts, several carriers,
+    plates and larger networks are swept to beta = 1e8 (plates to 1e5), and the law must hold over the last
+    two decades. If neither can tell, this raises a `CircuitError`. The arguments are as for `sweep`.
+    """
+    netlist, monitor = netlist_of(network), Monitor(progress, cancel)
+    names = chosen_measurements(netlist, measurements)
+    _refuse_grids(netlist)
+    question = Question.of_measurements(names)
+    monitor.reach(0)
+    posed, has_plates = pose(netlist, question, 0, monitor), bool(Refiner(netlist, monitor))
+    mobility = max((abs(block.mobility) for block in posed.stamped.blocks), default=0) or 1.0
+    limits = None if has_plates else _from_null_space(posed, mobility, monitor.part(0, 0.5))
+    if limits is None:
+        fields, rest = np.append(0, _PLATE_BETAS if has_plates else _BETAS) / mobility, monitor.part(0.5, 1)
+        if has_plates:
+            response = converged_response(netlist, question, fields, rest, direct=True)[0]
+        else:
+            response = respond(posed.system, posed.ports, fields, rest, direct=True)
+        limits = [_extrapolated(name, response, row, fields) for row, name in enumerate(names)]
+    monitor.reach(1)
+    return dict(zip(names, limits, strict=True))
+
+
+def _refuse_grids(netlist: Netlist) -> None:
+    for name, each in netlist.placed.items():
+        if each.is_gridded:
+            raise CircuitError(
+                f"the plate '{name}' has 'method: lattice', so its limit would be that of its grid, not of "
+                "the film. Use 'method: boundary', or sweep to a beta below the number of cells across."
+            )
+
+
+def _from_null_space(posed: Posed, mobility: float, monitor: Monitor) -> list[HighFieldLimit] | None:
+    system, ports = posed.system, posed.ports
+    linear = all(part.linear for part in system.impedances.parts)
+    if not linear or not 0 < len(system.free) <= system.modes <= _MOST_MODES:
+        return None
+    spectrum = Spectrum(system, ports)
+    if not spectrum.is_clear:
+        warn(
+            "A is singular almost, but not quite, to rounding, so its null space cannot tell the limit. The "
+            "result holds up to its `reach`, and may change beyond."
+        )
+        return None
+    # The spectrum rests on assembled matrices, which a wide contrast spoils. The solver's own answers tell.
+    probes = np.array([0, 1, 100]) / mobility
+    solved = respond(system, ports, probes, monitor, direct=True)
+    found = np.array([spectrum.resistance(pair, probes) for pair in ports.pairs])
+    if (np.abs(found - solved.value) > 1e-6 * solved.scale + solved.error).any():
+        return None
+    reach, limits = _CLOSE / spectrum.noise if spectrum.noise else math.inf, []
+    fields = np.geomspace(1e-3 / mobility, min(reach, 1e16 / mobility), 500)
+    for row, pair in enumerate(ports.pairs):
+        coefficients, errors = spectrum.expansion(pair)
+        power = int(np.flatnonzero(coefficients).max(initial=0))
+        onset = _onset(fields, spectrum.resistance(pair, fields), coefficients[power] * fields**power)
+        law = float(coefficients[power]), float(errors[power])
+        limits.append(HighFieldLimit(power, *law, _at_zero(solved, row), onset, reach, "null space"))
+    return limits
+
+
+def _extrapolated(name: str, response: Response, row: int, fields: Floats) -> HighFieldLimit:
+    """The law of the highest three decades that rounding has spared; `fields` are zero, then decades."""
+    value, error, scale = response.value[row], response.error[row], response.scale[row]
+    # A network may be a short circuit: at zero field, where contacts vanish, or at every field.
+    shorted = (value == 0) & (scale <= error)
+    # A signal may drown in the rounding of a two-terminal resistance that grows much faster.
+    ends = [
+        int(np.append(shorted | (error <= 1e-3 * size), False)[1:].argmin()) + 1
+        for size in (np.maximum(np.abs(value), 1e-3 * scale), np.abs(value))
+    ]
+    for end in ends:
+        if end >= 5 and (law := _law(fields[1:end], value[1:end], error[1:end], _at_zero(response, row))):
+            return law
+    raise CircuitError(
+        f"cannot tell the high-field limit of '{name}': it follows no one power of the field up to "
+        f"{fields[ends[0] - 1]:g} T, the highest that can be solved accurately. Sweep the fields that "
+        "matter to you, on a log scale."
+    )
+
+
+def _law(fields: Floats, value: Floats, error: Floats, at_zero: float) -> HighFieldLimit | None:
+    """The power that the last three of these decades follow, if there is one."""
+    reach, lost = float(fields[-1]), np.abs(value[-3:]) <= 2 * error[-3:]
+    clear = np.flatnonzero(np.abs(value) > 1e3 * error)
+    if lost[-1] and len(clear) and (np.abs(value) + 2 * error)[clear[-1] :].min() > abs(value[clear[-1]]) / 2:
+        return None  # the error has risen over the signal, which was never seen to fall
+    if lost.all():
+        return HighFieldLimit(0, 0.0, float(error[-1]), at_zero, math.nan, reach, "extrapolation")
+    sizes = np.log10(np.maximum(np.abs(value[-3:]), error[-3:]))
+    earlier, power = np.diff(sizes)
+    if max(earlier, power) < -0.9 or (lost[-1] and earlier < -0.9):
+        return HighFieldLimit(0, 0.0, 10 ** sizes[-1], at_zero, math.nan, reach, "extrapolation")
+    # A small term of higher power shows as a slope that moves away from its goal.
+    goal = round(4 * power) / 4
+    blur = 2 * (error[-3:] / 10**sizes).max()
+    settled = abs(earlier - goal) < 0.05 and abs(power - goal) <= 0.5 * abs(earlier - goal) + blur + 1e-9
+    if not settled or goal < 0 or abs(np.sign(value[-3:]).sum()) < 3:
+        return None
+    before, coefficient = value[-2:] / fields[-2:] ** goal
+    spread = abs(coefficient - before) + error[-1] / reach**goal
+    onset = _onset(fields, value, coefficient * fields**goal)
+    return HighFieldLimit(goal, float(coefficient), float(spread), at_zero, onset, reach, "extrapolation")
+
+
+def _at_zero(response: Response, row: int) -> float:
+    value = float(response.value[row, 0])
+    return value if abs(value) > 2 * response.error[row, 0] else 0.0
+
+
+def _onset(fields: Floats, values: Floats, law: Floats) -> float:
+    if not law.any():
+        return math.nan
+    apart = np.flatnonzero(np.abs(values - law) > _CLOSE * np.abs(law))
+    return float(np.append(fields, math.inf)[apart[-1] + 1]) if len(apart) else 0.0

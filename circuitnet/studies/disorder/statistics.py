@@ -1,0 +1,110 @@
+"""The results of an ensemble."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from circuitnet.arrays import Floats, Ints
+from circuitnet.notebook import html_table
+from circuitnet.studies.core.results_by_name import ResultsByName
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Statistic:
+    """One quantity over an ensemble.
+
+    Attributes:
+        samples: every sample's values, (samples, fields, ...). NaN where a sample has none, such as one with
+            no path; the statistics leave those out.
+    """
+
+    samples: Floats
+
+    @cached_property
+    def count(self) -> Ints:
+        """How many samples have a value."""
+        return np.count_nonzero(~np.isnan(self.samples), axis=0)
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean, (fields, ...)."""
+        return _ratio(np.nansum(self.samples, axis=0), self.count)
+
+    @cached_property
+    def std(self) -> Floats:
+        """The standard deviation between samples, with count - 1 degrees of freedom; NaN for one sample."""
+        return np.sqrt(_ratio(np.nansum((self.samples - self.mean) ** 2, axis=0), self.count - 1))
+
+    @cached_property
+    def stderr(self) -> Floats:
+        """The standard error of the mean, std / sqrt(count)."""
+        return _ratio(self.std, np.sqrt(self.count))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Statistic of {len(self.samples)} samples: mean, std, stderr, count {self.samples.shape[1:]}>"
+        )
+
+
+def _ratio(total: Floats, count: Floats | Ints) -> Floats:
+    return np.divide(total, count, out=np.full(total.shape, np.nan), where=count > 0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CurveStatistics:
+    """One measurement over an ensemble: a `Statistic` of each quantity of a `Curve`, against `field`."""
+
+    field: Floats
+    resistance: Statistic
+    magnetoresistance: Statistic
+    sensitivity: Statistic
+    error: Statistic
+
+    @property
+    def no_path(self) -> Ints:
+        """The samples in which open cells cut off the current, or a probe."""
+        return np.flatnonzero(np.isnan(self.resistance.samples[:, 0]))
+
+    def __repr__(self) -> str:
+        last = f"{self.magnetoresistance.mean[-1]:.4g} +- {self.magnetoresistance.stderr[-1]:.2g}"
+        return f"<CurveStatistics: mean magnetoresistance {last} at {self.field[-1]:g} T>"
+
+
+class Ensemble(ResultsByName[CurveStatistics]):
+    """Each measurement's `CurveStatistics`, by name.
+
+    Attributes:
+        field: tesla.
+        samples: how many there are.
+        seed: `sample(network, k, seed=seed)` rebuilds sample k.
+        observables: the `Statistic` of each observable that was asked for, by name.
+    """
+
+    def __init__(
+        self,
+        field: Floats,
+        samples: int,
+        seed: int,
+        curves: Mapping[str, CurveStatistics],
+        observables: Mapping[str, Statistic],
+    ) -> None:
+        self.field, self.samples, self.seed = field, samples, seed
+        self._results, self.observables = dict(curves), dict(observables)
+
+    def _lacks(self, name: str) -> str:
+        if name in self.observables:
+            return f"'{name}' is no measurement of the ensemble. Use .observables['{name}']."
+        return super()._lacks(name)
+
+    def _repr_html_(self) -> str:
+        header, columns = ["field (T)"], [self.field]
+        for name, each in self.items():
+            header += [f"{name}: mean (Ω)", "stderr", "mean R/R(0) − 1", "stderr"]
+            columns += [v for q in (each.resistance, each.magnetoresistance) for v in (q.mean, q.stderr)]
+        return html_table(self, header, zip(*columns, strict=True))
+
+    def __repr__(self) -> str:
+        names = ", ".join([*self, *self.observables])
+        return f"<Ensemble {names}: {self.samples} samples at {len(self.field)} fields>"

@@ -1,0 +1,1 @@
+"""Measures of one lattice on its own, as in Parish and Littlewood's paper."""
