@@ -90,65 +90,63 @@ if TYPE_CHECKING:
     from circuitnet.studies.sweep import sweep as sweep
     from circuitnet.studies.validate import validate as validate
 
+# The same names as above, which only type checkers and editors read.
 _EXPORTS = {
-    "elements.lattice.state": ("LatticeState",),
-    "elements.plate.state": ("PlateState",),
-    "errors": ("CancelledError", "CircuitError", "CircuitWarning", "LimitError", "NoPathError", "Problem"),
-    "io.circuits.loading": ("load", "loads"),
-    "io.results.catalog": ("load_result",),
-    "io.circuits.saving": ("save",),
-    "io.circuits.starters": ("example",),
-    "io.spice.subcircuit": ("Subcircuit", "to_spice"),
-    "model.cells": ("Cells",),
-    "network.circuit": ("Circuit",),
-    "elements.contact.element": ("Contact",),
-    "elements.disk.element": ("Disk",),
-    "model.distributions": ("Distribution",),
-    "model.element": ("Element", "register"),
-    "elements.lattice.element": ("Lattice",),
-    "elements.lumped.electrode": ("Electrode",),
-    "elements.lumped.impedance": ("Impedance",),
-    "elements.lumped.resistor": ("Resistor",),
-    "model.materials": ("Carrier", "Material", "MaterialLike"),
-    "network.measurements": ("Measurement",),
-    "network.network": ("Network",),
-    "elements.plate.element": ("Interface", "Plate", "Region"),
-    "model.quantity": ("AnyQuantity",),
-    "model.scope": ("Scope",),
-    "elements.plate.shapes": (
-        *("Arc", "Circle", "Difference", "Ellipse", "Intersection", "LayoutFile"),
-        *("Point", "Polygon", "Polyline", "Rectangle", "Union"),
-    ),
-    "studies.lattices.bulk": ("effective_resistivity", "four_probe_magnetoresistance", "voltage_correlation"),
-    "studies.disorder.ensemble": ("ensemble",),
-    "studies.disorder.samples": ("sample",),
-    "studies.disorder.statistics": ("CurveStatistics", "Ensemble", "Statistic"),
-    "studies.validate": ("validate",),
-    "studies.design.derivative": ("Derivative", "derivative"),
-    "studies.design.scan_result": ("Scan",),
-    "studies.design.optimize": ("Optimum", "optimize"),
-    "studies.design.scan": ("scan",),
-    "studies.design.gradient": ("Derivatives", "Gradient", "gradient"),
-    "studies.lattices.hall": ("LatticeBlocks", "hall_coefficient", "lattice_blocks"),
-    "studies.disorder.high_field": ("HighFieldLimit", "high_field_limit"),
-    "studies.impedance": ("ImpedanceMatrix", "impedance"),
-    "studies.design.merit": ("Merit", "figures_of_merit"),
-    "studies.operating_point": ("OperatingPoint", "solve"),
-    "studies.design.ranking": ("rank_contacts",),
-    "studies.sweep": ("Curve", "Curves", "sweep"),
+    "elements.contact.element": "Contact",
+    "elements.disk.element": "Disk",
+    "elements.lattice.element": "Lattice",
+    "elements.lattice.state": "LatticeState",
+    "elements.lumped.electrode": "Electrode",
+    "elements.lumped.impedance": "Impedance",
+    "elements.lumped.resistor": "Resistor",
+    "elements.plate.element": "Interface Plate Region",
+    "elements.plate.shapes": "Arc Circle Difference Ellipse Intersection LayoutFile Point Polygon Polyline "
+    "Rectangle Union",
+    "elements.plate.state": "PlateState",
+    "errors": "CancelledError CircuitError CircuitWarning LimitError NoPathError Problem",
+    "io.circuits.loading": "load loads",
+    "io.circuits.saving": "save",
+    "io.circuits.starters": "example",
+    "io.results.catalog": "load_result",
+    "io.spice.subcircuit": "Subcircuit to_spice",
+    "model.cells": "Cells",
+    "model.distributions": "Distribution",
+    "model.element": "Element register",
+    "model.materials": "Carrier Material MaterialLike",
+    "model.quantity": "AnyQuantity",
+    "model.scope": "Scope",
+    "network.circuit": "Circuit",
+    "network.measurements": "Measurement",
+    "network.network": "Network",
+    "studies.design.derivative": "Derivative derivative",
+    "studies.design.gradient": "Derivatives Gradient gradient",
+    "studies.design.merit": "Merit figures_of_merit",
+    "studies.design.optimize": "Optimum optimize",
+    "studies.design.ranking": "rank_contacts",
+    "studies.design.scan": "scan",
+    "studies.design.scan_result": "Scan",
+    "studies.disorder.ensemble": "ensemble",
+    "studies.disorder.high_field": "HighFieldLimit high_field_limit",
+    "studies.disorder.samples": "sample",
+    "studies.disorder.statistics": "CurveStatistics Ensemble Statistic",
+    "studies.impedance": "ImpedanceMatrix impedance",
+    "studies.lattices.bulk": "effective_resistivity four_probe_magnetoresistance voltage_correlation",
+    "studies.lattices.hall": "LatticeBlocks hall_coefficient lattice_blocks",
+    "studies.operating_point": "OperatingPoint solve",
+    "studies.sweep": "Curve Curves sweep",
+    "studies.validate": "validate",
 }
-_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
-__all__ = sorted(_MODULES)
+if not TYPE_CHECKING:  # a checker that saw __getattr__ would accept any misspelt name
+    __all__ = sorted(_MODULES)
 
+    def __getattr__(name: str) -> Any:
+        if name == "plot":  # not in __all__, so that a star import does not load matplotlib
+            return import_module("circuitnet.plot")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'circuitnet' has no attribute '{name}'")
+        return getattr(import_module(f"circuitnet.{_MODULES[name]}"), name)
 
-def __getattr__(name: str) -> Any:
-    if name == "plot":  # not in __all__, so that a star import does not load matplotlib
-        return import_module("circuitnet.plot")
-    if name not in _MODULES:
-        raise AttributeError(f"module 'circuitnet' has no attribute '{name}'")
-    return getattr(import_module(f"circuitnet.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "plot"]
+    def __dir__() -> list[str]:
+        return [*__all__, "plot"]
