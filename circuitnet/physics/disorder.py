@@ -15,12 +15,11 @@ def gaussian_field(random: np.random.Generator, shape: tuple[int, int], length: 
     """Standard normal values with the covariance exp(-r^2 / length^2), for r and `length` in cells."""
     if length < _SHORTEST:
         return random.standard_normal(shape)
-    # The covariance is a product over the two axes, so each can be coloured on its own.
+    # The covariance is a product over the two axes, so each axis can be correlated on its own.
     bumps = [_bumps(size, length) if length > size / 8 else None for size in shape]
     padded = [size + int(6 * length) + 8 for size in shape]  # keeps the two ends of an FFT apart
-    field = random.standard_normal(
-        [n if b is None else b.shape[1] for n, b in zip(padded, bumps, strict=True)]
-    )
+    draws = [n if b is None else b.shape[1] for n, b in zip(padded, bumps, strict=True)]
+    field = random.standard_normal(draws)
     for size, mixing in zip(shape, bumps, strict=True):
         field = (_filtered(field, length)[:size] if mixing is None else mixing @ field).T
     return field

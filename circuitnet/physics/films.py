@@ -53,11 +53,9 @@ class Films:
     def made_finite(self) -> "Films":
         """With ideal metal in place of each open cell. An open cell has no current, so any value will do."""
         conducts, count = self.conducts, len(self)
-        return (
-            self
-            if conducts.all()
-            else joined([self, IDEAL_CONDUCTOR])[np.where(conducts, np.arange(count), -1)]
-        )
+        if conducts.all():
+            return self
+        return joined([self, IDEAL_CONDUCTOR])[np.where(conducts, np.arange(count), -1)]
 
 
 IDEAL_CONDUCTOR = Films(Drude(np.zeros((2, 1, 1))))

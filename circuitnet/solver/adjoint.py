@@ -13,13 +13,12 @@ from circuitnet.solver.system import System
 def overlaps_of(system: System, ports: Ports, field: float) -> tuple[Response, list[list[Floats]]]:
     """One transfer's response, and q_adjoint^T shape q as (shapes, pieces) for each block's pieces."""
     sense, drive = ports.pairs.T
-    equations, solution = next(
-        solutions(system, choose_factoriser(system), np.array([field]), ports.sources(system, drive))
-    )
+    sources = ports.sources(system, drive)
+    equations, solution = next(solutions(system, choose_factoriser(system), np.array([field]), sources))
     response = Response.empty(1, 1)
     record(equations, solution, ports, drive, np.zeros(1, int), response)
     adjoint = equations.solve(ports.sources(system, sense), transposed=True)
-    forward, backward = (equations.currents(each).ravel() for each in (solution, adjoint))
+    forward, backward = (equations.currents(each.unknowns).ravel() for each in (solution, adjoint))
     overlaps: list[list[Floats]] = []
     start = 0
     for block in system.topology.blocks:

@@ -34,7 +34,7 @@ HIDDEN_CONTRAST = 1e18  # beyond it, assembled loop equations can be so wrong th
 EXPANDED_PIECE = 1500  # currents in one dense piece, beyond which their sparse LU would take hours
 
 # The reduced sweep, for one large network.
-REDUCED_FIELDS = 4  # it costs as much as this many direct solves for each port, and as many again
+REDUCED_FIELDS = 4  # it costs about this many direct solves, times the number of ports plus one
 REDUCED_WORK = 30_000  # fields times unknowns, below which direct solves end before it is set up
 REDUCED_MODES = 600  # with fewer, its basis would be a large part of all the modes
 REDUCED_PORTS = 12  # each port needs basis vectors of its own

@@ -16,8 +16,8 @@ from circuitnet.solver.impedances import times
 from circuitnet.solver.system import System
 
 ROUNDING = 4 * np.finfo(float).eps
-_FINISHED = 1e-11
-_ACCEPTED = 1e-9
+_FINISHED = 1e-11  # refinement stops once a step changes the solution by less than this share
+_ACCEPTED = 1e-9  # if it stalls sooner, a step this small still counts as converged
 
 
 @dataclass(frozen=True)
@@ -56,18 +56,13 @@ class Equations:
     def slope(self, solution: Solution) -> Floats:
         """The derivative of the unknowns with respect to the field: K x' = -K' x."""
         impedances = self.system.impedances
-        right = self._from_pieces(
-            -impedances.voltages(impedances.slopes(self.fields), self.currents(solution))
-        )
-        return (
-            self._refined(right, False).unknowns if self._needs_refinement else self.approximate(right, False)
-        )
+        voltages = impedances.voltages(impedances.slopes(self.fields), self.currents(solution.unknowns))
+        if self._needs_refinement:
+            return self._refined(self._from_pieces(-voltages), False).unknowns
+        return self.approximate(self._from_pieces(-voltages), False)
 
-    def currents(self, solution: Solution) -> Floats:
+    def currents(self, unknowns: Floats) -> Floats:
         """The currents in all pieces."""
-        return self._currents(solution.unknowns)
-
-    def _currents(self, unknowns: Floats) -> Floats:
         return times(self.system.impedances.currents, unknowns[: self.system.modes])
 
     def _from_pieces(self, voltages: Floats) -> Floats:
@@ -84,7 +79,7 @@ class Equations:
         coefficients = impedances.values(self.fields, transposed)
         unknowns, previous = self.approximate(right, transposed), np.full(len(self.fields), np.inf)
         for _ in range(30):
-            currents = self._currents(unknowns)
+            currents = self.currents(unknowns)
             voltages = impedances.voltages(coefficients, currents)
             residual = self._residual(right, unknowns, currents, voltages)
             correction = self.approximate(residual, transposed)
@@ -98,24 +93,24 @@ class Equations:
         return Solution(unknowns, correction, change, np.abs(voltages, out=voltages).sum(axis=0))
 
     def _change(self, unknowns: Floats, correction: Floats, residual: Floats) -> Floats:
+        """How much one step of refinement changed the solution, relative to its size, at each field."""
         system = self.system
 
-        def largest(array: Floats) -> tuple[Floats, Floats]:
+        def largest(array: Floats) -> list[Floats]:
             parts = array[: system.modes], array[system.modes : system.size]
-            currents, voltages = (np.abs(part).max(axis=0, initial=0) for part in parts)
-            return currents, voltages
+            return [np.abs(part).max(axis=0, initial=0) for part in parts]
 
         (current, voltage), (current_step, voltage_step) = largest(unknowns), largest(correction)
-        # Admittances that have swamped each other give small steps, but they lose current.
+        # Where rounding has lost a small admittance, the steps are small but current is not conserved.
         current_step = np.maximum(current_step, largest(residual)[1] / system.scale * (len(system.free) > 0))
-        # Behind a short there is no voltage to compare with. Currents may drift around a loop of shorts.
+        # Across a short the voltage is zero, so its step is compared with the least resistance's voltage.
         voltage = np.maximum(voltage, 1e-3 * current * system.least / system.scale)
-        # A source that a wire shorts drives nothing at all.
+        # If a wire shorts the source, every unknown is zero.
         voltage, current = np.maximum(voltage, 1e-300), np.maximum(current, 1e-300)
+        # Currents count for less, since the current around a loop of shorts is arbitrary.
         change = np.maximum(voltage_step / voltage, 1e-4 * current_step / current)
-        return np.nan_to_num(
-            np.where((voltage_step > 1e-300) | (current_step > 1e-300), change, 0), nan=1
-        ).max(1)
+        moved = (voltage_step > 1e-300) | (current_step > 1e-300)
+        return np.nan_to_num(np.where(moved, change, 0), nan=1).max(1)
 
 
 class Expanded(Equations):
@@ -154,7 +149,7 @@ class Expanded(Equations):
         self._pieces = slice(system.size, system.size + currents.shape[0])
         self._size = lu.shape[0]
 
-    def _currents(self, unknowns: Floats) -> Floats:
+    def currents(self, unknowns: Floats) -> Floats:
         return unknowns[self._pieces]
 
     def _from_pieces(self, voltages: Floats) -> Floats:
@@ -165,7 +160,7 @@ class Expanded(Equations):
     def _residual(self, right: Floats, unknowns: Floats, currents: Floats, voltages: Floats) -> Floats:
         system, own_voltages = self.system, self.system.scale * unknowns[self._pieces.stop :]
         ohm = right[self._pieces] + own_voltages - voltages
-        continuity = system.scale * (currents - super()._currents(unknowns))
+        continuity = system.scale * (currents - super().currents(unknowns))
         return np.concatenate([super()._residual(right, unknowns, currents, own_voltages), ohm, continuity])
 
 
@@ -189,7 +184,7 @@ def solutions(
             expanded = Expanded(system, some[0])
             careful = expanded, expanded.solve(sources)
             yield attempt if attempt and attempt[1].change[0] < careful[1].change[0] else careful
-        del attempt  # the next factor must not be made beside this one
+        del attempt  # frees the factor before the next is made
 
 
 def quick_solution(

@@ -5,7 +5,7 @@ rest, a transfer resistance at high field is
 
     R(B) = B^2 v^T P v + B (x^T A x + v^T H^+ v) + (x^T S x - v^T H^+ H^+ v) + O(1/B).
 
-So it grows as B^2 if the current drives a loop in the null space of A, which the Hall effect cannot choke.
+So it grows as B^2 if the current drives a loop in the null space of A, since no Hall voltage opposes it.
 """
 
 import numpy as np
@@ -64,7 +64,7 @@ class Spectrum:
         moving = self._rates != 0
         rates, residues = self._rates[moving], (self._start[:, sense].conj() * self._start[:, drive])[moving]
         gains = 1 / (1 - 1j * rates[:, None] * fields)
-        # The same function twice: each form cancels large terms on the other side of the slowest rate.
+        # Two forms of one function. `high` loses digits below B = 1 / (least rate), and `low` above it.
         high = constant + fields * linear - ((residues / rates**2) @ gains).real
         low = self._constant[sense, drive] + fields * self._linear[sense, drive]
         low += fields**2 * (residues @ gains).real

@@ -46,9 +46,7 @@ class Topology:
             group_count += int(block.groups.max(initial=-1)) + 1
         self.mode_starts = np.cumsum([0, *(block.incidence.shape[1] for block in blocks)])
         nets, labels = np.concatenate([np.zeros(0, int), *self.node_nets]), np.concatenate(groups)
-        self.membership = sparse.coo_array(
-            (np.ones(len(nets)), (nets, labels)), shape=(self.nets, group_count)
-        )
+        self.membership = sparse.coo_array((np.ones(len(nets)), (nets, labels)), (self.nets, group_count))
         self.islands = components(self.nets + group_count, nets, self.nets + labels)[: self.nets]
 
     def incidence(self) -> Sparse:
@@ -138,7 +136,7 @@ def _resistance_range(impedances: Impedances) -> tuple[float, float, float]:
         ohms = ohms[ohms > 0]
         if len(ohms):
             everything.append(ohms)
-            # A few tiny pieces do no harm, nor does a tiny resistor in series with a larger piece.
+            # The contrast ignores a few tiny pieces, and the plain resistors within a larger block.
             rank = len(ohms) // (2 if part.local else 20_000)
             if part.local or part.size > 1:
                 lows.append(np.partition(ohms, rank)[rank])

@@ -28,6 +28,8 @@ def assembly_terms(currents: Sparse, shape: Floats, start: int) -> tuple[Ints, I
 
 
 class BandedLU:
+    """The `Factoriser` that eliminates a band first, and then solves for its border as a dense matrix."""
+
     def __init__(self, system: System) -> None:
         self._system = system
         in_border = np.ones(system.size, bool)
@@ -47,11 +49,8 @@ class BandedLU:
         entries = [matrix.tocoo() for matrix in matrices]
         self._width = max(map(self._bandwidth, entries))
         self._constant, self._per_tesla = self._split(entries[0]), self._split(entries[1])
-        coupling, nets = (
-            system.coupling[:, self._border[self._border < system.modes]].toarray(),
-            len(system.free),
-        )
-        ports = len(self._border) - nets
+        coupling = system.coupling[:, self._border[self._border < system.modes]].toarray()
+        ports = len(self._border) - len(system.free)
         self._constant[3][ports:, :ports], self._constant[3][:ports, ports:] = -coupling, -coupling.T
         self.batch = max(1, 400_000 // sum(array.size for array in self._constant))
 
@@ -95,7 +94,7 @@ class BandedLU:
 
     def _add_varying(self, arrays: list[Floats], fields: Floats) -> None:
         stiffness = self._system.stiffness
-        if len(fields) == 1:  # the map pays only for a small system at many fields
+        if len(fields) == 1:  # `_assembly` takes too long to build for a single field
             matrix = self._varying.matrix(self._varying.at(fields[0]), stiffness)
             for array, addition in zip(arrays, self._split(matrix.tocoo()), strict=True):
                 array += addition

@@ -1,4 +1,4 @@
-"""LU with pivoting, for small networks and for plates."""
+"""LU with pivoting, for small networks and for plates of boundary elements."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -15,6 +15,8 @@ _KEEP_TERMS = 2500
 
 
 class DenseLU:
+    """The `Factoriser` that assembles the whole matrix at each field."""
+
     def __init__(self, system: System) -> None:
         require_memory(16 * system.size**2, "the plate", "Raise its tolerance, or draw fewer corners.")
         self._system = system

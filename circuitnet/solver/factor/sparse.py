@@ -42,6 +42,8 @@ def diagonal_lu(matrix: Sparse, order: str = "MMD_AT_PLUS_A") -> Any:
 
 
 class SparseLU:
+    """The `Factoriser` that hands SuperLU one field at a time."""
+
     batch = 1
 
     def __init__(self, system: System) -> None:
@@ -72,9 +74,9 @@ class SparseLU:
     def factor(self, fields: Floats) -> Callable[[Floats, bool], Floats]:
         (field,) = fields
         admittance, coupling = _admittances(self._small, field, self._system.scale), self._small_coupling
-        matrix = self._gather @ (
-            self._large.diagonal(self._large.at(field), self._system.stiffness) @ self._currents
-        )
+        pieces = self._large.diagonal(self._large.at(field), self._system.stiffness)
+        matrix = self._gather @ (pieces @ self._currents)
+        del pieces  # the factor needs the memory
         matrix = (matrix + (self._couplings - coupling.T @ (admittance @ coupling))).tocsc()
         lu = diagonal_lu(matrix, "NATURAL" if self._large.parts else "MMD_AT_PLUS_A")
 
@@ -94,18 +96,21 @@ class SparseLU:
 
 
 def _admittances(small: Impedances, field: float, typical: float) -> Sparse:
-    blocks = [sparse.csr_array((0, 0))]
+    """The inverse of each small element's Z. A near short gets a little resistance first."""
+    blocks, least = [sparse.csr_array((0, 0))], _LEAST_INVERTED * typical
     for part, coefficients in zip(small.parts, small.at(field), strict=True):
         matrices = part.matrices(coefficients)
-        matrices[part.magnitudes(coefficients) < _LEAST_INVERTED * typical] += (
-            _LEAST_INVERTED * typical * np.eye(part.size)
-        )
+        matrices[part.magnitudes(coefficients) < least] += least * np.eye(part.size)
         blocks.append(block_diagonal(np.linalg.inv(matrices).astype(float, copy=False)))
     return sparse.block_diag(blocks, format="csr")
 
 
 def _elimination_order(system: System, kept: Ints) -> Ints:
-    """A block's own nets follow their last mode; nets that join elements come last, by minimum degree."""
+    """The order in which to eliminate the `kept` unknowns.
+
+    Modes keep their block's order, and a net within one block comes just after the last mode that reaches
+    it. Nets that join several elements come at the end, in the order of minimum degree.
+    """
     modes = kept[kept < system.modes]
     if not len(modes) or not len(system.free):
         return kept

@@ -56,7 +56,7 @@ def _sweep(problem: "_AtZero", pairs: Ints, fields: Floats) -> Response | None:
 
 
 def _first_shifts(sizes: Floats, mobility: float) -> tuple[Floats, int]:
-    """The fields to factor at, one for each decade in which beta matters, and the steps to take at each."""
+    """The fields to factor at, one for each decade above beta = 0.1, and the Krylov steps at each."""
     if not len(sizes):
         return sizes, 1
     high = sizes[-1]
@@ -92,7 +92,7 @@ class _AtZero:
         self._bands = np.zeros((2, loops, 3 * width + 1))  # as LAPACK's LU takes them, a column to a row
         for band, matrix in zip(self._bands, matrices, strict=True):
             band.ravel()[places] = matrix.data[inner]
-        # A loop among shorted cells takes no part.
+        # A loop among shorted cells has an empty row. A one on its diagonal keeps its current at zero.
         self._bands[0, ~self.weights[:, :loops].any(axis=0), 2 * width] = 1
         self._cholesky, failed = dpbtrf(self._bands[0, :, 2 * width :].T, lower=1)
         if failed:

@@ -3,6 +3,7 @@
 Each round factors the system where the error is large, and uses that factor and its transpose to turn the
 small model's residuals into new current patterns; for Z = S + B A these are rational Krylov vectors. A factor
 at zero field then bounds the error at every field: |R - R_small| <= |r| |r_adjoint|, in the norm of S^-1.
+The bound rests on Z being symmetric at zero applied field.
 """
 
 from contextlib import suppress
@@ -22,7 +23,7 @@ TOLERANCE = 3e-9
 """The bound on the relative error. The true error is most often a hundred times smaller."""
 
 _MARGIN = 0.7
-"""The share of the tolerance that an estimate may use, which leaves room for what it has missed."""
+"""The estimated error must be below this share of the tolerance, since the estimate may be too low."""
 
 _ROUNDING = 1e-13
 _MOST_ROUNDS = 12
@@ -50,7 +51,7 @@ def reduced_sweep(
             _enrich_around(model, method.factor(fields[[shift]]), shift, failing, during)
             last = round_ + 1 == _MOST_ROUNDS or model.size > largest_basis
             response, excess, within = _certified(model, ports, start[0].approximate, last)
-            failing = (excess > _MARGIN) & (fields != 0)  # zero field has had its factor
+            failing = (excess > _MARGIN) & (fields != 0)  # zero field was solved at the start
             failing = failing if failing.any() else ~within & (fields != 0)
             if last or not failing.any():
                 rounded = response.error > 2 * TOLERANCE * np.maximum(response.scale, abs(response.value))
@@ -90,9 +91,10 @@ def _certified(
 ) -> tuple[Response, Floats, Bools]:
     """The response with its error bound, each field's likely error over the tolerance, and where it holds.
 
-    The residuals of all fields span a small space: for Z = S + B A, about one direction a port. Random sums
-    of them find that space, S^-1 times those sums joins the basis, and every residual's norm is then a small
-    product. Fresh sums show how much has been missed.
+    The bound needs the norm of the residual at every field, and a solve for each would cost too much. But
+    those residuals span a small space: for Z = S + B A, about one direction for each port. So we take a few
+    random sums of them, and add S^-1 times each sum to the basis. The norms can then be read from the small
+    matrices. A further set of random sums measures the part of the residuals that the basis still lacks.
     """
     size, random = model.size, np.random.default_rng(model.size)
     solutions = np.concatenate([model.solutions(some) for some in model.batches()], axis=1)
@@ -105,7 +107,7 @@ def _certified(
 
     excess = np.zeros(len(model.fields))
     for _ in range(6):
-        watched = excess <= _MARGIN  # a field that is known to fail would hide the others
+        watched = excess <= _MARGIN  # a failing field's large residual would swamp the sums
         mixes = random.standard_normal((model.ports + 1, 2, len(model.fields), model.ports))
         mixes *= watched[:, None] / np.sqrt(unit)
         sums, projections = model.mixed_residuals(solutions, mixes)
@@ -125,7 +127,7 @@ def _certified(
 
 
 def _squared_norms(model: ReducedModel, solutions: Floats) -> Floats:
-    """Of the residuals that earlier solutions leave in the newer patterns: (2, fields, ports)."""
+    """The squared residuals of `solutions` along the patterns added since, as (2, fields, ports)."""
     size, squares = solutions.shape[2], []
     for some in model.batches():
         z = model.matrices(some)

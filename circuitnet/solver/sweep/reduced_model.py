@@ -92,7 +92,7 @@ class ReducedModel:
         mix = (directions[:, new] / np.sqrt(strengths[new])).T / norms
         vectors = self._closed(mix @ vectors - (mix @ overlaps) @ loops)
         if new.any() and strengths[new].min() < 1e-3:
-            self.enrich(vectors)  # once more, now that the cancellation is past
+            self.enrich(vectors)  # the subtraction cost digits, so orthogonalise again
         else:
             self._append(vectors)
 

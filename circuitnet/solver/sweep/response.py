@@ -68,7 +68,7 @@ def record(
     offset = np.abs(system.voltages(solution.unknowns))[ports.nets[sense, 0], :, source]
     unsettled = np.where(solution.converged, 0, 10 * solution.change) * np.maximum(scale, np.abs(value))
     rounding = ROUNDING * (solution.heat.T[source] + offset + np.abs(value))
-    # What is left of a short circuit's stand-in resistance is no result.
+    # A short circuit was factored as a tiny resistance. What remains of that is reported as zero.
     into.value[place] = np.where(np.abs(value) < 1e-9 * system.stiffness, 0, value)
     into.error[place] = 2 * np.abs(across(solution.correction, sense)) + rounding + unsettled
     into.slope[place] = across(equations.slope(solution), sense)

@@ -63,7 +63,11 @@ def _of_parity(impedances: Impedances, coefficients: Coefficients, sign: int) ->
 
 
 def _sketches(impedances: Impedances, fields: Floats) -> Floats:
-    """Random sums of the pieces' relative coefficients, as (parity, rows, values then slopes)."""
+    """A few rows that vary with the field in all the ways that the pieces do.
+
+    Each row is a random sum of coefficients, each divided by its largest value. The shape is (parity, rows,
+    the values at all fields and then their slopes).
+    """
     random = np.random.default_rng(0)
     sketches = np.zeros((2, _SKETCH_ROWS, 2, len(fields)))
     # A coefficient may peak and fall again, as a contact's does with two carriers: look at each decade.
