@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md that `lint-imports` cannot check."""
 
 import ast
+import re
 from collections import Counter, namedtuple
 from pathlib import Path
 
@@ -66,3 +67,11 @@ def test_every_name_that_type_checkers_see_is_public_and_the_reverse():
         node for node in nodes(TREES["__init__.py"], ast.If) if ast.unparse(node.test) == "TYPE_CHECKING"
     ]
     assert sorted(alias.asname for node in hidden.body for alias in node.names) == sorted(dir(cn))
+
+
+def test_the_page_names_every_folder_and_no_path_that_is_gone():
+    root = Path(__file__).parents[1]
+    page = (root / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`([\w/.]+(?:/|\.py|\.txt))`", page))
+    assert {file.split("/")[0] + "/" for file in TREES if "/" in file} <= named
+    assert [path for path in named if not (root / path).exists() and not any(PACKAGE.rglob(path))] == []
