@@ -1,6 +1,5 @@
 """A material's properties, cell by cell."""
 
-import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
@@ -13,14 +12,7 @@ from circuitnet.arrays import Bools, Floats, Numbers
 from circuitnet.errors import CircuitError, at
 from circuitnet.model.base import FileReference, Model, fault, plain, unchecked_copy, validated
 from circuitnet.model.distributions import Distribution
-from circuitnet.model.materials import (
-    BULK_FORMS,
-    FORMS,
-    Material,
-    check_form,
-    properties_of,
-    sheet_resistance,
-)
+from circuitnet.model.materials import FORMS, Material, overridden, properties_of, sheet_resistance
 from circuitnet.model.quantity import Rule
 from circuitnet.model.scope import Scope
 from circuitnet.physics.drude import Drude
@@ -57,6 +49,10 @@ class TableFile(Model):
 
     file: FileReference
     unit: str | None = None
+
+
+AnyTable = Table | TableFile | tuple
+"""A tuple holds the rows of a table in which some entries are text, such as `2 kohm`."""
 
 
 @dataclass(frozen=True)
@@ -148,11 +144,6 @@ class Cells(Model):
         return self
 
 
-def random_stream(key: str, *seed: int) -> np.random.Generator:
-    """Each property has its own random stream, so that adding one leaves the others as they were."""
-    return np.random.default_rng([zlib.crc32(key.encode()), *seed])
-
-
 def varied_films(
     material: Material | str,
     cells: Cells | None,
@@ -177,32 +168,14 @@ def varied_films(
     varied = {}
     for key, value in written.items():
         with at("cells", key):
-            varied[key] = checked_values(values(key, value), RULES[key], shape, points)
+            varied[key] = _checked(values(key, value), RULES[key], shape, points)
     with at("cells"):
-        properties = _overridden(properties_of(definition, home.number), varied, definition)
+        properties = overridden(properties_of(definition, home.number), varied, definition)
         resistance = np.broadcast_to(sheet_resistance(properties), shape)
-        _refuse(
-            np.isnan(resistance), resistance, "is both open and shorted. Make it one or the other", points
-        )
+        message = "is both open and shorted. Make it one or the other"
+        _refuse(np.isnan(resistance), resistance, message, points)
     mobility = np.broadcast_to(properties["mobility"], shape)
     return Films(Drude(np.array([resistance, mobility], float).reshape(2, 1, count)), scope.field)
-
-
-def _overridden(properties: dict[str, Any], varied: dict[str, Floats], material: Material) -> dict[str, Any]:
-    own_form = next(form for form in FORMS if form in properties)
-    form = next((form for form in FORMS if form in varied), own_form)
-    merged = {key: value for key, value in properties.items() if key != own_form or key == form} | varied
-    check_form(form, "thickness" in merged, material.mobility is not None or "mobility" in varied)
-    if "thickness" in varied and form not in BULK_FORMS:
-        if form in varied or "thickness" not in properties:
-            message = f"has no effect on a {form}. Give the material a thickness, or a resistivity with one."
-            raise fault(message, "thickness")
-        with np.errstate(divide="ignore"):
-            ratio = varied["thickness"] / properties["thickness"]
-            merged[form] = merged[form] * (ratio if form == "sheet_density" else 1 / ratio)
-    if material.carrier == "hole":
-        merged["mobility"] = -abs(merged["mobility"])
-    return merged
 
 
 def table_values(value: Any, rule: Rule, shape: tuple[int, int] | None, scope: Scope) -> Floats:
@@ -217,9 +190,15 @@ def table_values(value: Any, rule: Rule, shape: tuple[int, int] | None, scope: S
     return np.array([[scope.number(entry) for entry in row] for row in value], dtype=float)
 
 
-def checked_values(
-    values: Floats, rule: Rule, shape: tuple[int, ...], points: Numbers | None = None
-) -> Floats:
+def checked_table(value: Any, rule: Rule, scope: Scope) -> Floats:
+    """The numbers in SI of a table that may have any shape, if they obey the rule."""
+    table = table_values(value, rule, None, scope)
+    if not table.size:
+        raise CircuitError("the table is empty. Give it rows, such as [[1, 2], [3, 4]].")
+    return _checked(table, rule, table.shape)
+
+
+def _checked(values: Floats, rule: Rule, shape: tuple[int, ...], points: Numbers | None = None) -> Floats:
     """The values, if they have this shape and obey the rule."""
     if values.shape != shape:
         found, wanted = (" x ".join(map(str, each)) for each in (values.shape, shape))

@@ -1,5 +1,6 @@
 """Random values for the cells of a film."""
 
+import zlib
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
@@ -53,6 +54,17 @@ class Distribution(Model):
             if getattr(self, key) is None and (key != "mean" or self.distribution == "lognormal"):
                 raise fault(f"{takes}. Add {key}.")
         return self
+
+
+def random_stream(key: str, *seed: int) -> np.random.Generator:
+    """Each property has its own random stream, so that adding one leaves the others as they were."""
+    return np.random.default_rng([zlib.crc32(key.encode()), *seed])
+
+
+def correlation_length(given: Distribution, kind: kinds.Kind, scope: Scope, unit: float = 1.0) -> float:
+    """The correlation length, or 0 for none: a number of cells, or a length in units of `unit` metres."""
+    with at("correlation_length"):
+        return scope.number(given.correlation_length or 0, length_unit=unit, rule=Rule(kind))
 
 
 def from_gaussian(given: Distribution, gaussian: Floats, rule: Rule, scope: Scope) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
-from circuitnet.errors import CircuitError
+from circuitnet.errors import CircuitError, at
 from circuitnet.model.base import Model, as_text, fault
 from circuitnet.model.quantity import Mobility, PositiveLength, Quantity, Rule
 from circuitnet.physics.drude import ELEMENTARY_CHARGE, Drude
@@ -18,7 +18,7 @@ FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "de
 """The ways to say how well a film conducts."""
 
 _PROPERTIES = (*FORMS, "thickness", "mobility")
-BULK_FORMS = ("resistivity", "conductivity", "density")
+_BULK_FORMS = ("resistivity", "conductivity", "density")
 
 
 class Carrier(Model):
@@ -38,7 +38,7 @@ class Carrier(Model):
         if len(given) != 1:
             found = f"has both {given[0]} and {given[1]}" if given else "does not say how well it conducts"
             raise CircuitError(f"the material {found}. Give one of {', '.join(FORMS)}.")
-        check_form(given[0], self.thickness is not None or thickness is not None, self.mobility is not None)
+        _check_needs(given[0], self.thickness is not None or thickness is not None, self.mobility is not None)
 
 
 class Material(Carrier):
@@ -61,16 +61,14 @@ class Material(Carrier):
             if getattr(self, key) is not None:
                 raise fault("cannot stand beside 'carriers'. Move it into one of the carriers.", key)
         for index, carrier in enumerate(self.carriers):
-            try:
+            with at("carriers", index):
                 carrier._check_form(self.thickness)
-            except CircuitError as error:
-                raise error.under("carriers", index) from None
         return self
 
 
-def check_form(form: str, has_thickness: bool, has_mobility: bool) -> None:
+def _check_needs(form: str, has_thickness: bool, has_mobility: bool) -> None:
     """Refuse a form without the other properties that it needs."""
-    if form in BULK_FORMS and not has_thickness:
+    if form in _BULK_FORMS and not has_thickness:
         raise CircuitError(f"a {form} needs a thickness. Add one, such as 'thickness: 1 um'.")
     if form.endswith("density") and not has_mobility:
         raise CircuitError(f"a {form} needs a mobility. Add one, such as 'mobility: 5000 cm^2/V/s'.")
@@ -126,6 +124,24 @@ def properties_of(carrier: Carrier, number: Callable[[Quantity], float]) -> dict
     elif carrier.carrier == "electron" and mobility < 0:
         raise fault("a negative mobility means holes. Drop the sign, or 'carrier: electron'.", "mobility")
     return found
+
+
+def overridden(properties: dict[str, Any], varied: dict[str, Any], material: Material) -> dict[str, Any]:
+    """The `properties` of a material, with the arrays that its cells give in `varied` in their place."""
+    own_form = next(form for form in FORMS if form in properties)
+    form = next((form for form in FORMS if form in varied), own_form)
+    merged = {key: value for key, value in properties.items() if key != own_form or key == form} | varied
+    _check_needs(form, "thickness" in merged, material.mobility is not None or "mobility" in varied)
+    if "thickness" in varied and form not in _BULK_FORMS:
+        if form in varied or "thickness" not in properties:
+            message = f"has no effect on a {form}. Give the material a thickness, or a resistivity with one."
+            raise fault(message, "thickness")
+        with np.errstate(divide="ignore"):
+            ratio = varied["thickness"] / properties["thickness"]
+            merged[form] = merged[form] * (ratio if form == "sheet_density" else 1 / ratio)
+    if material.carrier == "hole":
+        merged["mobility"] = -abs(merged["mobility"])
+    return merged
 
 
 def law_of(material: Material, number: Callable[[Quantity], float]) -> MaterialLaw:

@@ -111,11 +111,8 @@ def _judged(value: Any, usual: _Usual, scope: Scope, path: Path) -> Iterator[Pro
     if is_bare:
         is_table = isinstance(value, Table | TableFile)
         what = f"the bare numbers here, such as {size:g}, are" if is_table else f"the bare number {size:g} is"
-        fix = (
-            f"add 'unit: {usual.meant}'"
-            if isinstance(value, TableFile)
-            else f"write '{size:g} {usual.meant}'"
-        )
+        in_file = isinstance(value, TableFile)
+        fix = f"add 'unit: {usual.meant}'" if in_file else f"write '{size:g} {usual.meant}'"
         yield Problem(
             f"{what} in {usual.unit}. If you meant {usual.meant}, {fix}; if not, give the SI unit.", path
         )

@@ -80,11 +80,8 @@ def field_values(field: Any, scope: Scope) -> Floats:
         return values
     scope.check(field)
     _warn_of_one_unit((field.start, field.stop), scope)
-    start, stop, points = (
-        scope.number(field.start),
-        scope.number(field.stop),
-        round(scope.number(field.points)),
-    )
+    start, stop = scope.number(field.start), scope.number(field.stop)
+    points = round(scope.number(field.points))
     with at("points"):
         _require_few(points)
     if field.spacing == "linear":
@@ -108,10 +105,7 @@ def _warn_of_one_unit(fields: Sequence[Quantity], scope: Scope) -> None:
     if others and not is_bare(last) and not names_in(str(last)) and all(map(is_bare, others)):
         largest = max(map(scope.number, others), key=abs)
         if abs(largest) > 5 * abs(scope.number(last)) > 0:
-            message = (
-                f"field: only '{last}' has a unit, so {largest:g} is in tesla. Give each field its unit."
-            )
-            warn(message)
+            warn(f"field: only '{last}' has a unit, so {largest:g} is in tesla. Give each field its unit.")
 
 
 def _require_few(points: int) -> None:

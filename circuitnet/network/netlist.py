@@ -75,7 +75,7 @@ class Netlist:
         return {name: e for name, e in self.description.elements.items() if isinstance(e, Electrode)}
 
     def all_terminals(self) -> list[str]:
-        return [_join(name, terminal) for name in self.placed for terminal in self._terminals[name]]
+        return [f"{name}.{each}" if each else name for name in self.placed for each in self._terminals[name]]
 
     def probes(self) -> list[str]:
         """The terminals that are points, and so can carry no current."""
@@ -254,7 +254,3 @@ def require_parameter(name: str, parameters: Iterable[str]) -> None:
     """Refuse to override a parameter that does not exist."""
     if name not in parameters:
         raise CircuitError(f"the circuit has no parameter '{name}'. {suggest(name, parameters)}")
-
-
-def _join(name: str, terminal: str) -> str:
-    return f"{name}.{terminal}" if terminal else name

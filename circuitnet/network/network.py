@@ -56,17 +56,9 @@ class Network:
         field: Any = None,
         metadata: Any = None,
     ) -> None:
-        given = {
-            "name": name,
-            "parameters": parameters,
-            "materials": materials,
-            "elements": elements,
-            "connections": connections,
-            "measurements": measurements,
-            "field": field,
-            "metadata": metadata,
-        }
-        self._fill(validated(Description, {key: value for key, value in given.items() if value is not None}))
+        values = name, parameters, materials, elements, connections, measurements, field, metadata
+        given = zip(Description.model_fields, values, strict=True)
+        self._fill(validated(Description, {key: value for key, value in given if value is not None}))
 
     def _fill(
         self, description: Description, files: Files | None = None, document: Document | None = None

@@ -66,9 +66,8 @@ class PlacedDisk(Placed):
                 )
 
     def symbol(self) -> Symbol:
-        return Symbol(
-            "disk", dict(zip(self.element.terminal_names(self.scope), self._rim()[1:], strict=True))
-        )
+        names, angles = self.element.terminal_names(self.scope), self._rim()[1:]
+        return Symbol("disk", dict(zip(names, angles, strict=True)))
 
     @classmethod
     def blocks(cls, alike: Sequence[Self], pins: Mapping[str, Pins], how: Discretisation) -> Iterable[Block]:

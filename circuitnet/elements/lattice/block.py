@@ -58,9 +58,8 @@ def lattice_block(
     conducting, films = films.conducts.reshape(shape), films.made_finite()
     build = partial(_Skeleton, conducting, rim, len(pins), width)
     is_shared = conducting.size <= _CACHED_CELLS and conducting.all()
-    skeleton = (
-        cache.recall(("lattice", shape, rim.tobytes(), len(pins), width), build) if is_shared else build()
-    )
+    key = "lattice", shape, rim.tobytes(), len(pins), width
+    skeleton = cache.recall(key, build) if is_shared else build()
     with_metal = joined([films, IDEAL_CONDUCTOR]) if links.model else films
     dependence = FilmDependence(with_metal, [np.arange(len(films))])
     disks = Pieces(skeleton.shapes, film_law(films), skeleton.into_cells, dependence)
@@ -68,15 +67,9 @@ def lattice_block(
 
     def inside(field: float, modes: Floats, voltages: Floats) -> LatticeState:
         fields = np.array([field])
-        return lattice_state(
-            conducting,
-            rim,
-            disks.shapes,
-            disks.law.values(fields)[..., 0],
-            joints[0].law.values(fields)[0, :, 0] if joints else 0.0,
-            skeleton.through_links @ modes,
-            voltages,
-        )
+        resistivity, currents = disks.law.values(fields)[..., 0], skeleton.through_links @ modes
+        link_resistance = joints[0].law.values(fields)[0, :, 0] if joints else 0.0
+        return lattice_state(conducting, rim, disks.shapes, resistivity, link_resistance, currents, voltages)
 
     return Block(
         [disks, *joints],
@@ -105,10 +98,8 @@ def _joints(shape: tuple[int, int], films: Films, links: Links, currents: Sparse
         halves = half_bridge(sides, links.h)
         return (constant[:, None] + halves[first] + halves[second])[None]
 
-    joint = partial(JOINTS[links.model], h=links.h)
-    return Pieces(
-        ONE_RESISTOR, AnalyticLaw(resistance), currents, FilmDependence(films, [first, second], joint)
-    )
+    dependence = FilmDependence(films, [first, second], partial(JOINTS[links.model], h=links.h))
+    return Pieces(ONE_RESISTOR, AnalyticLaw(resistance), currents, dependence)
 
 
 def _groups(conducting: Bools, rim: Ints, nodes: int) -> Ints:

@@ -100,10 +100,8 @@ def _dissection_keys(height: int, width: int, labels: Ints, classes: int) -> Int
         keys *= 3
         keys += digit * undecided
         undecided &= digit != 2
-        low[axis], high[axis] = (
-            np.where(digit == 1, middle + 1, low[axis]),
-            np.where(digit, high[axis], middle),
-        )
+        low[axis] = np.where(digit == 1, middle + 1, low[axis])
+        high[axis] = np.where(digit, high[axis], middle)
         extent[axis] //= 2
         digits += 1
     first, last = np.full(classes, 3**digits), np.zeros(classes, np.int64)

@@ -12,22 +12,12 @@ from circuitnet.arrays import Floats
 from circuitnet.elements.contact.element import crowding_of
 from circuitnet.elements.lattice.block import Links, lattice_block
 from circuitnet.elements.lattice.element import Lattice, rim_terminals
-from circuitnet.errors import at
 from circuitnet.memory import require_memory
 from circuitnet.model.base import fault, unchecked_copy
-from circuitnet.model.cells import (
-    RULES,
-    Table,
-    TableFile,
-    expression_values,
-    random_stream,
-    table_values,
-    varied_films,
-)
+from circuitnet.model.cells import RULES, AnyTable, expression_values, table_values, varied_films
 from circuitnet.model.discretisation import Discretisation
-from circuitnet.model.distributions import Distribution, from_gaussian
+from circuitnet.model.distributions import Distribution, correlation_length, from_gaussian, random_stream
 from circuitnet.model.placed import Pins, Placed, place
-from circuitnet.model.quantity import Rule
 from circuitnet.model.seeds import seed_of
 from circuitnet.physics.disorder import gaussian_field
 from circuitnet.physics.films import Films
@@ -71,11 +61,10 @@ class PlacedLattice(Placed):
         """The table of one key of `cells`. In an expression, x and y run from 0 to 1 across the lattice."""
         scope, rule, (rows, columns) = self.scope, RULES[key], self.shape()
         if isinstance(value, Distribution):
-            with at("correlation_length"):
-                length = scope.number(value.correlation_length or 0, rule=Rule(kinds.NUMBER))
+            length = correlation_length(value, kinds.NUMBER, scope)
             random = random_stream(key, seed_of(self.element, scope))
             return from_gaussian(value, gaussian_field(random, (rows, columns), length), rule, scope)
-        if isinstance(value, TableFile | Table | tuple):
+        if isinstance(value, AnyTable):
             return table_values(value, rule, (rows, columns), scope)
         x, y = (np.arange(columns) + 0.5) / columns, (np.arange(rows)[::-1] + 0.5) / rows
         return expression_values(value, rule, x[None, :], y[:, None], 1, scope)

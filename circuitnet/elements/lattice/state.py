@@ -113,9 +113,8 @@ def _integrated(behind: Ints, ahead: Ints, drops: Floats, noise: Floats, known: 
     # Distinct ranks as weights let the tree's entries name their edges.
     order = np.argsort(np.concatenate([np.full(len(sources), -1), noise]))
     ranks = np.arange(1.0, len(order) + 1)
-    tree = minimum_spanning_tree(
-        sparse.csr_array((ranks, (behind[order], ahead[order])), shape=(root + 1,) * 2)
-    )
+    graph = sparse.csr_array((ranks, (behind[order], ahead[order])), shape=(root + 1,) * 2)
+    tree = minimum_spanning_tree(graph)
     parents = breadth_first_order(tree, root, directed=False)[1]
     edges = order[tree.data.astype(int) - 1]
     potential = np.full(root + 1, np.nan)

@@ -28,9 +28,8 @@ def warn_of_bare_metres(
         scope.define(old := {name: Rule(None, infinite=True).accept(value) for name, value in old.items()})
         for (name, written), (label, plate) in product(new.items(), plates.items()):
             after = scope.value(written) if isinstance(written, str) else Value(written)
-            if _seems_metres(after, scope.value(name), length_of(plate.unit)) and name in _drawn_with(
-                plate, old
-            ):
+            seems_metres = _seems_metres(after, scope.value(name), length_of(plate.unit))
+            if seems_metres and name in _drawn_with(plate, old):
                 message = (
                     f"plate '{label}' reads the bare number for '{name}' in {plate.unit}, not in metres."
                 )

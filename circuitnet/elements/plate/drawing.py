@@ -8,18 +8,9 @@ from typing import Any
 import numpy as np
 
 from circuitnet.arrays import Numbers
+from circuitnet.elements.plate import shapes
 from circuitnet.elements.plate.element import Plate, Region
 from circuitnet.elements.plate.mask_layer import open_layer
-from circuitnet.elements.plate.shapes import (
-    Arc,
-    Circle,
-    Ellipse,
-    LayoutFile,
-    Point,
-    Polygon,
-    Polyline,
-    Rectangle,
-)
 from circuitnet.errors import at
 from circuitnet.geometry.drawing import NOTHING, Bow, Combination, Drawing, Fill, Line, Oval, Ring, Spot
 from circuitnet.geometry.polygons import polygon_fault
@@ -56,29 +47,29 @@ def drawn(shape: Any, scope: Scope, unit: float, contact: str | None = None) -> 
         return complex(length(position[0]), length(position[1]))
 
     match shape:
-        case Circle():
+        case shapes.Circle():
             radius = complex(length(shape.radius))
             return Oval(point(shape.center), radius, 1j * radius) if radius else NOTHING
-        case Ellipse():
+        case shapes.Ellipse():
             radii, turn = point(shape.radii), cmath.rect(1, scope.number(shape.rotation))
             oval = Oval(point(shape.center), radii.real * turn, 1j * radii.imag * turn)
             return oval if radii.real and radii.imag else NOTHING
-        case Rectangle():
+        case shapes.Rectangle():
             half, turn = point(shape.size) / 2, cmath.rect(1, scope.number(shape.rotation))
             corners = np.array([-half, half.conjugate(), half, -half.conjugate()])
             return Ring(point(shape.center) + turn * corners) if half.real and half.imag else NOTHING
-        case Polygon():
+        case shapes.Polygon():
             return _ring(np.array([point(each) for each in shape.points], complex))
-        case LayoutFile():
+        case shapes.LayoutFile():
             own_unit = None if shape.unit is None else length_of(shape.unit)
             layer = open_layer(scope, shape.path, shape.cell, shape.layer, own_unit, unit)
             return layer.area(shape.label) if contact is None else layer.contact(shape.label, contact)
-        case Polyline():
+        case shapes.Polyline():
             return _line(tuple(map(point, shape.points)))
-        case Arc():
+        case shapes.Arc():
             start, stop = scope.number(shape.start), scope.number(shape.stop)
             return Bow(point(shape.center), length(shape.radius), start, start + _arc_angle(stop - start))
-        case Point():
+        case shapes.Point():
             return Spot(point(shape.at))
     parts = []
     for index, part in enumerate(shape.of):

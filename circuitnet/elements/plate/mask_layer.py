@@ -68,9 +68,8 @@ class Layer:
 
     def _texts_on(self, parts: Sequence[Patch]) -> dict[str, set[int]]:
         """The parts that each text marks. It stands on an area, or within a line's own length of the line."""
-        places = shapely.points(
-            np.array([(each.at.real, each.at.imag) for each in self._labels]).reshape(-1, 2)
-        )
+        anchors = np.array([(each.at.real, each.at.imag) for each in self._labels])
+        places = shapely.points(anchors.reshape(-1, 2))
         tree = shapely.STRtree([part.geometry for part in parts])
         (which, nearest), distance = tree.query_nearest(places, return_distance=True, all_matches=False)
         reach = GAP * self._filled.size if self._pieces else shapely.length(tree.geometries[nearest])

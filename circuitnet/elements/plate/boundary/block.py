@@ -81,22 +81,16 @@ def plate_matrices(layout: Layout, panels: Panels) -> PlateMatrices:
         own, probes = around[boundary.conducting], np.flatnonzero(probed == body)
         modes = np.concatenate([mode_of[own // 2], count + np.arange(len(walks)), len(crossing) + probes])
         signs = np.append(1.0 - 2 * (own % 2), np.ones(len(walks) + len(probes)))
-        integrals.append(
-            BodyMatrices(boundary, *boundary.matrices(boundary.pull_inside(points[probes])), modes, signs)
-        )
+        S, A = boundary.matrices(boundary.pull_inside(points[probes]))
+        integrals.append(BodyMatrices(boundary, S, A, modes, signs))
         count += len(walks)
 
-    bodies = layout.bodies.max() + 1
-    sources = np.append(right[crossing], bodies + np.arange(len(probed)))
+    nodes = layout.bodies.max() + 1 + len(probed)
+    sources = np.append(right[crossing], np.arange(nodes - len(probed), nodes))
     sinks = np.append(left[crossing], probed)
-    entries = (
-        np.repeat([1.0, -1.0], len(sinks)),
-        (np.append(sources, sinks), np.tile(np.arange(len(sinks)), 2)),
-    )
-    incidence = sparse.csr_array(entries, shape=(bodies + len(probed), count))
-    return PlateMatrices(
-        layout, panels, integrals, crossing, incidence, components(bodies + len(probed), sources, sinks)
-    )
+    places = np.append(sources, sinks), np.tile(np.arange(len(sinks)), 2)
+    incidence = sparse.csr_array((np.repeat([1.0, -1.0], len(sinks)), places), shape=(nodes, count))
+    return PlateMatrices(layout, panels, integrals, crossing, incidence, components(nodes, sources, sinks))
 
 
 def plate_block(
@@ -168,9 +162,8 @@ def _crowding_resistors(matrices: PlateMatrices, films: Films) -> list[Pieces]:
     if not len(ends):
         return []
     runs = runs[:, ~is_end[runs].any(axis=0)]
-    ripples = sum(
-        matrices.picking(run, weight / 16) for run, weight in zip(runs, (1, -3, 3, -1), strict=True)
-    )
+    weights = (1, -3, 3, -1)
+    ripples = sum(matrices.picking(run, weight / 16) for run, weight in zip(runs, weights, strict=True))
     meeting, which = np.unique(matrices.paints[np.append(ends, runs[0])], axis=0, return_inverse=True)
     left, right = films[meeting[:, 0]], films[meeting[:, 1]]
 

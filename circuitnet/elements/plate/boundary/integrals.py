@@ -64,10 +64,8 @@ class Boundary:
         S[modes:, :count], S[:count, modes:] = potential[:, crossing], potential[:, crossing].T
         S[modes:, modes:] = PROBE_RESISTANCE * np.eye(len(probes))
         A[:count, :count] = self._signs(crossing) / -2
-        A[:count, count:modes], A[count:modes, :count] = (
-            -sources[crossing, count:modes],
-            sources[crossing, count:modes].T,
-        )
+        A[:count, count:modes] = -sources[crossing, count:modes]
+        A[count:modes, :count] = sources[crossing, count:modes].T
 
         factor = _cholesky(single)
         del single
@@ -108,7 +106,7 @@ class Boundary:
         count = len(self.start)
         single, turning = np.empty((count, count)), np.empty((count, count))
         anchors = self._anchors()
-        for rows in _batches(count, count):
+        for rows in self.batches(count):
             known = slice(rows.stop)
             own = np.arange(rows.stop - rows.start), np.arange(rows.start, rows.stop)
             offset = self.middle[rows, None] - self.middle[known]
@@ -168,12 +166,8 @@ class Boundary:
 
     def batches(self, count: int) -> Iterator[slice]:
         """Slices of `count` points, each small enough for `kernels`."""
-        return _batches(count, len(self.start))
-
-
-def _batches(count: int, width: int) -> Iterator[slice]:
-    step = max(8, PAIRS_AT_ONCE // width)
-    return (slice(first, min(first + step, count)) for first in range(0, count, step))
+        step = max(8, PAIRS_AT_ONCE // len(self.start))
+        return (slice(first, min(first + step, count)) for first in range(0, count, step))
 
 
 def _cholesky(single: Floats) -> Floats:

@@ -48,9 +48,8 @@ class Paneller:
         self.edges, self.walks = find_edges(layout)
         self.spacings: list[Spacing]
         if like is None:
-            self.spacings = space(
-                self.edges, np.array([probe.at for probe in layout.probes.values()], complex)
-            )
+            probes = np.array([probe.at for probe in layout.probes.values()], complex)
+            self.spacings = space(self.edges, probes)
         else:
             self.spacings = [
                 like.spacings[index].reversed() if backward else like.spacings[index]
@@ -59,10 +58,8 @@ class Paneller:
 
     def counts(self, level: int) -> Ints:
         """The number of panels around each body of film."""
-        coarsest = [
-            sum(self.spacings[edge].count for walk in body for edge, _ in walk) for body in self.walks
-        ]
-        return parts_at(level) * np.array(coarsest)
+        edges = ([edge for walk in body for edge, _ in walk] for body in self.walks)
+        return parts_at(level) * np.array([sum(self.spacings[edge].count for edge in own) for own in edges])
 
     def crossing(self, level: int) -> int:
         """The number of panels between two conductors."""

@@ -89,9 +89,8 @@ def _chords(edges: Sequence[Edge], cuts: Sequence[Floats]) -> tuple[shapely.STRt
     """The chords between the cuts, and the edge of each."""
     points = [edge.at(each) for edge, each in zip(edges, cuts, strict=True)]
     start, end = np.concatenate([each[:-1] for each in points]), np.concatenate([each[1:] for each in points])
-    return shapely.STRtree(segments(start, end)), np.repeat(
-        np.arange(len(edges)), [len(each) - 1 for each in cuts]
-    )
+    owner = np.repeat(np.arange(len(edges)), [len(each) - 1 for each in cuts])
+    return shapely.STRtree(segments(start, end)), owner
 
 
 def _follow_curves(edges: Sequence[Edge]) -> tuple[list[Floats], Numbers, Floats]:
@@ -117,9 +116,8 @@ def _follow_curves(edges: Sequence[Edge]) -> tuple[list[Floats], Numbers, Floats
         shot, hit = shot[own[shot] != hit], hit[own[shot] != hit]
         across = abs(cross(ray[shot] / abs(ray[shot]), (end - start)[hit]))
         gap = radius.copy()
-        np.minimum.at(
-            gap, shot, abs(cross(start[hit] - middle[shot], (end - start)[hit])) / (across + 1e-300)
-        )
+        distance = abs(cross(start[hit] - middle[shot], (end - start)[hit])) / (across + 1e-300)
+        np.minimum.at(gap, shot, distance)
         wanted = np.maximum(TURN * np.sqrt(radius * gap), SHORTEST)
         # Toward a cusp the gap closes without end. The corner's own grading takes over there.
         place = np.concatenate([np.minimum(cuts[index][1:], 1 - cuts[index][:-1]) for index in curved])
@@ -150,9 +148,8 @@ def _room(
     np.minimum.at(room, corner_of.ravel(), np.repeat(np.bincount(owner, shapely.length(tree.geometries)), 2))
     places, real = dots(corners), np.unique(corner_of[is_corner])
     if len(real) > 1:
-        (which, _), apart = shapely.STRtree(places[real]).query_nearest(
-            places[real], return_distance=True, exclusive=True
-        )
+        others = shapely.STRtree(places[real])
+        (which, _), apart = others.query_nearest(places[real], return_distance=True, exclusive=True)
         np.minimum.at(room, real[which], apart)
     corner, chord = tree.query(places, "dwithin", room)
     foreign = (corner_of[owner[chord]] != corner[:, None]).all(axis=1)
@@ -201,14 +198,10 @@ def _spacing(edge: Edge, room: Floats, places: Numbers, lengths: Floats) -> Spac
         added = (logits[coarse] + logits[coarse + 1]) / 2
         logits, slopes = np.insert(logits, coarse + 1, added), np.insert(slopes, coarse + 1, density(added))
     # Between samples the density is taken as exponential, which is exact for a power law at either end.
-    steps = (
-        np.diff(logits)
-        * np.sqrt(slopes[1:] * slopes[:-1])
-        * np.sinc(0.5j * np.diff(np.log(slopes)) / np.pi).real
-    )
+    correction = np.sinc(0.5j * np.diff(np.log(slopes)) / np.pi).real
+    steps = np.diff(logits) * np.sqrt(slopes[1:] * slopes[:-1]) * correction
     tails = slopes[[0, -1]] * np.maximum(powers, 1)
     shares = tails[0] + np.append(0, np.cumsum(steps))
     panels = shares[-1] + tails[1]
-    return Spacing(
-        max(1 if edge.is_straight else 2, int(panels + 0.7)), logits, shares / panels, slopes / panels
-    )
+    count = max(1 if edge.is_straight else 2, int(panels + 0.7))
+    return Spacing(count, logits, shares / panels, slopes / panels)

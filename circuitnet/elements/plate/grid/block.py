@@ -14,13 +14,13 @@ from scipy import sparse
 from circuitnet.arrays import Bools, Floats, Ints, Sparse
 from circuitnet.elements.contact.crowding import contact_pieces
 from circuitnet.elements.plate.grid.cutting import Grid
+from circuitnet.elements.plate.grid.levels import GridLevels
 from circuitnet.elements.plate.grid.loops import GridLoops
 from circuitnet.elements.plate.grid.matrices import polygon_matrices, square_matrices
 from circuitnet.elements.plate.grid.state import grid_state
 from circuitnet.elements.plate.interfaces import LineResistivities
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.edges import Edge
-from circuitnet.geometry.layout.layout import Layout
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
 from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
@@ -28,21 +28,14 @@ from circuitnet.solver.blocks.film_dependence import FilmDependence
 from circuitnet.solver.blocks.laws import constant_law, film_law
 
 
-def grid_block(
-    layout: Layout,
-    edges: Sequence[Edge],
-    grid: Grid,
-    films: Films,
-    between: LineResistivities,
-    unit: float,
-    pins: Pins,
-) -> Block:
-    """The block of a plate on this grid.
+def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit: float, pins: Pins) -> Block:
+    """The block of a plate on the grid of this level. `unit` is the plate's unit, in metres.
 
-    Args:
-        films: the film of each cell. A cell of infinite resistance is left out.
-        unit: the plate's unit, in metres.
+    Each cell takes the film at its centre. A cell of infinite resistance is left out.
     """
+    layout, edges, grid = levels.layout, levels.edges, levels.grid(level)
+    cells = layout.films[grid.bodies], layout.frame.outward(grid.centres)
+    films = levels.films_at(*cells)
     first_metal, conducting = len(layout.films), films.conducts
     drawn = np.array([edge.sides[0] for edge in edges])
     beyond = layout.bodies[drawn ^ 1][grid.edge]
@@ -67,9 +60,8 @@ def grid_block(
     series = along[grid.edge] / lengths * crossing
     if series.any():
         resistive = np.flatnonzero(series)
-        pieces.append(
-            Pieces(ONE_RESISTOR, constant_law(series[resistive]), _picking(grid, grid.outline[resistive]))
-        )
+        currents = _picking(grid, grid.outline[resistive])
+        pieces.append(Pieces(ONE_RESISTOR, constant_law(series[resistive]), currents))
     if films.mobility and crossing.any():
         pieces += _crowding_resistors(grid, edges, materials, across, np.flatnonzero(crossing))
 
@@ -85,7 +77,7 @@ def grid_block(
         partial(grid_state, layout, loops, pieces, films, unit),
         mobility=materials.mobility,
         film_shape=(len(layout.drawing.regions),),
-        cells=(layout.films[grid.bodies], layout.frame.outward(grid.centres)),
+        cells=cells,
     )
     for name, probe in layout.probes.items():
         if name not in on_film:
@@ -110,11 +102,10 @@ def _cells(grid: Grid, films: Films, cells: Ints) -> list[Pieces]:
     for kind in np.unique(kinds):
         own = cells[kinds == kind]
         sides = first[kinds == kind, None] + np.arange(kind or 4)
-        shapes = (
-            polygon_matrices(grid.middles[sides], grid.step[sides], grid.areas[own])
-            if kind
-            else square_matrices()
-        )
+        if kind:
+            shapes = polygon_matrices(grid.middles[sides], grid.step[sides], grid.areas[own])
+        else:
+            shapes = square_matrices()
         currents = _picking(grid, sides[:, :-1].T.ravel())
         pieces.append(Pieces(shapes, film_law(films[own]), currents, FilmDependence(films, [own])))
     return pieces

@@ -72,10 +72,8 @@ class Grid:
         found = np.zeros(len(points), int)
         for body in np.unique(bodies):
             own, here = np.flatnonzero(self.bodies == body), bodies == body
-            tree, places = (
-                shapely.STRtree(self._polygons[own]),
-                np.asarray(shapely.points(pairs(points[here]))),
-            )
+            tree = shapely.STRtree(self._polygons[own])
+            places = np.asarray(shapely.points(pairs(points[here])))
             nearest = np.full(len(places), -1)
             within, cell = tree.query(places, "intersects")
             nearest[within] = cell
@@ -109,9 +107,8 @@ def cut_grid(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int, 
     vertices, ends = np.unique(np.append(start, end), return_inverse=True)
     tail, head, parent = _through_vertices(vertices, *ends.reshape(2, -1))
     edge = edge[parent]
-    keys, link = np.unique(
-        np.minimum(tail, head) * len(vertices) + np.maximum(tail, head), return_inverse=True
-    )
+    codes = np.minimum(tail, head) * len(vertices) + np.maximum(tail, head)
+    keys, link = np.unique(codes, return_inverse=True)
     # Link k has the sides 2k and 2k + 1, each with its cell on its left.
     tails = np.stack(np.divmod(keys, len(vertices)), axis=1).ravel()
     outline, edge = (2 * link + (tail > head))[edge >= 0], edge[edge >= 0]
@@ -164,9 +161,8 @@ def _grid(tree: Quadtree, parts: int) -> tuple[Numbers, Numbers]:
     first = np.append(along + 1j * across, across + 1j * along)
     last = first + np.repeat([1, 1j], len(along))
     corners = np.concatenate(tree.leaves)[:, None] * parts
-    sizes = np.repeat(_UNIT / 2.0 ** np.arange(len(tree.leaves)), [len(each) for each in tree.leaves])[
-        :, None
-    ]
+    counts = [len(each) for each in tree.leaves]
+    sizes = np.repeat(_UNIT / 2.0 ** np.arange(len(counts)), counts)[:, None]
     return ((corners + first) * sizes).ravel(), ((corners + last) * sizes).ravel()
 
 
@@ -259,12 +255,8 @@ def _in_order(walk: Ints, following: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     counts = np.bincount(walk)[chosen]
     some_side = np.empty(walk.max() + 1, int)
     some_side[walk[::-1]] = np.arange(len(walk))[::-1]
-    sides, place, side, left = (
-        np.empty(counts.sum(), int),
-        np.cumsum(counts) - counts,
-        some_side[chosen],
-        counts,
-    )
+    sides = np.empty(counts.sum(), int)
+    place, side, left = np.cumsum(counts) - counts, some_side[chosen], counts
     while len(side):
         sides[place] = side
         going = left > 1

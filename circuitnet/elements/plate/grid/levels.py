@@ -8,14 +8,12 @@ from circuitnet import limits
 from circuitnet.arrays import Ints, Numbers
 from circuitnet.elements.plate.grid.cutting import Grid, cut_grid
 from circuitnet.elements.plate.grid.quadtree import grow, require_cells
-from circuitnet.elements.plate.grid.varied_film import Box, VariedFilm
+from circuitnet.elements.plate.grid.varied_film import VariedFilm
 from circuitnet.elements.plate.placed import PlacedPlate
 from circuitnet.elements.plate.singular_points import singular_point
 from circuitnet.errors import at
-from circuitnet.geometry.drawing import extremes
 from circuitnet.geometry.edges import find_edges
 from circuitnet.model.discretisation import FINEST_LEVEL, Convergence, parts_at
-from circuitnet.model.seeds import seed_of
 from circuitnet.physics.films import Films, joined
 
 ORDER = 2
@@ -50,21 +48,11 @@ class GridLevels:
         for index in np.unique(layout.films).tolist():
             if plate.regions[index].cells is not None:
                 with at("regions", index):
-                    self._varied[index] = self._film(index)
+                    self._varied[index] = VariedFilm(placed, layout, self._tree, index)
         seams = [film.seams() for film in self._varied.values()]
         self._seams = layout.frame.inward(np.concatenate([np.zeros(0, complex), *seams]))
         with at("resolution"):
             require_cells(self._count(ASKED_LEVEL))
-
-    def _film(self, index: int) -> VariedFilm:
-        plate, tree, region = self._plate, self._tree, self._plate.regions[index]
-        assert region.cells is not None
-        corners = extremes(self.layout.drawing.regions[index][0])
-        box = Box(*(complex(end(corners.real), end(corners.imag)) for end in (np.min, np.max)))
-        ends = tree.origin + np.array([0, tree.pitch * complex(*tree.shape[::-1])])
-        extent, seed = Box(*self.layout.frame.outward(ends)), (seed_of(plate, self._scope), index)
-        unit = self._placed.unit
-        return VariedFilm(region.material, region.cells, box, extent, tree.shape, unit, seed, self._scope)
 
     def _count(self, level: int) -> int:
         """About how many cells a level has, with those that the seams of tables add."""

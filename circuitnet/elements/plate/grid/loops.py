@@ -50,10 +50,8 @@ class GridLoops:
         landings = wired[np.sort(np.unique(shore, return_index=True)[1])]
         roots = landings[np.unique(island[grid.cell[landings]], return_index=True)[1]]
         self.exits = self._exits(shared, roots)
-        paths = [
-            self._path(grid.cell[side], np.array([side]), np.ones(1))
-            for side in np.setdiff1d(landings, roots)
-        ]
+        further = np.setdiff1d(landings, roots)
+        paths = [self._path(grid.cell[side], np.array([side]), np.ones(1)) for side in further]
         reached = self.exits[probed] >= 0
         for point, cell in zip(probes[reached], probed[reached], strict=True):
             paths.append(self._path(cell, *_weights(grid, cell, point)))
@@ -73,10 +71,8 @@ class GridLoops:
         self.currents: Sparse = currents[:, order].sorted_indices()
         self.incidence: Sparse = incidence[:, order].sorted_indices()
         self.incidence.eliminate_zeros()
-        sources, sinks = (
-            np.append(metal[wired], sensing),
-            np.append(root_of[island[grid.cell[wired]]], sinks),
-        )
+        sources = np.append(metal[wired], sensing)
+        sinks = np.append(root_of[island[grid.cell[wired]]], sinks)
         self.groups = components(nodes, sources, sinks)
 
     def _loops(self, island: Ints, shared: Ints, wired: Ints) -> tuple[Sparse, Ints]:
@@ -85,21 +81,15 @@ class GridLoops:
         side = np.arange(len(grid.cell))
         closed = np.ones(len(side), bool)
         closed[shared] = closed[wired] = False
-        corner = components(
-            len(side),
-            np.append(shared, side[closed]),
-            grid.following[np.append(grid.twin[shared], side[closed])],
-        )
+        same_loop = grid.following[np.append(grid.twin[shared], side[closed])]
+        corner = components(len(side), np.append(shared, side[closed]), same_loop)
         # The loop currents of an island are fixed only up to a constant.
         by_size = np.argsort(-np.bincount(corner), kind="stable")
         owner = np.zeros(len(by_size), int)
         owner[corner] = island[grid.cell]
         free = np.delete(by_size, np.unique(owner[by_size], return_index=True)[1])
-        entries = (
-            np.repeat([1.0, -1.0], len(side)),
-            (np.tile(side, 2), np.append(corner[grid.following], corner)),
-        )
-        loops = sparse.csr_array(entries)[:, np.sort(free)]
+        places = np.tile(side, 2), np.append(corner[grid.following], corner)
+        loops = sparse.csr_array((np.repeat([1.0, -1.0], len(side)), places))[:, np.sort(free)]
         loops.eliminate_zeros()
         return loops, corner
 
@@ -113,9 +103,8 @@ class GridLoops:
         exits = np.full(count, -1)
         if len(roots):
             here, there, lengths = grid.cell[shared], grid.cell[grid.twin[shared]], abs(grid.step[shared])
-            graph = sparse.csr_array(
-                (1 / lengths, (here.astype(np.int32), there.astype(np.int32))), shape=(count, count)
-            )
+            links = here.astype(np.int32), there.astype(np.int32)
+            graph = sparse.csr_array((1 / lengths, links), shape=(count, count))
             toward = dijkstra(graph, indices=grid.cell[roots], min_only=True, return_predecessors=True)[1]
             onward = toward[here] == there
             exits[here[onward]] = shared[onward]

@@ -47,6 +47,5 @@ def polygon_matrices(middles: Numbers, sides: Numbers, areas: Floats) -> tuple[F
     symmetric = areas[:, None, None] * (density[:, :, None] * density[:, None, :].conj()).real
     symmetric += (excess * resistors[:, :, None]).swapaxes(1, 2) @ excess
     order = np.arange(count)
-    return (symmetric + symmetric.swapaxes(1, 2)) / 2, against_last(
-        -np.sign(order[:, None] - order)[None] / 2
-    )
+    antisymmetric = against_last(-np.sign(order[:, None] - order)[None] / 2)
+    return (symmetric + symmetric.swapaxes(1, 2)) / 2, antisymmetric

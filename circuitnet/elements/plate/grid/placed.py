@@ -27,8 +27,5 @@ class GridPlate(PlacedPlate):
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
         with self.locating():
             levels, between = GridLevels(self), line_resistivities(self.element, self.scope)
-            layout, grid = levels.layout, levels.grid(discretisation.level)
-            # Each cell takes the film at its centre.
-            films = levels.films_at(layout.films[grid.bodies], layout.frame.outward(grid.centres))
-            block = grid_block(layout, levels.edges, grid, films, between, self.unit, pins)
+            block = grid_block(levels, discretisation.level, between, self.unit, pins)
         return replace(block, name=self.name)

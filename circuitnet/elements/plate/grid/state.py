@@ -93,9 +93,8 @@ def _drops(pieces: Pieces, fields: Floats, currents: Floats) -> Floats:
     assert pieces.currents is not None
     own = (pieces.currents @ currents).reshape(pieces.size, -1).T[:, :, None]
     terms = zip(pieces.law.values(fields), pieces.shapes, strict=True)
-    return (
-        pieces.currents.T @ np.sum([each * (shape @ own)[..., 0] for each, shape in terms], axis=0).T.ravel()
-    )
+    drops = np.sum([each * (shape @ own)[..., 0] for each, shape in terms], axis=0)
+    return pieces.currents.T @ drops.T.ravel()
 
 
 def _levels(loops: GridLoops, drops: Floats, voltages: Floats) -> Floats:

@@ -10,31 +10,23 @@ from scipy.ndimage import map_coordinates
 
 from circuitnet import limits
 from circuitnet.arrays import Floats, Numbers
-from circuitnet.errors import CircuitError, at
+from circuitnet.elements.plate.grid.quadtree import Quadtree
+from circuitnet.elements.plate.placed import PlacedPlate
+from circuitnet.errors import at
+from circuitnet.geometry.drawing import extremes
+from circuitnet.geometry.layout.layout import Layout
 from circuitnet.model.base import fault
-from circuitnet.model.cells import (
-    RULES,
-    Cells,
-    Table,
-    TableFile,
-    checked_values,
-    expression_values,
-    random_stream,
-    table_values,
-    varied_films,
-)
-from circuitnet.model.distributions import Distribution, from_gaussian
-from circuitnet.model.materials import Material
-from circuitnet.model.quantity import Rule
-from circuitnet.model.scope import Scope
+from circuitnet.model.cells import RULES, AnyTable, checked_table, expression_values, varied_films
+from circuitnet.model.distributions import Distribution, correlation_length, from_gaussian, random_stream
+from circuitnet.model.seeds import seed_of
 from circuitnet.physics.disorder import gaussian_field
 from circuitnet.physics.films import Films
 from circuitnet.quantities import kinds
 
 _KNOTS = 3
-"""Per correlation length. A cubic spline through them has the Gaussian's variance to 0.2%."""
+"""Random values per correlation length. A cubic spline through them keeps their variance to 0.2%."""
 
-_MARGIN = 4  # knots beyond the region, where the spline feels its ends
+_MARGIN = 4  # further knots around the region, since a spline is distorted near its ends
 
 
 @dataclass(frozen=True)
@@ -57,39 +49,27 @@ class Box:
 
 
 class VariedFilm:
-    """One region's film, at any points. Errors have paths from `cells` down.
+    """The film of the plate's region `index`, at any points. Errors have paths from `cells` down.
 
-    Args:
-        box: around the region's shape. Tables fill it.
-        grid, grains: the coarsest lattice, and its rows and columns. Uncorrelated values are drawn on it.
-        unit: the plate's unit, in metres.
-        seed: the plate's seed and the region's place in it.
+    A table fills the box around the region's shape. Random values with no correlation length are drawn once
+    for each of the largest squares of the `tree`, which are the film's grains.
     """
 
-    def __init__(
-        self,
-        material: Material | str,
-        cells: Cells,
-        box: Box,
-        grid: Box,
-        grains: tuple[int, int],
-        unit: float,
-        seed: tuple[int, int],
-        scope: Scope,
-    ) -> None:
-        self._material, self._cells, self._scope = material, cells, scope
-        self._box, self._grid, self._grains, self._unit, self._seed = box, grid, grains, unit, seed
+    def __init__(self, placed: PlacedPlate, layout: Layout, tree: Quadtree, index: int) -> None:
+        self._region, self._scope, self._unit = placed.element.regions[index], placed.scope, placed.unit
+        corners = extremes(layout.drawing.regions[index][0])
+        self._box = Box(*(complex(end(corners.real), end(corners.imag)) for end in (np.min, np.max)))
+        ends = tree.origin + np.array([0, tree.pitch * complex(*tree.shape[::-1])])
+        self._grid, self._grains = Box(*layout.frame.outward(ends)), tree.shape
+        self._seed = seed_of(placed.element, self._scope), index
         self._tables: dict[str, Floats] = {}
-        for key, value in cells.__dict__.items():
-            if isinstance(value, Table | TableFile | tuple):
+        for key, value in vars(self._region.cells).items():
+            if isinstance(value, AnyTable):
                 with at("cells", key):
-                    table = table_values(value, RULES[key], None, scope)
-                    if not table.size:
-                        raise CircuitError("the table is empty. Give it rows, such as [[1, 2], [3, 4]].")
-                    self._tables[key] = checked_values(table, RULES[key], table.shape)
+                    self._tables[key] = checked_table(value, RULES[key], self._scope)
 
     def seams(self) -> Numbers:
-        """Points whose horizontals and verticals part the entries of the tables."""
+        """Points such that the horizontal and vertical lines through them separate the tables' entries."""
         low, size, points = self._box.low, self._box.size, [np.zeros(0, complex)]
         for rows, columns in {table.shape for table in self._tables.values()}:
             points += [low + size.real * np.arange(1, columns) / columns]
@@ -99,7 +79,9 @@ class VariedFilm:
     def films(self, points: Numbers) -> Films:
         """The film at points in the plate's unit."""
         values = partial(self._values, points)
-        return varied_films(self._material, self._cells, values, points.shape, self._scope, points)
+        return varied_films(
+            self._region.material, self._region.cells, values, points.shape, self._scope, points
+        )
 
     def _values(self, points: Numbers, key: str, value: Any) -> Floats:
         if key in self._tables:
@@ -110,10 +92,7 @@ class VariedFilm:
 
     def _gaussian(self, key: str, value: Distribution, points: Numbers) -> Floats:
         random = random_stream(key, *self._seed)
-        with at("correlation_length"):
-            length = self._scope.number(
-                value.correlation_length or 0, length_unit=self._unit, rule=Rule(kinds.LENGTH)
-            )
+        length = correlation_length(value, kinds.LENGTH, self._scope, self._unit)
         if not length:
             return self._grid.lookup(gaussian_field(random, self._grains, 0), points)
         grain, longer = self._grid.size.real / self._grains[1], max(self._grains)
