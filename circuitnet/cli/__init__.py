@@ -1,4 +1,9 @@
-"""The command line. Each command is one module, listed in `app.py`, that imports its work only when run."""
+"""The command line: one module for each command, listed in `app.py`.
+
+The commands share `options.py` (the declarations of options), `inputs.py` (reading their values) and
+`output.py` (printing). A command imports the library inside its function, so that `--help` need not wait for
+NumPy and SciPy.
+"""
 
 import gc
 import io
@@ -19,7 +24,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # At its default pace, the collector takes half the time of reading a large graph.
+    # At its default threshold, the garbage collector takes half the time of reading a large graph.
     gc.set_threshold(50_000)
     try:
         with warnings.catch_warnings():
@@ -28,10 +33,10 @@ def main() -> None:
 
             app(prog_name="circuitnet")
     except CircuitError as error:
-        _report(error)
+        _print_problems(error)
         sys.exit(BAD_INPUT)
     except MemoryError:
-        _tell("there is not enough memory for this network. Use fewer cells, or a looser tolerance.")
+        _print_error("there is not enough memory for this network. Use fewer cells, or a looser tolerance.")
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
@@ -39,31 +44,35 @@ def main() -> None:
         _drop_unwritable_output()
 
 
-def _report(error: CircuitError) -> None:
+def _print_problems(error: CircuitError) -> None:
     for problem in error.problems[: limits.FAULTS]:
-        _tell(str(problem))
+        _print_error(str(problem))
     if len(error.problems) > limits.FAULTS:
-        _tell(f"There are {len(error.problems) - limits.FAULTS:,} more faults.")
+        _print_error(f"There are {len(error.problems) - limits.FAULTS:,} more faults.")
 
 
-def _tell(line: str) -> None:
+def _print_error(line: str) -> None:
     """One line on standard error. Control characters from a file must not reach the terminal."""
     print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line), file=sys.stderr)
 
 
 def _show_warnings_plainly() -> None:
+    """Print each distinct warning once, without Python's file name and source line."""
     shown = set()
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            _tell(f"warning: {message}")
+            _print_error(f"warning: {message}")
 
     warnings.showwarning = show
 
 
 def _drop_unwritable_output() -> None:
-    """Python would complain as it exits about what a closed pipe or a full disk did not take."""
+    """Discard buffered output that a closed pipe or a full disk did not take.
+
+    Python would otherwise try to flush it again as it exits, and print an error of its own.
+    """
     try:
         sys.stdout.flush()
     except OSError:

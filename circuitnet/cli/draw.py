@@ -6,56 +6,36 @@ from typing import Annotated, Any
 
 import typer
 
-from circuitnet.cli.options import File, Settings, open_network
-
-
-def _writable_picture(path: Path | None) -> Path | None:
-    """Refuse a place for the picture before the work, not after it."""
-    if path is not None:
-        from circuitnet.plot.canvas import picture_format
-        from circuitnet.writers.atomic import check_writable
-
-        picture_format(path)
-        check_writable(path)
-    return path
-
-
-Plot = Annotated[
-    Path | None,
-    typer.Option(
-        "--plot", metavar="PNG", callback=_writable_picture, help="Save a picture, as .png, .svg or .pdf."
-    ),
-]
-Element = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The plate or lattice to show, in a circuit of several parts."),
-]
+from circuitnet.cli import inputs, options
 
 
 def draw(
-    file: File,
+    file: options.File,
     output: Annotated[
         Path,
-        typer.Option(
-            "--output", "-o", metavar="PNG", callback=_writable_picture, help="Save as .png, .svg or .pdf."
+        options.output_option(
+            "Save as .png, .svg or .pdf.", metavar="PNG", callback=options.writable_picture
         ),
     ],
-    element: Element = None,
+    element: options.Element = None,
     quantity: Annotated[
         str | None, typer.Option(metavar="NAME", help="Colour the film by sheet_resistance or mobility.")
     ] = None,
-    settings: Settings = None,
+    settings: options.Settings = None,
 ) -> None:
     """Draw a plate to scale, a lattice's cells, or a circuit's elements and wires."""
     from circuitnet import plot
 
-    plot.save(plot.draw(open_network(file, settings), element=element, quantity=quantity), output)
+    plot.save(plot.draw(inputs.open_network(file, settings), element=element, quantity=quantity), output)
 
 
 def save_curves(
     picture: Callable[..., Any], result: Mapping[str, Any], title: str | None, path: Path
 ) -> None:
-    """The resistance, beside the magnetoresistance of those measurements that have one."""
+    """Save a picture of the resistance, beside the magnetoresistance of those measurements that have one.
+
+    `picture` is `plot.curves` for the `result` of a sweep, or `plot.ensemble` for that of an ensemble.
+    """
     import numpy as np
 
     from circuitnet.plot.canvas import literal, panels, save

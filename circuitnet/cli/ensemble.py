@@ -5,33 +5,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from circuitnet.cli.draw import Plot, save_curves
-from circuitnet.cli.options import (
-    AsJson,
-    Fields,
-    File,
-    Output,
-    Scheduler,
-    Settings,
-    WorkerCount,
-    blaming,
-    chosen_workers,
-    open_network,
-    read_fields,
-)
-from circuitnet.cli.output import deliver, number, progress_bar, table
+from circuitnet.cli import inputs, options
+from circuitnet.cli.draw import save_curves
+from circuitnet.cli.output import number, progress_bar, report, table
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
     from circuitnet.studies.disorder.statistics import Ensemble, Statistic
 
-Seed = Annotated[int, typer.Option(metavar="N", help="Another seed gives other samples.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The random seed. Another one gives other samples.")]
 
 
 def ensemble(
-    file: File,
+    file: options.File,
     samples: Annotated[int, typer.Option(metavar="N", help="How many samples.")],
-    field: Fields = None,
+    field: options.Fields = None,
     seed: Seed = 0,
     observe: Annotated[
         list[str] | None,
@@ -41,25 +29,25 @@ def ensemble(
             "voltage_correlation. May be repeated.",
         ),
     ] = None,
-    workers: WorkerCount = None,
-    scheduler: Scheduler = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
     checkpoint: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Keep finished samples here, and go on from them.")
+        Path | None, typer.Option(metavar="DIR", help="Keep finished samples here, to resume from.")
     ] = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
-    output: Output = None,
-    plot: Plot = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Compute statistics over the samples of a disordered network."""
     from circuitnet.studies.disorder.ensemble import ensemble as run_ensemble
     from circuitnet.studies.disorder.observables import named_observables
 
-    chosen = chosen_workers(workers, scheduler)
-    network, fields = open_network(file, settings, output), read_fields(field)
+    chosen = inputs.chosen_workers(workers, scheduler)
+    network, fields = inputs.open_network(file, settings, output), inputs.read_fields(field)
     if plot is not None and not network.measurements:
         raise CircuitError("--plot: draws the measurements, and the file has none. Add one.")
-    with blaming("--observe"):
+    with inputs.errors_at("--observe"):
         observables = named_observables(dict.fromkeys(observe or ()).keys())
     with progress_bar("Sampling") as progress:
         result = run_ensemble(
@@ -72,7 +60,7 @@ def ensemble(
             checkpoint=checkpoint,
             progress=progress,
         )
-    deliver(result, _describe, as_json=as_json, output=output)
+    report(result, _describe, as_json=as_json, output=output)
     if plot is not None:
         from circuitnet.plot import ensemble as picture
 
@@ -80,17 +68,17 @@ def ensemble(
 
 
 def sample(
-    file: File,
+    file: options.File,
     index: Annotated[int, typer.Argument(metavar="K", help="The sample's number, from 0.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="Save as .yaml or .json.")],
+    output: Annotated[Path, options.output_option("Save as .yaml or .json.")],
     seed: Seed = 0,
-    settings: Settings = None,
+    settings: options.Settings = None,
 ) -> None:
     """Save one sample of an ensemble as a circuit file."""
     from circuitnet.io.circuits.saving import save
     from circuitnet.studies.disorder.samples import sample as rebuild
 
-    network = open_network(file, settings)
+    network = inputs.open_network(file, settings)
     if output.exists() and Path(file).exists() and output.samefile(file):
         raise CircuitError(f"the sample would replace '{file}', which it comes from. Choose another name.")
     save(rebuild(network, index, seed=seed), output)
@@ -108,16 +96,18 @@ def _describe(result: "Ensemble") -> str:
         columns = (result.field, *_summary(curve.resistance), *_summary(curve.magnetoresistance))
         parts.append(f"{title}\n{table(header, zip(*columns, strict=True))}")
     for name, statistic in result.observables.items():
-        parts.append(f"{name}\n{_entries(result, statistic)}")
+        parts.append(f"{name}\n{_observable_table(result, statistic)}")
     return "\n\n".join(parts)
 
 
 def _summary(statistic: "Statistic") -> list[list[str]]:
+    """The columns of the mean, the standard deviation and the standard error, as text."""
     digits = ((statistic.mean, 6), (statistic.std, 3), (statistic.stderr, 2))
     return [[number(value, count) for value in values.ravel()] for values, count in digits]
 
 
-def _entries(result: "Ensemble", statistic: "Statistic") -> str:
+def _observable_table(result: "Ensemble", statistic: "Statistic") -> str:
+    """A row for each field and, if the observable is an array, for each of its entries."""
     import numpy as np
 
     places = list(np.ndindex(statistic.mean.shape))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from circuitnet.cli import options
 from circuitnet.cli.output import write, write_document
 from circuitnet.errors import CircuitError
 from circuitnet.writers.atomic import write_atomically
@@ -12,9 +13,7 @@ from circuitnet.writers.atomic import write_atomically
 
 def example(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Such as emr_disc.")] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Save it here, as YAML.")
-    ] = None,
+    output: Annotated[Path | None, options.output_option("Save it here, as YAML.")] = None,
 ) -> None:
     """List the starter devices, or print the file of one."""
     from circuitnet.io.circuits.starters import starter_names, starter_text

@@ -7,46 +7,41 @@ from typing import Annotated
 
 import typer
 
-from circuitnet.cli.impedance import Terminals
-from circuitnet.cli.options import AsJson, File, Settings, comma_separated, open_network, read_fields
+from circuitnet.cli import inputs, options
 from circuitnet.cli.output import progress_bar, write, write_document
 from circuitnet.errors import CircuitError
+from circuitnet.writers.atomic import check_writable, write_atomically
 
 Fields = Annotated[
     str | None,
     typer.Option(
-        "--field",
         metavar="FIELDS",
-        help="One field, or several such as -1,1 for a last pin that sets the field. By default the file's.",
+        help="One magnetic field, or several, such as -1,1: the subcircuit then gets an extra pin, whose "
+        "voltage sets the field. By default those in the file.",
     ),
 ]
-Netlist = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="OUT.cir", help="Save it there. By default it is printed."),
-]
-Name = Annotated[str, typer.Option(help="The subcircuit's name.")]
 
 
 def export(
-    file: File,
+    file: options.File,
     field: Fields = None,
-    terminals: Terminals = None,
-    name: Name = "device",
-    settings: Settings = None,
-    as_json: AsJson = False,
-    output: Netlist = None,
+    terminals: options.Terminals = None,
+    name: Annotated[str, typer.Option(help="The subcircuit's name.")] = "device",
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+    output: Annotated[Path | None, options.output_option("Save it here.", metavar="OUT.cir")] = None,
 ) -> None:
     """Write the network as a SPICE subcircuit."""
     from circuitnet.io.spice.subcircuit import to_spice
-    from circuitnet.writers.atomic import check_writable, write_atomically
 
     if output is not None:
         if output.suffix.lower() in (".yaml", ".yml", ".json"):
             raise CircuitError(f"'{output}' is named like a circuit file. End the name with .cir.")
         check_writable(output)
-    network, names = open_network(file, settings), None if terminals is None else comma_separated(terminals)
+    network, fields = inputs.open_network(file, settings), inputs.read_fields(field)
+    names = None if terminals is None else inputs.comma_separated(terminals)
     with progress_bar("Exporting") as progress:
-        subcircuit = to_spice(network, read_fields(field), terminals=names, name=name, progress=progress)
+        subcircuit = to_spice(network, fields, terminals=names, name=name, progress=progress)
     if output is not None:
         write_atomically(output, subcircuit.text)
     if as_json:

@@ -1,51 +1,30 @@
 """`circuitnet impedance`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from circuitnet.cli.options import (
-    AsJson,
-    File,
-    OneField,
-    Output,
-    Settings,
-    comma_separated,
-    open_network,
-    read_field,
-)
-from circuitnet.cli.output import deliver, number, progress_bar, table
+from circuitnet.cli import inputs, options
+from circuitnet.cli.output import number, progress_bar, report, table
 
 if TYPE_CHECKING:
     from circuitnet.studies.impedance import ImpedanceMatrix
 
-Terminals = Annotated[
-    str | None,
-    typer.Option(
-        metavar="A,B,C",
-        help="The last is the reference. By default the electrodes, or else the measured terminals.",
-    ),
-]
-
 
 def impedance(
-    file: File,
-    field: OneField = None,
-    terminals: Terminals = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
-    output: Output = None,
+    file: options.File,
+    field: options.OneField = None,
+    terminals: options.Terminals = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
 ) -> None:
-    """Reduce the network to Z = S + beta A at one field."""
+    """Compute the impedance matrix Z = S + beta A at one field."""
     from circuitnet.studies.impedance import impedance as reduce
 
-    network, names = (
-        open_network(file, settings, output),
-        None if terminals is None else comma_separated(terminals),
-    )
+    network = inputs.open_network(file, settings, output)
+    names = None if terminals is None else inputs.comma_separated(terminals)
     with progress_bar("Reducing") as progress:
-        matrix = reduce(network, read_field(field), terminals=names, progress=progress)
-    deliver(matrix, _describe, as_json=as_json, output=output)
+        matrix = reduce(network, inputs.read_field(field), terminals=names, progress=progress)
+    report(matrix, _describe, as_json=as_json, output=output)
 
 
 def _describe(matrix: "ImpedanceMatrix") -> str:

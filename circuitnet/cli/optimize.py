@@ -5,37 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from circuitnet.cli.design import Current, Power, Temperature, Voltage, naming_options
-from circuitnet.cli.options import (
-    AsJson,
-    File,
-    OneField,
-    Scheduler,
-    Settings,
-    WorkerCount,
-    assignments,
-    blaming,
-    chosen_workers,
-    open_network,
-    read_field,
-)
+from circuitnet.cli import inputs, options
 from circuitnet.cli.output import number, progress_bar, table, write, write_document
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
     from circuitnet.studies.design.optimize import Optimum
-
-
-def _writable_circuit(path: Path | None) -> Path | None:
-    """Refuse a place for the design before the work, not after it."""
-    if path is not None:
-        from circuitnet.io.circuits.saving import circuit_suffix
-        from circuitnet.writers.atomic import check_writable
-
-        circuit_suffix(path)
-        check_writable(path)
-    return path
-
 
 Vary = Annotated[
     list[str],
@@ -52,44 +27,40 @@ Maximize = Annotated[
 Minimize = Annotated[str | None, typer.Option(metavar="FIGURE", help="Such as R.noise_equivalent_field.")]
 Design = Annotated[
     Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="OUT",
-        callback=_writable_circuit,
-        help="Save the best design as a circuit, in .yaml or .json.",
+    options.output_option(
+        "Save the best design as a circuit, in .yaml or .json.", callback=options.writable_circuit
     ),
 ]
 
 
 def optimize(
-    file: File,
+    file: options.File,
     vary: Vary,
     maximize: Maximize = None,
     minimize: Minimize = None,
-    field: OneField = None,
-    current: Current = None,
-    voltage: Voltage = None,
-    power: Power = None,
-    temperature: Temperature = "300 K",
-    starts: Annotated[int, typer.Option(metavar="N", help="How many searches. More find more peaks.")] = 4,
-    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other starts.")] = 0,
-    workers: WorkerCount = None,
-    scheduler: Scheduler = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
+    field: options.OneField = None,
+    current: options.Current = None,
+    voltage: options.Voltage = None,
+    power: options.Power = None,
+    temperature: options.Temperature = "300 K",
+    starts: Annotated[int, typer.Option(metavar="N", help="How many starting points to search from.")] = 4,
+    seed: Annotated[int, typer.Option(metavar="N", help="The random seed of the starting points.")] = 0,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
     output: Design = None,
 ) -> None:
     """Find the parameters that give the best figure of merit."""
     from circuitnet.io.circuits.saving import save
     from circuitnet.studies.design.optimize import optimize as search
 
-    chosen = chosen_workers(workers, scheduler)
-    bounds = {name: _bounds(text) for name, text in assignments(vary, "--vary").items()}
+    chosen = inputs.chosen_workers(workers, scheduler)
+    bounds = {name: _bounds(text) for name, text in inputs.assignments(vary, "--vary").items()}
     if output and output.exists() and Path(file).exists() and output.samefile(file):
         raise CircuitError(f"the design would replace '{file}', which it comes from. Choose another name.")
-    network, tesla = open_network(file, settings), read_field(field)
-    with naming_options(), progress_bar("Optimising") as progress:
+    network, tesla = inputs.open_network(file, settings), inputs.read_field(field)
+    with inputs.errors_at_design_options(), progress_bar("Optimising") as progress:
         best = search(
             network,
             tesla,
@@ -116,8 +87,7 @@ def optimize(
 def _bounds(text: str) -> list[str]:
     parts = [part.strip() for part in text.split(":")]
     if len(parts) != 2:
-        with blaming("--vary"):
-            raise CircuitError(f"{text!r} is not LOW:HIGH. Write, for instance, 1um:5um.")
+        raise CircuitError(f"--vary: {text!r} is not LOW:HIGH. Write, for instance, 1um:5um.")
     return parts
 
 

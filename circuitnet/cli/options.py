@@ -1,19 +1,22 @@
-"""The arguments and options that commands share, and their readers."""
+"""The declarations of the arguments and options that several commands share. `inputs.py` reads their values.
 
-import re
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+The `writable_*` callbacks run while the command line is parsed, so that a bad name for an output file is
+refused before the work and not after it.
+"""
+
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+from typing import Annotated, Any
 
 import typer
 
-from circuitnet.errors import CircuitError, Problem
+from circuitnet.errors import CircuitError
+from circuitnet.writers.atomic import check_writable
 
-if TYPE_CHECKING:
-    from circuitnet.network.network import Network
+
+def output_option(help: str, *, metavar: str = "OUT", callback: Callable[..., Any] | None = None) -> Any:
+    """The `--output` or `-o` option of a command."""
+    return typer.Option("--output", "-o", metavar=metavar, callback=callback, help=help)
 
 
 def _holds_a_circuit(path: Path) -> bool:
@@ -26,11 +29,10 @@ def _holds_a_circuit(path: Path) -> bool:
     return isinstance(data, dict) and "elements" in data
 
 
-def _writable_result(path: Path | None) -> Path | None:
-    """Refuse a place for the result before the work, not after it."""
+def writable_result(path: Path | None) -> Path | None:
+    """Refuse a path that is not .csv or .json, cannot be written, or holds a circuit."""
     if path is not None:
         from circuitnet.io.results.catalog import result_suffix
-        from circuitnet.writers.atomic import check_writable
 
         result_suffix(path)
         check_writable(path)
@@ -38,6 +40,26 @@ def _writable_result(path: Path | None) -> Path | None:
             raise CircuitError(
                 f"'{path}' holds a circuit, which the result would replace. Choose another name."
             )
+    return path
+
+
+def writable_circuit(path: Path | None) -> Path | None:
+    """Refuse a path that is not .yaml or .json, or cannot be written."""
+    if path is not None:
+        from circuitnet.io.circuits.saving import circuit_suffix
+
+        circuit_suffix(path)
+        check_writable(path)
+    return path
+
+
+def writable_picture(path: Path | None) -> Path | None:
+    """Refuse a path that is not .png, .svg or .pdf, or cannot be written."""
+    if path is not None:
+        from circuitnet.plot.canvas import picture_format
+
+        picture_format(path)
+        check_writable(path)
     return path
 
 
@@ -49,22 +71,37 @@ Settings = Annotated[
 Fields = Annotated[
     str | None,
     typer.Option(
-        "--field",
         metavar="FIELDS",
-        help="As 0,0.5,1 or START:STOP:POINTS[:log], in tesla or with units. By default the file's.",
+        help="The magnetic fields, as 0,0.5,1 or START:STOP:POINTS[:log], in tesla or with units. "
+        "By default those in the file.",
     ),
 ]
 OneField = Annotated[
     str | None,
     typer.Option(
-        "--field", metavar="B", help="In tesla or with a unit. By default the file's, if it has one."
+        metavar="B", help="The magnetic field, in tesla or with a unit. By default the file's, if it has one."
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="OUT", callback=_writable_result, help="Save as .csv or .json."),
+Terminals = Annotated[
+    str | None,
+    typer.Option(
+        metavar="A,B,C",
+        help="The terminals to keep; voltages are taken against the last. By default the electrodes, or "
+        "else the measured terminals.",
+    ),
 ]
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
+Output = Annotated[Path | None, output_option("Save the result, as .csv or .json.", callback=writable_result)]
+Plot = Annotated[
+    Path | None,
+    typer.Option(metavar="PNG", callback=writable_picture, help="Save a picture, as .png, .svg or .pdf."),
+]
+Element = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The plate or lattice to show, in a circuit of several parts."),
+]
+
 WorkerCount = Annotated[
     int | None, typer.Option(metavar="N", help="How many processes. By default all cores are used.")
 ]
@@ -72,125 +109,9 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster that has this scheduler.")
 ]
 
-
-def chosen_workers(workers: int | None, scheduler: str | None) -> int | str | None:
-    """`--workers` or `--scheduler`, as a study takes it."""
-    if workers is not None and scheduler is not None:
-        raise CircuitError("--workers and --scheduler exclude each other: a cluster has its own. Remove one.")
-    if workers is not None and workers < 1:
-        raise CircuitError(f"--workers: must be 1 or more; got {workers}. Leave it out to use all cores.")
-    return workers if scheduler is None else scheduler
-
-
-def open_network(file: str, settings: list[str] | None, output: Path | None = None) -> "Network":
-    """The network in `file`, with the parameters of `--set`. It may not read the `output` for its result."""
-    from circuitnet.io.circuits.loading import read_network
-    from circuitnet.readers.access import Files, read_file
-
-    parameters, place = assignments(settings, "--set"), Path(file)
-    if file == "-":
-        data, name, files = _drain(sys.stdin.buffer), "<stdin>", Files()
-    elif _is_pipe(place):
-        with place.open("rb") as pipe:
-            data, name, files = _drain(pipe), file, Files()
-    else:
-        data, name, files = read_file(place, file), file, Files(place.parent)
-    with blaming("--set"):  # every other fault names its file
-        network = read_network(data, name, files, parameters)
-    if output is not None and output.is_file():
-        from circuitnet.network.referenced_files import read_files
-
-        read_files(network)
-        if files.has_read(output):
-            raise CircuitError(
-                f"the circuit reads '{output}', which the result would replace. Choose another name."
-            )
-    return network
-
-
-def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
-    """The NAME=VALUE pairs of a repeated `option`."""
-    found: dict[str, str] = {}
-    with blaming(option):
-        for text in texts or ():
-            name, _, value = (part.strip() for part in text.partition("="))
-            if not name or not value:
-                raise CircuitError(f"{text!r} is not NAME=VALUE. Write, for instance, {option} width=2um.")
-            if name in found:
-                raise CircuitError(f"'{name}' is given twice. Remove one.")
-            found[name] = value
-    return found
-
-
-def read_fields(text: str | None) -> Any:
-    """`--field` as a sweep takes it: a list, a range, or None for the file's own."""
-    from circuitnet.network.measurements import as_field
-
-    if text is None:
-        return None
-    with blaming("--field"):
-        return as_field(list_or_range(text, example="0:5:101"))
-
-
-def list_or_range(text: str, *, example: str) -> list[str] | dict[str, str]:
-    """`A,B,C` as a list, or `START:STOP:POINTS[:SPACING]` as the mapping that a file has."""
-    if ":" not in text:
-        return comma_separated(text)
-    parts = [part.strip() for part in text.split(":")]
-    if len(parts) not in (3, 4):
-        raise CircuitError(f"{text!r} is not START:STOP:POINTS. Write, for instance, {example}.")
-    return dict(zip(("start", "stop", "points", "spacing"), parts, strict=False))
-
-
-def read_field(text: str | None) -> Any:
-    """`--field` as one value, or None for the file's own."""
-    from circuitnet.network.measurements import as_field
-
-    with blaming("--field"):
-        if text is not None and (":" in text or len(comma_separated(text)) > 1):
-            raise CircuitError(f"this command takes one field, not {text!r}. Give one, with a decimal point.")
-        return None if text is None else as_field(text)
-
-
-def comma_separated(text: str) -> list[str]:
-    """The entries of a list. A comma within a function's brackets separates none."""
-    entries = [""]
-    for piece in re.split("(,)", text.strip().removeprefix("[").removesuffix("]")):
-        if piece == "," and entries[-1].count("(") <= entries[-1].count(")"):
-            entries.append("")
-        else:
-            entries[-1] += piece
-    return [entry.strip() for entry in entries]
-
-
-@contextmanager
-def blaming(option: str) -> Iterator[None]:
-    """Name `option` as the place of any error from the enclosed code."""
-    try:
-        yield
-    except CircuitError as error:
-        raise type(error)(*(_at_option(problem, option) for problem in error.problems)) from None
-
-
-def _at_option(problem: Problem, option: str) -> Problem:
-    named = tuple(step for step in problem.path[-1:] if isinstance(step, str))
-    return problem if problem.file else replace(problem, file=option, path=named)
-
-
-def _is_pipe(place: Path) -> bool:
-    """Whether it is one, such as a shell's <(...)."""
-    try:
-        return place.is_fifo()
-    except OSError:
-        return False
-
-
-def _drain(stream: BinaryIO) -> bytes:
-    from circuitnet.readers.access import require_size
-
-    chunks, size = [], 0
-    while chunk := stream.read(1 << 20):
-        chunks.append(chunk)
-        size += len(chunk)
-        require_size(size)
-    return b"".join(chunks)
+Current = Annotated[
+    str | None, typer.Option(metavar="I", help="The bias current for figures of merit. By default 1 mA.")
+]
+Voltage = Annotated[str | None, typer.Option(metavar="V", help="A bias voltage, in place of the current.")]
+Power = Annotated[str | None, typer.Option(metavar="P", help="A bias power, in place of the current.")]
+Temperature = Annotated[str, typer.Option(metavar="T", help="The temperature, which sets the thermal noise.")]

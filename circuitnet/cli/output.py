@@ -11,10 +11,10 @@ from typing import Any
 
 from circuitnet.errors import CircuitError
 
-_PATIENCE = 0.5  # seconds of work before a progress bar is worth showing
+_BAR_DELAY = 0.5  # seconds of work before a progress bar is worth showing
 
 
-def deliver(result: Any, describe: Callable[[Any], str], *, as_json: bool, output: Path | None) -> None:
+def report(result: Any, describe: Callable[[Any], str], *, as_json: bool, output: Path | None) -> None:
     """Save `result` to `output`, if one is given, then print it: as JSON, or as `describe` puts it."""
     from circuitnet.io.circuits.saving import save
     from circuitnet.io.results.catalog import result_json
@@ -33,7 +33,7 @@ def write(text: str) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
     except BrokenPipeError:
-        raise  # the reader has had enough, which typer takes quietly
+        raise  # as after `| head`; typer then exits without a message
     except OSError as fault:
         raise CircuitError(f"cannot write to standard output: {fault.strerror}.") from None
 
@@ -46,12 +46,12 @@ def write_document(text: str) -> None:
 
 
 def number(value: float, digits: int = 7) -> str:
-    """A number for people; a dash where there is none."""
+    """A number as a table shows it: a dash for nan, and 0 for -0."""
     return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
 
 
 def without_noise(values: Iterable[float]) -> list[float]:
-    """A column in which what is lost in the rounding of its largest value reads as zero."""
+    """The values, with 0 for those under 1e-13 of the largest, which are only rounding errors."""
     column = list(values)
     noise = 1e-13 * max(map(abs, column), default=0)
     return [0.0 if abs(value) < noise else value for value in column]
@@ -82,7 +82,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
 
     def show(fraction: float) -> None:
         bar.update(task, completed=fraction)
-        if fraction < 1 and time.monotonic() - start > _PATIENCE:
+        if fraction < 1 and time.monotonic() - start > _BAR_DELAY:
             bar.start()
 
     try:

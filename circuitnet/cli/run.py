@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from circuitnet.cli.draw import Plot, save_curves
-from circuitnet.cli.options import AsJson, Fields, File, Output, Settings, open_network, read_fields
-from circuitnet.cli.output import deliver, number, progress_bar, table, without_noise
+from circuitnet.cli import inputs, options
+from circuitnet.cli.draw import save_curves
+from circuitnet.cli.output import number, progress_bar, report, table, without_noise
 
 if TYPE_CHECKING:
     from circuitnet.studies.sweep import Curves
@@ -13,20 +13,20 @@ _HEADER = ("field (T)", "resistance (ohm)", "magnetoresistance", "dR/dB (ohm/T)"
 
 
 def run(
-    file: File,
-    field: Fields = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
-    output: Output = None,
-    plot: Plot = None,
+    file: options.File,
+    field: options.Fields = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Compute the measurements against the field."""
     from circuitnet.studies.sweep import sweep
 
-    network, fields = open_network(file, settings, output), read_fields(field)
+    network, fields = inputs.open_network(file, settings, output), inputs.read_fields(field)
     with progress_bar("Sweeping") as progress:
         curves = sweep(network, fields, progress=progress)
-    deliver(curves, _describe, as_json=as_json, output=output)
+    report(curves, _describe, as_json=as_json, output=output)
     if plot is not None:
         from circuitnet.plot import curves as picture
 

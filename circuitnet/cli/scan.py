@@ -4,24 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from circuitnet.cli.design import Current, Power, Temperature, Voltage, naming_options
-from circuitnet.cli.draw import Plot
-from circuitnet.cli.options import (
-    AsJson,
-    Fields,
-    File,
-    Output,
-    Scheduler,
-    Settings,
-    WorkerCount,
-    assignments,
-    blaming,
-    chosen_workers,
-    list_or_range,
-    open_network,
-    read_fields,
-)
-from circuitnet.cli.output import deliver, number, progress_bar, table
+from circuitnet.cli import inputs, options
+from circuitnet.cli.output import number, progress_bar, report, table
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
@@ -37,36 +21,36 @@ Vary = Annotated[
 Figures = Annotated[
     list[str] | None,
     typer.Option(
-        "--figure", metavar="FIGURE", help="Also compute a figure, such as R.hall_factor. May be repeated."
+        "--figure", metavar="FIGURE", help="Add a figure of merit, such as R.hall_factor. May be repeated."
     ),
 ]
 
 
 def scan(
-    file: File,
+    file: options.File,
     vary: Vary,
-    field: Fields = None,
+    field: options.Fields = None,
     figures: Figures = None,
-    current: Current = None,
-    voltage: Voltage = None,
-    power: Power = None,
-    temperature: Temperature = "300 K",
-    workers: WorkerCount = None,
-    scheduler: Scheduler = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
-    output: Output = None,
-    plot: Plot = None,
+    current: options.Current = None,
+    voltage: options.Voltage = None,
+    power: options.Power = None,
+    temperature: options.Temperature = "300 K",
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Compute the measurements on a grid of parameters."""
     from circuitnet.studies.design.scan import scan as run_scan
 
-    chosen = chosen_workers(workers, scheduler)
-    varied = assignments(vary, "--vary")
-    with blaming("--vary"):
-        values = {name: list_or_range(text, example="1um:5um:9") for name, text in varied.items()}
-    network, fields = open_network(file, settings, output), read_fields(field)
-    with naming_options():
+    chosen = inputs.chosen_workers(workers, scheduler)
+    varied = inputs.assignments(vary, "--vary")
+    with inputs.errors_at("--vary"):
+        values = {name: inputs.list_or_range(text, example="1um:5um:9") for name, text in varied.items()}
+    network, fields = inputs.open_network(file, settings, output), inputs.read_fields(field)
+    with inputs.errors_at_design_options():
         if plot:
             _require_two_axes(network, values, fields)
         with progress_bar("Scanning") as progress:
@@ -82,7 +66,7 @@ def scan(
                 workers=chosen,
                 progress=progress,
             )
-    deliver(result, _describe, as_json=as_json, output=output)
+    report(result, _describe, as_json=as_json, output=output)
     if plot:
         from circuitnet import plot as pictures
 
@@ -90,16 +74,15 @@ def scan(
 
 
 def _require_two_axes(network: Any, values: dict[str, Any], fields: Any) -> None:
-    """Refuse a picture that cannot be drawn before the work, not after it."""
+    """Refuse `--plot` before the scan starts, if more than two of the parameters and the field vary."""
     from circuitnet.network.network import netlist_of
     from circuitnet.studies.core.arguments import chosen_fields
     from circuitnet.studies.design.scan import scan_axes
 
     netlist = netlist_of(network)
     axes = {variable.name: axis for variable, axis in scan_axes(netlist, values).items()}
-    varying = [
-        name for name, axis in (axes | {"field": chosen_fields(netlist, fields)}).items() if len(axis) > 1
-    ]
+    axes["field"] = chosen_fields(netlist, fields)
+    varying = [name for name, axis in axes.items() if len(axis) > 1]
     if len(varying) > 2:
         raise CircuitError(
             f"--plot: a picture shows two axes, but {', '.join(varying)} all vary. Give one field "

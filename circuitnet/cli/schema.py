@@ -6,14 +6,13 @@ from typing import Annotated
 
 import typer
 
+from circuitnet.cli import options
 from circuitnet.cli.output import write_document
 from circuitnet.writers.atomic import write_atomically
 
 
 def schema(
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Save it here.")
-    ] = None,
+    output: Annotated[Path | None, options.output_option("Save it here.")] = None,
     _: Annotated[bool, typer.Option("--json", hidden=True)] = False,
 ) -> None:
     """Print the JSON Schema of circuit files."""

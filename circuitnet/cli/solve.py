@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from circuitnet.cli.draw import Element, Plot
-from circuitnet.cli.options import AsJson, File, OneField, Output, Settings, open_network, read_field
-from circuitnet.cli.output import deliver, number, progress_bar, table, without_noise
+from circuitnet.cli import inputs, options
+from circuitnet.cli.output import number, progress_bar, report, table, without_noise
 from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
@@ -29,21 +28,21 @@ Quantity = Annotated[
 
 
 def solve(
-    file: File,
-    field: OneField = None,
+    file: options.File,
+    field: options.OneField = None,
     measurement: Measurement = None,
     current: Current = "1 A",
-    settings: Settings = None,
-    as_json: AsJson = False,
-    output: Output = None,
-    plot: Plot = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    plot: options.Plot = None,
     quantity: Quantity = None,
-    element: Element = None,
+    element: options.Element = None,
 ) -> None:
     """Find the voltages, currents and power at one field."""
     from circuitnet.studies.operating_point import solve as operating_point
 
-    network, tesla = open_network(file, settings, output), read_field(field)
+    network, tesla = inputs.open_network(file, settings, output), inputs.read_field(field)
     if plot is not None:
         from circuitnet.plot import canvas, networks
 
@@ -54,17 +53,15 @@ def solve(
         )
     with progress_bar("Solving") as progress:
         state = operating_point(network, tesla, measurement=measurement, current=current, progress=progress)
-    deliver(state, _describe, as_json=as_json, output=output)
+    report(state, _describe, as_json=as_json, output=output)
     if plot is not None:
-        canvas.save(
-            networks.operating_point(network, state, element=element, quantity=quantity or "potential"), plot
-        )
+        picture = networks.operating_point(network, state, element=element, quantity=quantity or "potential")
+        canvas.save(picture, plot)
 
 
 def _describe(state: "OperatingPoint") -> str:
-    entering = dict(
-        zip(state.terminal_currents, without_noise(state.terminal_currents.values()), strict=True)
-    )
+    currents = state.terminal_currents
+    entering = dict(zip(currents, without_noise(currents.values()), strict=True))
     columns = (state.voltages, state.currents, entering)
     names = {**state.currents, **state.voltages}
     rows = ((name, *(column.get(name, math.nan) for column in columns)) for name in names)

@@ -3,12 +3,12 @@
 import warnings
 from dataclasses import asdict
 
-from circuitnet.cli.options import AsJson, File, Settings, open_network
+from circuitnet.cli import inputs, options
 from circuitnet.cli.output import write, write_document
 from circuitnet.errors import CircuitError
 
 
-def validate(file: File, settings: Settings = None, as_json: AsJson = False) -> None:
+def validate(file: options.File, settings: options.Settings = None, as_json: options.AsJson = False) -> None:
     """Check a file without solving it, and list every fault."""
     if not as_json:
         _check(file, settings)
@@ -23,8 +23,8 @@ def validate(file: File, settings: Settings = None, as_json: AsJson = False) -> 
         except CircuitError as error:
             failure = error
     problems = [asdict(problem) for problem in failure.problems] if failure else []
-    doubts = list(dict.fromkeys(str(each.message) for each in caught))
-    write_document(json_text({"valid": failure is None, "problems": problems, "warnings": doubts}))
+    messages = list(dict.fromkeys(str(each.message) for each in caught))
+    write_document(json_text({"valid": failure is None, "problems": problems, "warnings": messages}))
     if failure:
         raise failure
 
@@ -32,4 +32,4 @@ def validate(file: File, settings: Settings = None, as_json: AsJson = False) -> 
 def _check(file: str, settings: list[str] | None) -> None:
     from circuitnet.studies.validate import validate as check
 
-    check(open_network(file, settings))
+    check(inputs.open_network(file, settings))
