@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 WIDEST_FACET = 0.3
-"""The largest angle, in radians, of an arc for which a straight segment may stand."""
+"""The largest angle, in radians, that one side of a polygon may span and still approximate an arc."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class Oval:
     center: complex
     u: complex
     v: complex
+
+    def at(self, t: Any) -> Any:
+        """The points of the ellipse at an array of angles `t`."""
+        return self.center + self.u * np.cos(t) + self.v * np.sin(t)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,11 @@ class Line:
 
     points: tuple[complex, ...]
 
+    @property
+    def size(self) -> float:
+        """The longer side of its bounding box."""
+        return extent(np.array(self.points))
+
 
 @dataclass(frozen=True)
 class Bow:
@@ -68,6 +77,11 @@ class Bow:
     radius: float
     start: float
     stop: float
+
+    @property
+    def size(self) -> float:
+        """Its length."""
+        return self.radius * (self.stop - self.start)
 
 
 @dataclass(frozen=True)
@@ -92,6 +106,30 @@ class Drawing:
     regions: tuple[tuple[Area, Fill], ...]
     contacts: tuple[tuple[str, Area | Line | Bow | Spot], ...]
 
+    @property
+    def figures(self) -> list[Area | Line | Bow | Spot]:
+        """The figure of each region, then of each contact. A figure's index here is called its paint."""
+        return [*(figure for figure, _ in self.regions), *(figure for _, figure in self.contacts)]
+
+    @property
+    def areas(self) -> dict[int, Area]:
+        """The regions, and the contacts that have an area, by their paints."""
+        return {paint: each for paint, each in enumerate(self.figures) if isinstance(each, Area)}
+
+    @property
+    def curves(self) -> dict[int, Line | Bow]:
+        """The contacts that are drawn as a line or an arc, by their paints."""
+        return {paint: each for paint, each in enumerate(self.figures) if isinstance(each, Line | Bow)}
+
+    @property
+    def grid(self) -> float:
+        """The largest `grid` among the figures; 0 if none comes from a layout file."""
+        return max(map(_grid, self.figures))
+
+
+def _grid(figure: object) -> float:
+    return max([figure.grid, *map(_grid, figure.parts)]) if isinstance(figure, Combination) else 0.0
+
 
 def outlines(figure: Area) -> Iterator[Outline]:
     """Every outline that the figure is built from."""
@@ -102,29 +140,8 @@ def outlines(figure: Area) -> Iterator[Outline]:
         yield figure
 
 
-def coarsest_grid(drawing: Drawing) -> float:
-    """The largest `grid` among its figures; 0 if none comes from a layout file."""
-
-    def grid(figure: object) -> float:
-        return max([figure.grid, *map(grid, figure.parts)]) if isinstance(figure, Combination) else 0.0
-
-    return max(map(grid, [*(each for each, _ in drawing.regions), *(each for _, each in drawing.contacts)]))
-
-
-def loose_curves(figure: Area) -> Iterator[Outline]:
-    """The outlines that may stand for one curve and yet differ: a layout file's polygons, and drawn ovals."""
-    if isinstance(figure, Oval):
-        yield figure
-    elif isinstance(figure, Combination) and not figure.grid:
-        for part in figure.parts:
-            yield from loose_curves(part)
-    # Beside a file's true arcs, its polygons hold their chords.
-    elif isinstance(figure, Combination) and all(isinstance(each, Ring) for each in outlines(figure)):
-        yield from outlines(figure)
-
-
 def covers(figure: Area, within: Set[Outline]) -> bool:
-    """Whether the figure holds a place that is inside just the outlines `within`."""
+    """Whether the figure covers a point that is inside the outlines `within` and outside all others."""
     if not isinstance(figure, Combination):
         return figure in within
     inside = (covers(part, within) for part in figure.parts)

@@ -14,23 +14,31 @@ SHARP = 0.45
 """A vertex that turns by more than this many radians is always a corner."""
 
 FACET = 0.005
-"""A gentler vertex is part of a curve if turn times longer side is under this share of the film's width."""
+"""A gentler vertex is a point on a curve if (its turn) x (its longer side) < FACET x (the film's width)."""
 
 CROSSED_FACET = FACET / 8
-"""The same where current crosses. There, panels about as long as the facets would beat against them."""
+"""The same limit on contacts and interfaces, where current crosses the edge.
+
+It is stricter because panels of about the length of the polygon's sides would fall in and out of step with
+them, and the error would not shrink steadily.
+"""
 
 FEW_CORNERS, MANY_CORNERS = 200, 400
-STEEPEST = 6.0
+"""Past the first count `CROSSED_FACET` is dropped, and `FACET` is raised to keep within the second."""
+
+MAX_POWER = 6.0
+"""The largest of `Edge.powers`."""
 
 
 @dataclass(frozen=True)
 class Edge:
-    """A smooth run of strokes with the same conductors on either hand.
+    """A smooth run of strokes, along which the conductors on its left and right do not change.
 
     Attributes:
         sides: its sides in the layout, in order.
-        powers: for each end, q such that node k lies at a distance k^q from it; 0 on a loop with no corner.
-        breaks: for each end, whether the conductors on either hand change there.
+        powers: for each end, how steeply panels shrink towards it: q such that node k lies at a distance
+            proportional to k^q. It is 0 on a loop with no corner.
+        breaks: for each end, whether the conductor on the left or the right changes there.
     """
 
     strokes: Strokes
@@ -58,7 +66,12 @@ class Edge:
 
 
 def find_edges(layout: Layout) -> tuple[list[Edge], list[list[list[tuple[int, bool]]]]]:
-    """The edges, and for each body of film its walks, as lists of (edge, whether it runs forward)."""
+    """Cut the film's boundary into edges, at corners, at probes and wherever a contact or an interface ends.
+
+    Returns:
+        The edges, and for each body of film the closed walks around it. A walk is a list of (index of an
+        edge, whether the walk follows it forward). An edge between two films is in the walks of both.
+    """
     faces, on_film = layout.faces, layout.on_film
     breaks = _breaks(layout)
     corner = breaks | _bends(layout, breaks)
@@ -110,24 +123,23 @@ def _bends(layout: Layout, breaks: Bools) -> Bools:
     faces, side = layout.faces, np.flatnonzero(layout.on_film)
     before, sides = faces.preceding[side], faces.sides
     turn, longer = abs(faces.openings[side] - np.pi), np.maximum(sides.length[side], sides.length[before])
-    shore = side[~layout.on_film[side ^ 1]]
-    width = 4 * faces.areas[np.unique(faces.walk[side])].sum() / sides.length[shore].sum()
-    weight = np.where(turn > SHARP, np.inf, turn * longer / width)
+    outer = side[~layout.on_film[side ^ 1]]
+    width = 4 * faces.areas[np.unique(faces.walk[side])].sum() / sides.length[outer].sum()
+    sharpness = np.where(turn > SHARP, np.inf, turn * longer / width)
     # A long side that runs into a finely drawn curve ends there, however small the first turn.
     uneven = longer > 8 * np.minimum(sides.length[side], sides.length[before])
-    weight[uneven & (longer > width / 16) & (turn > 1e-5) & ~breaks[faces.tail[faces.following[side]]]] += (
-        FACET
-    )
+    ends_at_break = breaks[faces.tail[faces.following[side]]]
+    sharpness[uneven & (longer > width / 16) & (turn > 1e-5) & ~ends_at_break] += FACET
     same_curve = (sides.center[side] == sides.center[before]) & (sides.u[side] == sides.u[before])
-    weight[~same_curve] = np.inf
-    weight[same_curve & sides.curved[side]] = 0
+    sharpness[~same_curve] = np.inf
+    sharpness[same_curve & sides.curved[side]] = 0
 
     weights = np.zeros(len(faces.vertices))
-    np.maximum.at(weights, faces.tail[side], weight)
+    np.maximum.at(weights, faces.tail[side], sharpness)
     crossed = np.bincount(faces.tail[side], layout.bodies[side ^ 1] != BARE, len(weights)) > 0
-    fussy = weights >= np.where(crossed, CROSSED_FACET, FACET)
-    if fussy.sum() <= FEW_CORNERS:
-        return fussy
+    strict = weights >= np.where(crossed, CROSSED_FACET, FACET)
+    if strict.sum() <= FEW_CORNERS:
+        return strict
     threshold = FACET
     while (np.isfinite(weights) & (weights >= threshold)).sum() > MANY_CORNERS:
         threshold *= 2
@@ -135,10 +147,11 @@ def _bends(layout: Layout, breaks: Bools) -> Bools:
 
 
 def _powers(layout: Layout, breaks: Bools) -> Floats:
-    """The grading at each vertex that makes its error fall faster than the cube of the panel length.
+    """`Edge.powers` at each vertex: steep enough that its error falls faster than h^3, for panels of size h.
 
-    A wedge of angle w adds an error h^(2 pi / w) between like edges, and h^(pi / w) where a contact ends,
-    at any field: the singularities at B and at -B multiply, and their exponents have a constant sum.
+    With even panels, a corner of angle w adds an error h^(2 pi / w) between two edges of the same kind, and
+    h^(pi / w) where a contact ends. This holds at any field: the error is the product of the singularities at
+    B and at -B, whose exponents have a constant sum.
     """
     faces, side = layout.faces, np.flatnonzero(layout.on_film)
     vertex, opening = faces.tail[side], faces.openings[side] / np.pi
@@ -147,5 +160,6 @@ def _powers(layout: Layout, breaks: Bools) -> Floats:
     np.maximum.at(powers, vertex, np.where(breaks[vertex], np.maximum(4 * opening, 2.5), bend))
     meeting = _edges_meeting(layout)
     powers[meeting > 2] = np.maximum(powers[meeting > 2], 4)
-    powers[(meeting > 3) & (np.bincount(vertex, layout.bodies[side ^ 1] != BARE, len(powers)) > 2)] = STEEPEST
-    return np.minimum(powers, STEEPEST)
+    crossed = np.bincount(vertex, layout.bodies[side ^ 1] != BARE, len(powers))
+    powers[(meeting > 3) & (crossed > 2)] = MAX_POWER
+    return np.minimum(powers, MAX_POWER)

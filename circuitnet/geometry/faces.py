@@ -1,6 +1,8 @@
-"""The faces that strokes divide the plane into.
+"""The faces that strokes divide the plane into, as a half-edge structure.
 
-Stroke k has two sides. Side 2k runs forward and side 2k + 1 backward, each with its face on its left.
+Stroke k has two sides (half-edges). Side 2k runs forward and side 2k + 1 backward, each with its face on its
+left. So `side ^ 1` is the opposite side of the same stroke. Following sides around a face gives a closed
+walk; a face with holes has several.
 """
 
 from functools import cached_property
@@ -10,7 +12,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.connectivity import components
-from circuitnet.geometry.strokes import Strokes, cross, least_of_each, runs
+from circuitnet.geometry.strokes import Strokes, argmin_by_group, cross, runs
 
 OUTSIDE = 0
 """The face that reaches to infinity."""
@@ -32,15 +34,19 @@ class Faces:
         side = np.arange(2 * len(strokes))
         self.sides = strokes[side // 2].flipped(side % 2 == 1)
         self.vertices, self.tail = np.unique(self.sides.start, return_inverse=True)
-        order: Ints = np.lexsort((self._bearings(), self.tail))
+        order: Ints = np.lexsort((self._directions(), self.tail))
         first: Numbers = np.searchsorted(self.tail[order], self.tail[order])
         degree = np.bincount(self.tail)[self.tail[order]]
         self.following: Ints = np.empty_like(side)
         self.following[order ^ 1] = order[first + (side - first - 1) % degree]
         self.walk = components(len(side), side, self.following)
 
-    def _bearings(self) -> Floats:
-        """Directions taken at one distance from each vertex, which tells tangent curves apart."""
+    def _directions(self) -> Floats:
+        """The angle at which each side leaves its vertex.
+
+        It is measured to a point at the same short distance along all the sides of that vertex. Tangents
+        would not do, since two curves may leave a vertex with the same tangent.
+        """
         chord = abs(self.sides.end - self.sides.start)
         shortest = np.full(len(self.vertices), np.inf)
         np.minimum.at(shortest, self.tail, chord)
@@ -65,18 +71,18 @@ class Faces:
 
     @property
     def is_planar(self) -> bool:
-        """Euler's formula, which fails if snapping has made strokes cross."""
+        """Whether Euler's formula holds. It fails if snapping has made strokes cross."""
         return len(self.vertices) - len(self.strokes) + len(self.areas) == 2 * (self._islands.max() + 1)
 
     @cached_property
     def face(self) -> Ints:
         """The face on the left of each side."""
-        shores = least_of_each(self._islands, self.areas)
+        outer_walks = argmin_by_group(self._islands, self.areas)
         corners = self.sides.start[np.unique(self.walk, return_index=True)[1]]
         around = [
-            self._walk_around(corners[shore], self._islands != self._islands[shore]) for shore in shores
+            self._walk_around(corners[walk], self._islands != self._islands[walk]) for walk in outer_walks
         ]
-        return components(len(self.areas) + 1, shores + 1, np.array(around) + 1)[self.walk + 1]
+        return components(len(self.areas) + 1, outer_walks + 1, np.array(around) + 1)[self.walk + 1]
 
     def _walk_around(self, point: complex, eligible: Any = True) -> int:
         """The smallest counter-clockwise walk around the point, or -1."""
@@ -86,21 +92,24 @@ class Faces:
         return int(around[self.areas[around].argmin()]) if len(around) else -1
 
     def side_facing(self, points: Numbers) -> tuple[Ints, Floats, Floats]:
-        """For each point: the nearest side with it on the left, the fraction along that, the distance."""
+        """For each point: the nearest side that has it on its left, the fraction along it, and the distance.
+
+        The point thus lies in the face of that side.
+        """
         stroke, fraction, distance = self.strokes.nearest(points)
         near = self.strokes[stroke]
         backward = cross(near.velocity(fraction), points - near.at(fraction)) < 0
         side, fraction = 2 * stroke + backward, np.where(backward, 1 - fraction, fraction)
         # Where a vertex is nearest, take the wedge there that the point lies deepest in.
-        cornered = np.flatnonzero((np.minimum(fraction, 1 - fraction) < 1e-9) & (distance > 0))
-        vertex = self.tail[side[cornered] ^ (fraction[cornered] > 0.5)]
+        at_vertex = np.flatnonzero((np.minimum(fraction, 1 - fraction) < 1e-9) & (distance > 0))
+        vertex = self.tail[side[at_vertex] ^ (fraction[at_vertex] > 0.5)]
         order = np.argsort(self.tail)
         point, place = runs(np.bincount(self.tail)[vertex])
         wedge = order[np.searchsorted(self.tail[order], vertex)[point] + place]
-        offset = (points[cornered] - self.vertices[vertex])[point]
+        offset = (points[at_vertex] - self.vertices[vertex])[point]
         angle = np.angle(offset / self.sides[wedge].velocity(0.0)) % (2 * np.pi)
-        side[cornered] = wedge[least_of_each(point, np.maximum(-angle, angle - self.openings[wedge]))]
-        fraction[cornered] = 0
+        side[at_vertex] = wedge[argmin_by_group(point, np.maximum(-angle, angle - self.openings[wedge]))]
+        fraction[at_vertex] = 0
         return side, fraction, distance
 
     @cached_property
@@ -112,6 +121,6 @@ class Faces:
     def openings(self) -> Floats:
         """The angle of the face at the start of each side, from 0 (a cusp) to 2 pi."""
         leaving, before = self.sides.velocity(0.0), self.preceding ^ 1
-        bearings = self._bearings()
-        rough = (bearings[before] - bearings) % (2 * np.pi)
+        directions = self._directions()
+        rough = (directions[before] - directions) % (2 * np.pi)
         return np.clip(rough + np.angle(leaving[before] / leaving * np.exp(-1j * rough)), 0, 2 * np.pi)

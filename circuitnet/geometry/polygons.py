@@ -9,7 +9,10 @@ from circuitnet.geometry.strokes import Strokes, pairs, segments
 
 
 def polygon_fault(points: Numbers) -> str | None:
-    """What is wrong with the polygon, as the end of a sentence; None if it has a clear inside."""
+    """What is wrong with the polygon, as the end of a sentence; None if it has a clear inside.
+
+    The inside is clear if the outline winds around all of it exactly once, in one direction.
+    """
     size = extent(points)
     local = (points - points[0]) / size
     ring = shapely.linearrings(pairs(local))

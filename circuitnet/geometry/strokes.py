@@ -1,4 +1,4 @@
-"""Straight segments and arcs of ellipses in one table, so that a circle stays a circle through every cut."""
+"""Segments and arcs of ellipses in one set of arrays, so that a circle stays exact however it is cut."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -11,6 +11,7 @@ import shapely
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 
 WIDEST_ARC = np.pi / 4
+"""In radians. Longer arcs are divided, so that each stays close to its chord."""
 
 
 def cross(a: Numbers, b: Numbers) -> Floats:
@@ -39,12 +40,15 @@ def segments(start: Numbers, end: Numbers) -> Any:
 
 
 def runs(counts: Ints) -> tuple[Ints, Ints]:
-    """For items that come in runs of the given lengths: each item's run, and its place in that run."""
+    """For items that come in runs of the given lengths: each item's run, and its place in that run.
+
+    For the counts [2, 3], these are [0, 0, 1, 1, 1] and [0, 1, 0, 1, 2].
+    """
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
 
 
-def least_of_each(group: Ints, values: Floats) -> Ints:
+def argmin_by_group(group: Ints, values: Floats) -> Ints:
     """The position of the least value in each group, in the order of the groups."""
     order = np.lexsort((values, group))
     return order[np.unique(group[order], return_index=True)[1]]
@@ -68,11 +72,13 @@ class Strokes:
 
     @staticmethod
     def straight(start: Numbers, end: Numbers) -> "Strokes":
+        """Segments from `start` to `end`."""
         zero = np.zeros_like(start)
         return Strokes(start, end, zero, zero, zero, zero.real, zero.real)
 
     @staticmethod
     def arcs(center: Any, u: Any, v: Any, t0: Any, t1: Any) -> "Strokes":
+        """Arcs of center + u cos t + v sin t, from t0 to t1. The arguments broadcast."""
         center, u, v, t0, t1 = np.broadcast_arrays(*np.atleast_1d(center + 0j, u + 0j, v + 0j, t0, t1))
         start, end = (center + u * np.cos(t) + v * np.sin(t) for t in (t0, t1))
         return Strokes(start, end, center, u, v, t0, t1)
@@ -95,7 +101,7 @@ class Strokes:
 
     @cached_property
     def length(self) -> Floats:
-        """Exact for segments and circles. For an ellipse it is a measure that is uniform in t."""
+        """Exact for segments and circles. For an ellipse, that of an arc on the circle of equal area."""
         arc = np.sqrt(abs(self.u * self.v)) * abs(self.t1 - self.t0)
         return np.where(self.curved, arc, abs(self.end - self.start))
 
@@ -138,16 +144,15 @@ class Strokes:
         parent, step = runs(counts)
         return self[parent].part(step / counts[parent], (step + 1) / counts[parent]), parent
 
-    def foot(self, points: Numbers) -> Floats:
-        """The fraction along each stroke that is nearest to its own point. Arcs must be short."""
+    def _nearest_fraction(self, points: Numbers) -> Floats:
+        """The fraction along stroke k at which it is nearest to point k. Arcs must be short."""
         chord = self.end - self.start
         fraction = np.clip(dot(points - self.start, chord) / abs(chord) ** 2, 0, 1)
         if self.curved.any():
             for _ in range(6):
                 velocity = self.velocity(fraction)
-                fraction = np.clip(
-                    fraction + dot(points - self.at(fraction), velocity) / abs(velocity) ** 2, 0, 1
-                )
+                step = dot(points - self.at(fraction), velocity) / abs(velocity) ** 2
+                fraction = np.clip(fraction + step, 0, 1)
         return fraction
 
     @cached_property
@@ -161,9 +166,9 @@ class Strokes:
         bulge = abs(self.at(0.5) - (self.start + self.end) / 2).max()
         point, stroke = tree.query(places, "dwithin", 1.001 * to_chord + 2.1 * bulge + 1e-15)
         near = self[stroke]
-        fraction = near.foot(points[point])
+        fraction = near._nearest_fraction(points[point])
         distance = abs(near.at(fraction) - points[point])
-        best = least_of_each(point, distance)
+        best = argmin_by_group(point, distance)
         return stroke[best], fraction[best], distance[best]
 
     def angles_from(self, point: Any) -> Floats:

@@ -1,7 +1,7 @@
-"""Lay contacts that are drawn as curves onto the film's edge.
+"""Put contacts that are drawn as lines or arcs on the film's edge.
 
-A curve need only follow the edge closely. So ends typed to four digits still land, and so does an arc along a
-circle that is given as a polygon.
+A curve need only follow the edge closely. So it is found even if its ends are typed to four digits, or if it
+is an arc and the round film is given as a polygon.
 """
 
 import numpy as np
@@ -31,7 +31,7 @@ def cut(strokes: Strokes, paints: Ints, stroke: Ints, fraction: Floats, snap: fl
 
 
 class _Curve:
-    """A contact's curve in working coordinates, held against the painted `outlines`."""
+    """A contact's curve in working coordinates, to be compared with the painted `outlines`."""
 
     def __init__(self, drawn: Line | Bow, frame: Frame, outlines: Strokes) -> None:
         if isinstance(drawn, Line):
@@ -45,23 +45,28 @@ class _Curve:
         self.outlines, self.snap = outlines, frame.snap
         self.reach = max(frame.snap, REACH * min(1, 10 * self.strokes.length.sum()))
 
-    def play(self, points: Numbers) -> Floats:
-        """How far apart the curve and the edge may be near each point: more if one is a facet."""
+    def tolerance(self, points: Numbers) -> Floats:
+        """How far apart the curve and the edge may be near each point.
+
+        Where one is an arc and the other a chord of it, the height of the arc over the chord is allowed too.
+        """
         own, edge = (each[each.nearest(points)[0]] for each in (self.strokes, self.outlines))
         radius = np.sqrt(abs(own.u * own.v) + abs(edge.u * edge.v))
         chord = np.where(own.curved, edge.length, own.length)
         faceted = (own.curved != edge.curved) & (chord < WIDEST_FACET * radius)
         return self.reach + np.divide(chord**2, 6 * radius, out=np.zeros(len(chord)), where=faceted)
 
-    def landings(self, strokes: Strokes) -> tuple[Ints, Floats]:
+    def cut_points(self, strokes: Strokes) -> tuple[Ints, Floats]:
         """The strokes, and the fractions along them, at which the curve may join or leave the edge."""
         stroke, fraction, distance = strokes.nearest(self.corners)
         # An end that misses a vertex by no more than it misses the edge was meant for that vertex.
         to_vertex = np.minimum(fraction, 1 - fraction) * strokes.length[stroke]
-        lands = (distance <= self.play(self.corners)) & (to_vertex > np.minimum(2 * distance, self.reach))
+        on_edge = distance <= self.tolerance(self.corners)
+        lands = on_edge & (to_vertex > np.minimum(2 * distance, self.reach))
         return stroke[lands], fraction[lands]
 
     def lies_on(self, strokes: Strokes) -> Bools:
+        """Which of the strokes the curve runs along."""
         middles = strokes.at(0.5)
         nearest, fraction, distance = self.strokes.nearest(middles)
         above = self.strokes[nearest]
@@ -73,26 +78,28 @@ class _Curve:
         near[near] = distance[near] <= 1.5 * strokes.nearest(above.at(fraction)[near])[2] + self.snap / 10
         for along in (0.02, 0.5, 0.98):
             points = strokes[near].at(along)
-            near[near] = self.strokes.nearest(points)[2] <= self.play(points)
+            near[near] = self.strokes.nearest(points)[2] <= self.tolerance(points)
         return near
 
     def strays(self, edge: Strokes) -> Numbers:
         """Points along the curve that are not on the part of the edge that it was laid on."""
         fractions = np.array([0.5, 0.001, 0.125, 0.25, 0.375, 0.625, 0.75, 0.875, 0.999])
         points = self.strokes.at(fractions[:, None]).ravel()
-        return points[edge.nearest(points)[2] > 2 * self.play(points)] if len(edge) else points
+        return points[edge.nearest(points)[2] > 2 * self.tolerance(points)] if len(edge) else points
 
 
-def lay_curves(
+def place_curves(
     drawing: Drawing, frame: Frame, outlines: Strokes, paints: Ints
 ) -> tuple[Strokes, Ints, list[Problem]]:
-    """Give each curve's paint to the bare side of the edge under it. Also returns any warnings."""
+    """Give each curve's paint to the empty side of the strokes that it runs along.
+
+    `paints` has the paints on the left and right of each stroke. Returns the strokes, now cut at the ends of
+    the curves, their paints, and any warnings.
+    """
     strokes, notes = outlines, []
-    for paint, (_, drawn) in enumerate(drawing.contacts, len(drawing.regions)):
-        if not isinstance(drawn, Line | Bow):
-            continue
+    for paint, drawn in drawing.curves.items():
         curve = _Curve(drawn, frame, outlines)
-        strokes, paints = cut(strokes, paints, *curve.landings(strokes), frame.snap)
+        strokes, paints = cut(strokes, paints, *curve.cut_points(strokes), frame.snap)
         under = curve.lies_on(strokes)
         taken = under & (paints.max(axis=1) >= len(drawing.regions))
         if taken.any():
@@ -100,22 +107,20 @@ def lay_curves(
             raise short_circuit(drawing, paints[taken][0].max(), paint, f"overlap at {where}")
         under &= paints.min(axis=1) == BARE
         if len(strays := curve.strays(strokes[under])):
-            notes.append(
-                _judge_strays(drawing, frame, Faces(strokes), paints, paint, strays, bool(under.any()))
-            )
+            lands = bool(under.any())
+            notes.append(_stray_problem(drawing, frame, Faces(strokes), paints, paint, strays, lands))
         paints = np.where(under[:, None] & (paints == BARE), paint, paints)
     return strokes, paints, notes
 
 
-def _judge_strays(
+def _stray_problem(
     drawing: Drawing, frame: Frame, faces: Faces, paints: Ints, paint: int, strays: Numbers, lands: bool
 ) -> Problem:
     """Refuse a curve that misses the edge or runs through a conductor. One that overhangs gets a warning."""
     name = drawing.contacts[paint - len(drawing.regions)][0]
     side, fraction, distance = faces.side_facing(strays)
-    curves = [k for k, (_, drawn) in enumerate(drawing.contacts) if isinstance(drawn, Line | Bow)]
     beneath = paints.ravel()[side]
-    beneath = np.where(np.isin(beneath - len(drawing.regions), curves), BARE, beneath)
+    beneath = np.where(np.isin(beneath, list(drawing.curves)), BARE, beneath)
     worst = int(np.lexsort((-distance, -beneath))[0]) if lands else int(beneath.argmax())
     where, edge = frame.name(strays[worst]), frame.name(faces.sides[side].at(fraction)[worst])
     path = ("contacts", name)

@@ -33,23 +33,23 @@ def cut_outlines(outlines: Sequence[Outline], snap: float) -> tuple[Strokes, lis
         found.append(_segments_crossing_oval(start[near], end[near], oval, snap))
     points = np.concatenate(found)
     places = dots(points)
-    marks = shapely.STRtree(places)
-    cluster = components(len(points), *marks.query(places, "dwithin", snap))
+    point_tree = shapely.STRtree(places)
+    cluster = components(len(points), *point_tree.query(places, "dwithin", snap))
     # Drawn corners come first among the points, so they stay where they are.
     snapped = points[np.unique(cluster, return_index=True)[1]][cluster]
 
-    segment, mark = marks.query(tree.geometries, "dwithin", snap)
-    order = np.lexsort((dot(snapped[mark] - start[segment], (end - start)[segment]), segment))
-    segment, stops = segment[order], snapped[mark[order]]
+    segment, point = point_tree.query(tree.geometries, "dwithin", snap)
+    order = np.lexsort((dot(snapped[point] - start[segment], (end - start)[segment]), segment))
+    segment, stops = segment[order], snapped[point[order]]
     step = np.flatnonzero((segment[1:] == segment[:-1]) & (stops[1:] != stops[:-1]))
     parts = [Strokes.straight(stops[step], stops[step + 1])]
     bounded = [owners[each] for each in segment[step]]
     for oval, owner in ovals.items():
-        near = marks.query(_box(oval, snap))
-        on_it = near[abs(_height(oval, points[near])) <= snap]
+        near = point_tree.query(_box(oval, snap))
+        on_it = near[abs(_signed_distance(oval, points[near])) <= snap]
         parts.append(_arcs(oval, np.unique(snapped[on_it])))
         bounded += [owner] * len(parts[-1])
-    return _merge_doubles(Strokes.join(parts), bounded, snap)
+    return _merge_duplicates(Strokes.join(parts), bounded, snap)
 
 
 def _box(oval: Oval, margin: float) -> shapely.Polygon:
@@ -59,34 +59,27 @@ def _box(oval: Oval, margin: float) -> shapely.Polygon:
 
 def _on_unit_circle(oval: Oval, points: Numbers) -> Numbers:
     """The points, under the map that takes the oval to the unit circle."""
-    offset = points - oval.center
-    return (
-        dot(offset, np.asarray(oval.u)) / abs(oval.u) ** 2
-        + 1j * dot(offset, np.asarray(oval.v)) / abs(oval.v) ** 2
-    )
+    offset, u, v = points - oval.center, np.asarray(oval.u), np.asarray(oval.v)
+    return dot(offset, u) / abs(oval.u) ** 2 + 1j * dot(offset, v) / abs(oval.v) ** 2
 
 
-def _height(oval: Oval, points: Numbers) -> Floats:
-    """The distance outside the oval, exact to first order."""
+def _signed_distance(oval: Oval, points: Numbers) -> Floats:
+    """The distance outside the oval, negative inside, exact to first order."""
     image = _on_unit_circle(oval, points)
     angle = np.angle(image)
     return (abs(image) - 1) / np.hypot(np.cos(angle) / abs(oval.u), np.sin(angle) / abs(oval.v))
 
 
-def _around(oval: Oval, t: Floats) -> Numbers:
-    return oval.center + oval.u * np.cos(t) + oval.v * np.sin(t)
-
-
 def _distinct_ovals(outlines: Sequence[Outline], snap: float) -> dict[Oval, frozenset[int]]:
+    """One oval for each set that coincide within rounding, with their indices in `outlines`."""
     ovals = [(index, each) for index, each in enumerate(outlines) if isinstance(each, Oval)]
     centers = np.array([oval.center for _, oval in ovals])
     distinct: dict[Oval, frozenset[int]] = {}
     for index, oval in ovals:
-        samples = _around(oval, np.arange(8) * np.pi / 4)
+        samples = oval.at(np.arange(8) * np.pi / 4)
         concentric = (ovals[other][1] for other in np.flatnonzero(abs(centers - oval.center) <= 2 * snap))
-        same = (
-            each for each in concentric if each in distinct and abs(_height(each, samples)).max() <= 2 * snap
-        )
+        earlier = (each for each in concentric if each in distinct)
+        same = (each for each in earlier if abs(_signed_distance(each, samples)).max() <= 2 * snap)
         first = next(same, oval)
         distinct[first] = distinct.get(first, frozenset()) | {index}
     return distinct
@@ -109,7 +102,7 @@ def _segments_crossing_oval(start: Numbers, end: Numbers, oval: Oval, snap: floa
     origin = _on_unit_circle(oval, start)
     along = _on_unit_circle(oval, end) - origin
     closest = -dot(origin, along) / abs(along) ** 2
-    touches = abs(_height(oval, start + closest * (end - start))) <= snap
+    touches = abs(_signed_distance(oval, start + closest * (end - start))) <= snap
     depth = 1 - abs(origin + closest * along) ** 2
     half = np.where(touches, 0, np.sqrt(np.maximum(depth, 0)) / abs(along))
     fraction = closest + np.array([[-1], [1]]) * half
@@ -123,21 +116,25 @@ def _ovals_crossing(ovals: Sequence[Oval], snap: float) -> list[Numbers]:
 
 
 def _oval_crossing_oval(oval: Oval, other: Oval, snap: float) -> Numbers:
-    """Along one oval, the other's equation is a trigonometric quadratic: monotonic between its extremes."""
+    """The points at which two ovals cross or touch.
+
+    Along `oval`, the equation of `other` is a sum of harmonics up to cos 2t and sin 2t. Its extremes are the
+    roots of a quartic. Between two extremes it is monotonic, so bisection finds any crossing there.
+    """
     t = np.arange(8) * np.pi / 4
-    _, first, second = np.fft.rfft(abs(_on_unit_circle(other, _around(oval, t))) ** 2)[:3]
+    _, first, second = np.fft.rfft(abs(_on_unit_circle(other, oval.at(t))) ** 2)[:3]
     second *= abs(second) > 1e-10 * abs(first)
     roots = np.roots([2 * second, first, 0, -np.conj(first), -2 * np.conj(second)])
     turning = np.sort(np.angle(roots[abs(abs(roots) - 1) < 1e-3]))
-    height = _height(other, _around(oval, turning))
-    side = np.sign(height) * (abs(height) > snap)
+    distance = _signed_distance(other, oval.at(turning))
+    side = np.sign(distance) * (abs(distance) > snap)
     crosses = side * np.roll(side, -1) < 0
     low, high = turning[crosses], np.append(turning[1:], turning[:1] + 2 * np.pi)[crosses]
     for _ in range(52 if crosses.any() else 0):
         middle = (low + high) / 2
-        before = (abs(_on_unit_circle(other, _around(oval, middle))) - 1) * side[crosses] > 0
+        before = (abs(_on_unit_circle(other, oval.at(middle))) - 1) * side[crosses] > 0
         low, high = np.where(before, middle, low), np.where(before, high, middle)
-    return _around(oval, np.append(turning[side == 0], low))
+    return oval.at(np.append(turning[side == 0], low))
 
 
 def _arcs(oval: Oval, stops: Numbers) -> Strokes:
@@ -150,10 +147,13 @@ def _arcs(oval: Oval, stops: Numbers) -> Strokes:
     return replace(arcs, start=stops, end=np.roll(stops, -1))
 
 
-def _merge_doubles(
+def _merge_duplicates(
     strokes: Strokes, bounded: list[frozenset[int]], snap: float
 ) -> tuple[Strokes, list[frozenset[int]]]:
-    """Keep one of the strokes that share both ends and their middle. An outline that passes twice cancels."""
+    """Keep one of each set of strokes that share both ends and their middle.
+
+    A stroke that the same outline passes twice, like the cut that leads to a keyhole, does not bound it.
+    """
     vertex: Ints = np.unique(np.stack([strokes.start, strokes.end]), return_inverse=True)[1].reshape(2, -1)
     low, high, middle = vertex.min(axis=0), vertex.max(axis=0), strokes.at(0.5)
     order = np.lexsort((high, low))
@@ -162,10 +162,10 @@ def _merge_doubles(
     )
     for first, last in pairwise(breaks):
         for place in range(first + 1, last):
-            double = order[place]
+            duplicate = order[place]
             for kept in order[first:place]:
-                if abs(middle[kept] - middle[double]) <= 2 * snap:
-                    bounded[kept], bounded[double] = bounded[kept] ^ bounded[double], frozenset()
+                if abs(middle[kept] - middle[duplicate]) <= 2 * snap:
+                    bounded[kept], bounded[duplicate] = bounded[kept] ^ bounded[duplicate], frozenset()
                     break
     keep = np.flatnonzero([bool(each) for each in bounded])
     short, parent = strokes[keep].divided()

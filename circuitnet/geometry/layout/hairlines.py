@@ -8,20 +8,21 @@ from circuitnet.geometry.layout.painting import BARE, SNAP, Frame
 from circuitnet.geometry.strokes import Strokes, cross, pairs
 
 HAIRLINE = 1e-4
-"""A gap under this share of the film's size, and a hundred times as long, is taken for a slip."""
+"""A gap under this share of the film's size, and 100 times as long as wide, is likely a mistake."""
 
 
 def hairline_gaps(frame: Frame, strokes: Strokes, beside: Ints, *, on_grid: bool) -> list[Problem]:
     """A warning of the first such gap, if there is one. `beside` has each stroke's two paints.
 
-    Unless the drawing is `on_grid`, from a layout file, only long slanted sides are suspect, and none is if
-    some shape is itself that fine.
+    In a drawing from a layout file (`on_grid`), every side is checked. In one that was typed, only long
+    slanted sides are, since rounding does not part sides along the axes. None is if a shape has detail so
+    fine that the snapping distance was lowered for it.
     """
-    shore = beside.min(axis=1) == BARE
+    exposed = beside.min(axis=1) == BARE
     if not on_grid:
         slanted = ~strokes.curved & (abs(pairs(strokes.end - strokes.start)).min(axis=1) > 2 * frame.snap)
-        shore &= slanted & (strokes.length > 100 * HAIRLINE) & (frame.snap >= SNAP)
-    strokes, paints = strokes[shore].flipped(beside[shore, 0] == BARE), beside[shore].max(axis=1)
+        exposed &= slanted & (strokes.length > 100 * HAIRLINE) & (frame.snap >= SNAP)
+    strokes, paints = strokes[exposed].flipped(beside[exposed, 0] == BARE), beside[exposed].max(axis=1)
     reach = max(HAIRLINE, 2 * frame.snap)
     for paint in np.unique(paints)[1:]:
         own, others = strokes[paints == paint], strokes[paints < paint]

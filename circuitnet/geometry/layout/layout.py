@@ -10,9 +10,9 @@ import shapely
 from circuitnet.arrays import Bools, Ints, Numbers
 from circuitnet.connectivity import components
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.geometry.drawing import WIDEST_FACET, Bow, Drawing, Fill, Line, Spot, coarsest_grid
+from circuitnet.geometry.drawing import WIDEST_FACET, Bow, Drawing, Fill, Line, Spot
 from circuitnet.geometry.faces import Faces
-from circuitnet.geometry.layout.contacts import REACH, cut, lay_curves
+from circuitnet.geometry.layout.contacts import REACH, cut, place_curves
 from circuitnet.geometry.layout.hairlines import hairline_gaps
 from circuitnet.geometry.layout.painting import BARE, Frame, frame_of, no_film, paint, short_circuit
 from circuitnet.geometry.strokes import Strokes, pairs, segments
@@ -50,7 +50,8 @@ class Layout:
         bodies: for each side, the body on its left, or `BARE`.
         films: for each body of film, its index in the plate's regions.
         terminals: the body of each contact that is not a point.
-        notes: likely slips in the drawing.
+        probes: the contacts that are points.
+        notes: warnings of likely mistakes in the drawing.
     """
 
     drawing: Drawing
@@ -95,19 +96,17 @@ class Layout:
     def region_at(self, x: Any, y: Any) -> Ints:
         """The index of the region at each point; len(regions) + k on contact k; -1 off the plate."""
         points = self.frame.inward(np.asarray(x) + 1j * np.asarray(y))
-        return self._within(self.paints, points.ravel()).reshape(points.shape)
+        return self._label_at(self.paints, points.ravel()).reshape(points.shape)
 
     def body_at(self, points: Numbers) -> Ints:
         """The body at each working point, or `BARE`."""
-        return self._within(self.bodies, points)
+        return self._label_at(self.bodies, points)
 
-    def _within(self, labels: Ints, points: Numbers) -> Ints:
-        # A curve labels the bare side of its edge, but fills none of the plane.
-        contacts = enumerate(self.drawing.contacts, len(self.drawing.regions))
-        curves = [index for index, (_, drawn) in contacts if isinstance(drawn, Line | Bow)]
-        return np.where(np.isin(self.paints, curves), BARE, labels)[self.side_at(points)]
+    def _label_at(self, labels: Ints, points: Numbers) -> Ints:
+        # A contact drawn as a curve labels the empty side of the film's edge, but has no area.
+        return np.where(np.isin(self.paints, list(self.drawing.curves)), BARE, labels)[self._side_at(points)]
 
-    def side_at(self, points: Numbers) -> Ints:
+    def _side_at(self, points: Numbers) -> Ints:
         """A side of the face that holds each working point. The film's outline counts as film."""
         side, _, distance = self.faces.side_facing(points)
         return np.where(
@@ -129,9 +128,9 @@ def lay_out(drawing: Drawing) -> Layout:
     film_paints = [index for index, (_, fill) in enumerate(drawing.regions) if fill is Fill.FILM]
     if not np.isin(beside, film_paints).any():
         raise no_film()
-    strokes, beside, notes = lay_curves(drawing, frame, strokes, beside)
-    notes += hairline_gaps(frame, strokes, beside, on_grid=coarsest_grid(drawing) > 0)
-    spots = _land_spots(drawing, frame, strokes, beside)
+    strokes, beside, notes = place_curves(drawing, frame, strokes, beside)
+    notes += hairline_gaps(frame, strokes, beside, on_grid=drawing.grid > 0)
+    spots = _probe_points(drawing, frame, strokes, beside)
     if spots:
         stroke, fraction, distance = strokes.nearest(np.array(list(spots.values())))
         on_edge = distance <= frame.snap
@@ -159,7 +158,11 @@ def lay_out(drawing: Drawing) -> Layout:
 
 
 def _join_metal(drawing: Drawing, frame: Frame, faces: Faces, paints: Ints, metal: Ints) -> Ints:
-    """Label the sides of ideal metal. Even a single shared point joins two of them, with no resistance."""
+    """A number for each of the sides `metal`, shared by the ideal conductors that touch.
+
+    Even a single shared point joins two of them, with no resistance. Two contacts that are joined are
+    refused.
+    """
     vertices, own = len(faces.vertices), paints[metal]
     is_contact = own >= len(drawing.regions)
     whole = vertices + np.where(is_contact, len(paints) + own, faces.face[metal])
@@ -194,7 +197,7 @@ def _pad_misses(name: str, frame: Frame, pad: Strokes, film: Strokes) -> Circuit
     return CircuitError(Problem(message, ("contacts", name)))
 
 
-def _land_spots(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) -> dict[str, complex]:
+def _probe_points(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) -> dict[str, complex]:
     """The working point of each probe. One that is just off the film moves onto its edge."""
     spots = {name: drawn.at for name, drawn in drawing.contacts if isinstance(drawn, Spot)}
     if not spots:
@@ -203,7 +206,7 @@ def _land_spots(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) 
     side, fraction, distance = faces.side_facing(points)
     near = faces.sides[side]
     feet, off = near.at(fraction), beside.ravel()[side] == BARE
-    # A facet lies inside the curve that it stands for by up to its length times its turn / 8.
+    # A side that approximates a curve lies up to (its length) x (its turn) / 8 inside it. Allow for that.
     turns = abs(faces.openings[[side, faces.following[side]]] - np.pi)
     facet = near.length * turns.min(axis=0) / 6 * (turns.max(axis=0) < WIDEST_FACET)
     for name, point, foot, misses in zip(spots, points, feet, off & (distance > REACH + facet), strict=True):
@@ -216,6 +219,7 @@ def _land_spots(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) 
 
 
 def _probe(layout: Layout, name: str, point: complex) -> Probe:
+    """The probe at a working point. Where bodies meet, it is on the metal, or else on the topmost film."""
     faces, drawing = layout.faces, layout.drawing
     sides: Ints
     vertex = abs(faces.vertices - point).argmin()
@@ -223,13 +227,12 @@ def _probe(layout: Layout, name: str, point: complex) -> Probe:
         point, sides = faces.vertices[vertex], np.flatnonzero(faces.tail == vertex)
         sides = np.append(sides, sides ^ 1)
     else:
-        sides = layout.side_at(np.array([point]))
+        sides = layout._side_at(np.array([point]))
     top = layout.paints[sides].max()
     if top >= len(drawing.regions):
         own = len(drawing.regions) + [each for each, _ in drawing.contacts].index(name)
         raise short_circuit(drawing, top, own, f"touch at {layout.frame.name(point)}")
     body = layout.bodies[sides].max()
-    return Probe(
-        point,
-        int(body if body >= len(layout.films) else layout.bodies[sides][layout.paints[sides] == top][0]),
-    )
+    if body < len(layout.films):
+        body = layout.bodies[sides][layout.paints[sides] == top][0]
+    return Probe(point, int(body))

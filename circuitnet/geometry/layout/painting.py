@@ -1,4 +1,4 @@
-"""Paint figures over one another, and keep the strokes that part one paint from another."""
+"""Paint figures over one another, and keep the strokes that have different paints on their two sides."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,66 +9,63 @@ import shapely
 
 from circuitnet.arrays import Ints, Numbers
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.geometry.drawing import (
-    Area,
-    Bow,
-    Drawing,
-    Fill,
-    Line,
-    Outline,
-    Oval,
-    Ring,
-    coarsest_grid,
-    covers,
-    extent,
-    extremes,
-    loose_curves,
-    outlines,
-)
+from circuitnet.geometry.drawing import Drawing, Fill, Outline, Oval, Ring, covers, extent, extremes, outlines
 from circuitnet.geometry.faces import OUTSIDE, Faces
 from circuitnet.geometry.layout.crossings import cut_outlines
-from circuitnet.geometry.layout.rounding import rounding_play
-from circuitnet.geometry.layout.seams import close_seams
+from circuitnet.geometry.layout.rounding import rounding_tolerance
+from circuitnet.geometry.layout.seams import close_seams, seam_outlines
 from circuitnet.geometry.strokes import Strokes, pairs
 
 BARE = -1
 """The paint of a place with no conductor. Region r has the paint r, and contacts follow the regions."""
 
 SNAP = 1e-6
+"""The usual distance within which points count as touching, as a share of the film's size."""
 FINEST_SNAP = 1e-11
 COARSEST_SNAP = 1e-3
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Working coordinates, in which the film is centred and has size 1, and `snap` counts as touching."""
+    """Working coordinates, in which the film is centred on 0 and has size 1.
+
+    Attributes:
+        origin, size: the centre and the longer side of the film's bounding box, in the plate's unit.
+        snap: the working distance within which points count as touching.
+    """
 
     origin: complex
     size: float
     snap: float
 
     def inward(self, points: Numbers) -> Numbers:
+        """From the plate's coordinates to working ones."""
         return (points - self.origin) / self.size
 
     def outward(self, points: Numbers) -> Numbers:
+        """From working coordinates to the plate's."""
         return self.origin + self.size * points
 
     def name(self, point: complex) -> str:
         """A working point as the user would write it, to a hundred-thousandth of the film."""
         drawn = self.origin + self.size * complex(point)
         decimals = 5 - int(np.floor(np.log10(self.size)))
-        return "({:.15g}, {:.15g})".format(
-            *(round(each, decimals) + 0.0 for each in (drawn.real, drawn.imag))
-        )
+        x, y = (round(each, decimals) + 0.0 for each in (drawn.real, drawn.imag))
+        return f"({x:.15g}, {y:.15g})"
 
     def place(self, outline: Outline) -> Outline:
+        """The outline in working coordinates."""
         if isinstance(outline, Ring):
             return Ring(self.inward(outline.points))
         return Oval((outline.center - self.origin) / self.size, outline.u / self.size, outline.v / self.size)
 
 
 def frame_of(drawing: Drawing) -> Frame:
-    """Snap at a millionth of the film's size, more if coordinates are rounded, less for a finer shape."""
+    """The working coordinates for a drawing.
+
+    The snapping distance starts at `SNAP`. It grows to close the gaps that a layout file's grid, or
+    coordinates typed to few digits, can leave. It shrinks to stay well below the finest detail of any shape.
+    """
     films = [extremes(figure) for figure, fill in drawing.regions if fill is Fill.FILM]
     points = np.concatenate([np.zeros(0, complex), *films])
     size = extent(points)
@@ -81,23 +78,21 @@ def frame_of(drawing: Drawing) -> Frame:
             f"a film of size {size:.3g} at a distance {abs(origin):.3g} from the origin is lost in rounding."
         )
         raise CircuitError(Problem(f"{message} Move it nearer, or choose another unit.", ("regions",)))
-    drawn = [each for figure in _figures(drawing).values() for each in outlines(figure)]
-    widths = [_width(each, size) for each in drawn]
-    for _, curve in drawing.contacts:
-        if isinstance(curve, Line):
-            widths.append(extent(np.array(curve.points)))
-        elif isinstance(curve, Bow):
-            widths.append(curve.radius * (curve.stop - curve.start))
-    deliberate = min((width / size for width in widths if width > 100 * FINEST_SNAP * size), default=1)
-    grid = _grid_play(drawing, size)
+    drawn = [each for figure in drawing.areas.values() for each in outlines(figure)]
+    widths = [_width(each, size) for each in drawn] + [curve.size for curve in drawing.curves.values()]
+    finest = min((width / size for width in widths if width > 100 * FINEST_SNAP * size), default=1)
+    grid = _grid_tolerance(drawing, size)
     snap = max(SNAP, grid)
-    play = 0 if grid else rounding_play([each.points for each in drawn if isinstance(each, Ring)], size)
-    return Frame(origin, size, max(min(snap, deliberate / 100), min(play, deliberate / 10), rounding))
+    typed = 0 if grid else rounding_tolerance([each.points for each in drawn if isinstance(each, Ring)], size)
+    return Frame(origin, size, max(min(snap, finest / 100), min(typed, finest / 10), rounding))
 
 
-def _grid_play(drawing: Drawing, size: float) -> float:
-    """A layout's grid shifts slanted sides that abut, while a gap drawn on purpose is at least one step."""
-    return min(0.99 * coarsest_grid(drawing) / size, COARSEST_SNAP)
+def _grid_tolerance(drawing: Drawing, size: float) -> float:
+    """The working distance by which rounding to a layout file's grid can part slanted sides that abut.
+
+    It is just under one step of the grid, since a gap that is drawn on purpose is at least one step.
+    """
+    return min(0.99 * drawing.grid / size, COARSEST_SNAP)
 
 
 def no_film() -> CircuitError:
@@ -108,17 +103,12 @@ def no_film() -> CircuitError:
 
 
 def _width(outline: Outline, size: float) -> float:
+    """The size of an outline's finest detail: the least distance between a corner and another side."""
     if isinstance(outline, Oval):
         return min(abs(outline.u), abs(outline.v))
     points = outline.points - outline.points[0]
     apart = points[abs(points - np.roll(points, 1)) > 100 * FINEST_SNAP * size]
     return float(shapely.minimum_clearance(shapely.linearrings(pairs(apart)))) if len(apart) > 2 else 0
-
-
-def _figures(drawing: Drawing) -> dict[int, Area]:
-    """Everything that has an area, by its paint."""
-    drawn = [*(figure for figure, _ in drawing.regions), *(figure for _, figure in drawing.contacts)]
-    return {paint: figure for paint, figure in enumerate(drawn) if isinstance(figure, Area)}
 
 
 def short_circuit(drawing: Drawing, first: int, second: int, how: str) -> CircuitError:
@@ -132,17 +122,17 @@ def short_circuit(drawing: Drawing, first: int, second: int, how: str) -> Circui
 
 def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
     """The strokes between different paints, and the paints (strokes, 2) on their left and right."""
-    figures = _figures(drawing)
+    figures = drawing.areas
     users: dict[Outline, set[int]] = defaultdict(set)
     for index, figure in figures.items():
         for outline in outlines(figure):
             users[outline].add(index)
     distinct, placed = list(users), {each: frame.place(each) for each in users}
-    loose = [each for figure in figures.values() for each in loose_curves(figure)]
-    if any(isinstance(each, Ring) for each in loose):
-        rings_first = {each: placed[each] for each in sorted(loose, key=lambda each: isinstance(each, Oval))}
-        placed |= close_seams(rings_first, _grid_play(drawing, frame.size), frame.snap)
-    faces, bounded = _arrange(list(placed.values()), frame.snap)
+    seamed = [each for figure in figures.values() for each in seam_outlines(figure)]
+    if any(isinstance(each, Ring) for each in seamed):
+        rings_first = {each: placed[each] for each in sorted(seamed, key=lambda each: isinstance(each, Oval))}
+        placed |= close_seams(rings_first, _grid_tolerance(drawing, frame.size), frame.snap)
+    faces, bounded = _planar_faces(list(placed.values()), frame.snap)
 
     paints = np.full(faces.face.max() + 1, BARE)
     for face, inside in _enclosing_outlines(faces, bounded).items():
@@ -159,8 +149,9 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
     return faces.strokes[parting], beside[parting]
 
 
-def _arrange(placed: list[Outline], snap: float) -> tuple[Faces, list[frozenset[int]]]:
-    # Details of just the size of `snap` can tangle; at another size they are clearly joined or clearly apart.
+def _planar_faces(placed: list[Outline], snap: float) -> tuple[Faces, list[frozenset[int]]]:
+    """The faces between the outlines, and for each stroke the outlines that it is part of."""
+    # Snapping a detail of about the size of `snap` can make strokes cross. Another distance then avoids it.
     for factor in (1, 3.7, 0.13, 29):
         strokes, bounded = cut_outlines(placed, factor * snap)
         if not len(strokes):
@@ -173,7 +164,11 @@ def _arrange(placed: list[Outline], snap: float) -> tuple[Faces, list[frozenset[
 
 
 def _enclosing_outlines(faces: Faces, bounded: list[frozenset[int]]) -> Mapping[int, frozenset[int]]:
-    """The outlines around each face. Rounding cannot upset a count of the crossings from outside."""
+    """The outlines around each face.
+
+    They are found by stepping from face to face, starting outside, and noting each outline crossed. Unlike a
+    test of whether a point is inside, this cannot be upset by rounding.
+    """
     neighbours: dict[int, dict[int, frozenset[int]]] = defaultdict(dict)
     for (left, right), crossed in zip(faces.face.reshape(-1, 2).tolist(), bounded, strict=True):
         neighbours[left][right] = neighbours[right][left] = crossed

@@ -10,15 +10,15 @@ import shapely
 from circuitnet.arrays import Ints, Numbers
 from circuitnet.geometry.drawing import Area, Combination, Oval, Ring
 from circuitnet.geometry.strokes import cross, pairs
-from circuitnet.readers.masks.mask import ARC_STEP, turned
+from circuitnet.readers.masks.mask import ARC_STEP, map_vectors
 
 STRAIGHT = -1
 MOST_ARCS = 200
 """Past this, an outline keeps its polygon, since every arc must be cut with every other."""
 
 
-def principal(affine: Numbers) -> Oval:
-    """The oval that is the image of the unit circle under a map."""
+def oval_of(affine: Numbers) -> Oval:
+    """The image of the unit circle under an affine map, with u and v along its principal axes."""
     center, x, y = map(complex, affine)
     forward, backward = (x - 1j * y) / 2, (x + 1j * y) / 2  # the image is forward e^it + backward e^-it
     larger, smaller = sorted((abs(forward), abs(backward)), reverse=True)
@@ -28,18 +28,18 @@ def principal(affine: Numbers) -> Oval:
     return Oval(center, axis * (larger + smaller), 1j * axis * (larger - smaller))
 
 
-def on_unit_circle(affine: Numbers, points: Numbers) -> Numbers:
+def _on_unit_circle(affine: Numbers, points: Numbers) -> Numbers:
     """The points under the inverse of a map."""
     center, x, y = affine
     return (cross(points - center, y) + 1j * cross(x, points - center)) / cross(x, y)
 
 
-def followed(points: Numbers, ovals: Numbers) -> Ints:
-    """For each side of a polyline, the oval that it is a step along, or `STRAIGHT`."""
+def ovals_followed(points: Numbers, ovals: Numbers) -> Ints:
+    """For each side of a polyline, the index of the oval that it approximates, or `STRAIGHT`."""
     which = np.full(len(points) - 1, STRAIGHT)
     for index, affine in enumerate(ovals):
         if abs(cross(affine[1], affine[2])) > 1e-9 * abs(affine[1:]).max() ** 2:
-            image = on_unit_circle(affine, points)
+            image = _on_unit_circle(affine, points)
             near = abs(abs(image) - 1) < 1e-7
             which[near[:-1] & near[1:] & (abs(np.diff(image)) < 1.001 * ARC_STEP)] = index
     return which
@@ -48,9 +48,9 @@ def followed(points: Numbers, ovals: Numbers) -> Ints:
 def with_arcs(ring: shapely.LinearRing, ovals: Numbers) -> Area:
     """The inside of a simple ring, with true arcs wherever it follows one of the `ovals`."""
     points = shapely.get_coordinates(ring if ring.is_ccw else ring.reverse()) @ [1, 1j]
-    which = followed(points, ovals if len(ovals) <= MOST_ARCS else ovals[:0])
+    which = ovals_followed(points, ovals if len(ovals) <= MOST_ARCS else ovals[:0])
     if (which == which[0]).all():
-        return Ring(points[:-1]) if which[0] == STRAIGHT else principal(ovals[which[0]])
+        return Ring(points[:-1]) if which[0] == STRAIGHT else oval_of(ovals[which[0]])
     first = np.flatnonzero(which != np.roll(which, 1))[0]
     points, which = np.roll(points[:-1], -first), np.roll(which, -first)
     # Long chords can cross a narrow outline, and shorter ones are then tried.
@@ -61,7 +61,10 @@ def with_arcs(ring: shapely.LinearRing, ovals: Numbers) -> Area:
 
 
 def _chords_and_segments(points: Numbers, which: Ints, ovals: Numbers, steps: int) -> Area | None:
-    """The figure with chords of at most `steps` sides, or None if that is not the polygon's inside."""
+    """The outline as a polygon of chords, each over at most `steps` sides, plus or minus their segments.
+
+    It is None if the chords cross, or if the result does not cover the same area as the polygon `points`.
+    """
     starts = np.flatnonzero((which == STRAIGHT) | (which != np.roll(which, 1)))
     runs = zip(starts, np.append(starts[1:], len(points)), strict=True)
     cuts = np.concatenate(
@@ -90,7 +93,7 @@ def _chords_and_segments(points: Numbers, which: Ints, ovals: Numbers, steps: in
 
 def _segment(affine: Numbers, start: complex, end: complex) -> Area:
     """What lies between a short arc and its chord."""
-    first, last = on_unit_circle(affine, np.array([start, end]))
-    rise = turned((first + last) / 4 * abs(last - first), affine)
+    first, last = _on_unit_circle(affine, np.array([start, end]))
+    rise = map_vectors((first + last) / 4 * abs(last - first), affine)
     box = Ring(np.array([start, end, end + rise, start + rise]))
-    return Combination("intersection", (principal(affine), box))
+    return Combination("intersection", (oval_of(affine), box))

@@ -15,8 +15,8 @@ from circuitnet import limits
 from circuitnet.arrays import Numbers
 from circuitnet.connectivity import components
 from circuitnet.geometry.drawing import Area, Bow, Combination, Line, extent, from_shapely
-from circuitnet.geometry.masks.arcs import MOST_ARCS, followed, principal, with_arcs
-from circuitnet.geometry.strokes import pairs
+from circuitnet.geometry.masks.arcs import MOST_ARCS, oval_of, ovals_followed, with_arcs
+from circuitnet.geometry.strokes import dots, pairs
 from circuitnet.readers.masks.mask import MaskCurve, MaskShape
 
 ROUNDING = 1e-9
@@ -27,7 +27,7 @@ GAP = 1e-4
 
 
 class Patch(NamedTuple):
-    """An area or an open line: as shapely has it, and with its true arcs."""
+    """An area or an open line, twice: as a shapely `geometry`, and as a `figure` with its true arcs."""
 
     geometry: Any
     figure: Any
@@ -57,7 +57,10 @@ def fill(shapes: Sequence[MaskShape], grid: float) -> Filled:
 
 
 def _inside(points: Numbers) -> Any:
-    """What a closed polyline winds around. The cut line to a hole, which it passes both ways, drops out."""
+    """The area within a closed polyline.
+
+    GDSII draws a hole by a cut from the outline to the hole and back. That cut is dropped.
+    """
     if len(points) < 4:
         return shapely.Polygon()
     polygon = shapely.Polygon(pairs(points))
@@ -67,7 +70,11 @@ def _inside(points: Numbers) -> Any:
 
 
 def _merged(polygons: Sequence[Any], reach: float) -> list[Any]:
-    """The separate parts of a union. Rounding leaves cracks between slanted sides that abut, which close."""
+    """The separate parts of the union of the polygons.
+
+    Rounding leaves cracks between slanted sides that abut. Growing by `reach` and shrinking again closes
+    them.
+    """
     _require_few_overlaps(polygons)
     parts = []
     for group in _touching(polygons, 2 * reach):
@@ -83,15 +90,14 @@ def _merged(polygons: Sequence[Any], reach: float) -> list[Any]:
 def _touching(geometries: Sequence[Any], reach: float) -> list[list[int]]:
     """The groups of geometries that gaps of at most `reach` join."""
     tree, groups = shapely.STRtree(geometries), defaultdict(list)
-    for index, group in enumerate(
-        components(len(geometries), *tree.query(tree.geometries, "dwithin", reach))
-    ):
+    labels = components(len(geometries), *tree.query(tree.geometries, "dwithin", reach))
+    for index, group in enumerate(labels):
         groups[group].append(index)
     return list(groups.values())
 
 
 def _require_few_overlaps(geometries: Any) -> None:
-    """The work of sorting out shapes grows with the pairs of them that lie over each other."""
+    """Refuse too many pairs of overlapping bounding boxes, since the work grows with their number."""
     tree, count = shapely.STRtree(geometries), 0
     for start in range(0, len(geometries), 100):
         count += tree.query(tree.geometries[start : start + 100]).shape[1]
@@ -142,7 +148,7 @@ def _joined(curves: Sequence[MaskCurve], size: float) -> tuple[list[Patch], list
     return (
         [_patch(shapely.Polygon(ring), ovals_along(ring)) for ring in rings],
         [
-            Patch(line, _open(line, ovals_along(line)))
+            Patch(line, _open_curve(line, ovals_along(line)))
             for line in shapely.get_parts(rest)
             if line.length > GAP * size
         ],
@@ -153,7 +159,7 @@ def _meeting_points(curves: Sequence[MaskCurve], size: float) -> Numbers:
     """The two ends of each curve, with those that nearly meet made equal. The ends of arcs stay put."""
     order = np.argsort([not len(curve.ovals) for curve in curves], kind="stable")
     ends = np.array([curves[index].points[[0, -1]] for index in order]).ravel()
-    places: Any = shapely.points(pairs(ends))
+    places = dots(ends)
     _require_few_overlaps(places)
     tree = shapely.STRtree(places)
     same = tree.query(places, "dwithin", ROUNDING * size)
@@ -164,11 +170,12 @@ def _meeting_points(curves: Sequence[MaskCurve], size: float) -> Numbers:
     return ends[np.unique(cluster, return_index=True)[1]][cluster].reshape(-1, 2)[np.argsort(order)]
 
 
-def _open(line: Any, ovals: Numbers) -> Line | Bow:
+def _open_curve(line: Any, ovals: Numbers) -> Line | Bow:
+    """A line that closes no outline: a `Bow` if all of it follows one circle, or else a `Line`."""
     points = shapely.get_coordinates(line) @ [1, 1j]
-    which = followed(points, ovals[:MOST_ARCS])
+    which = ovals_followed(points, ovals[:MOST_ARCS])
     if which[0] >= 0 and (which == which[0]).all():
-        oval = principal(ovals[which[0]])
+        oval = oval_of(ovals[which[0]])
         if oval.v == 1j * oval.u:
             start, stop = np.sort(np.unwrap(np.angle(points - oval.center))[[0, -1]])
             return Bow(oval.center, abs(oval.u), float(start), float(stop))
@@ -176,7 +183,11 @@ def _open(line: Any, ovals: Numbers) -> Line | Bow:
 
 
 def _nested(outlines: Sequence[Patch], size: float) -> list[Patch]:
-    """The areas, if an outline inside another, clear of its edge, is a hole or an island in turn."""
+    """The areas that the outlines bound, with their holes.
+
+    An outline inside another, and clear of its edge, is a hole. One inside a hole is an area again, and so
+    on.
+    """
     polygons = np.array([each.geometry for each in outlines], object)
     _require_few_overlaps(polygons)
     outer, inner = shapely.STRtree(polygons).query(polygons, "contains_properly")

@@ -16,8 +16,8 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 from ezdxf.tools.codepage import toencoding
 
 from circuitnet.errors import CircuitError
-from circuitnet.readers.masks.dxf_entities import ANNOTATIONS, flat, plane_of, shapes_of
-from circuitnet.readers.masks.mask import Label, Mask, MaskCell, MaskShape, Reference, damaged, turned
+from circuitnet.readers.masks.dxf_entities import ANNOTATIONS, plane_of, shapes_of, xy
+from circuitnet.readers.masks.mask import Label, Mask, MaskCell, MaskShape, Reference, damaged, map_vectors
 from circuitnet.readers.text.decoding import decode
 
 # With no handler at all, Python would print what ezdxf logs about the flaws that it passes over.
@@ -47,7 +47,7 @@ def read_dxf(data: bytes, name: str) -> Mask:
         cells = {MODEL_SPACE: reader.cell(document.modelspace())}
         for block in document.blocks:
             if not block.is_any_layout and not block.block.is_xref:
-                cells[_name(block.name)] = reader.cell(block)
+                cells[_unescaped(block.name)] = reader.cell(block)
         # For a file with no header, ezdxf makes one up, in metres.
         unit = _METRES.get(document.units) if b"$INSUNITS" in data.replace(b"\0", b"") else None
 
@@ -60,7 +60,7 @@ def read_dxf(data: bytes, name: str) -> Mask:
 
 @contextmanager
 def _parsing(name: str) -> Iterator[None]:
-    """On a damaged file, ezdxf raises its own errors and most of Python's."""
+    """Report any error as a damaged file: on one, ezdxf raises built-in errors as well as its own."""
     try:
         with np.errstate(all="raise", under="ignore"):
             yield
@@ -82,11 +82,14 @@ def _text_tags(data: bytes, name: str) -> Iterable[Any]:
     text = decode(content, name, letters_matter=False).strip()
     if not _END.search(text, max(0, text.rfind("EOF") - 100)):
         raise damaged(name, "it is cut short, with no EOF at its end")
-    return ascii_tags_loader(io.StringIO("\n".join(map(_name, text.split("\n"))) + "\n"))
+    return ascii_tags_loader(io.StringIO("\n".join(map(_unescaped, text.split("\n"))) + "\n"))
 
 
 def _noting_decimals(tags: Iterable[Any], decimals: set[int]) -> Iterator[Any]:
-    """The tags, while the number of decimals in each x and y of an entity goes into `decimals`."""
+    """Pass the tags on, and add the number of decimals of each entity's x and y to the set `decimals`.
+
+    DXF has no grid, so this is the only sign of how coarsely its coordinates were rounded.
+    """
     drawing = False
     for tag in tags:
         if tag.code == 2 and tag.value in ("BLOCKS", "ENTITIES", "OBJECTS"):
@@ -97,7 +100,7 @@ def _noting_decimals(tags: Iterable[Any], decimals: set[int]) -> Iterator[Any]:
         yield tag
 
 
-def _name(text: str) -> str:
+def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1] or code[2], 16)), text).strip()
 
 
@@ -105,7 +108,8 @@ class _Reader:
     """Makes cells. The names of layers and blocks ignore case, so each gets a single spelling."""
 
     def __init__(self, document: Any) -> None:
-        self._layers = {_name(each.dxf.name).casefold(): _name(each.dxf.name) for each in document.layers}
+        names = [_unescaped(each.dxf.name) for each in document.layers]
+        self._layers = {name.casefold(): name for name in names}
 
     def cell(self, entities: Iterable[Any]) -> MaskCell:
         cell = MaskCell()
@@ -123,21 +127,21 @@ class _Reader:
     def _layer(self, entity: Any) -> str | None:
         """Within a block, what is on layer 0 takes the layer of the reference."""
         known = entity.dxf.is_supported("layer")
-        name = _name(entity.dxf.layer if known else entity.graphic_properties().get("layer", "0"))
+        name = _unescaped(entity.dxf.layer if known else entity.graphic_properties().get("layer", "0"))
         return None if name == "0" else self._layers.setdefault(name.casefold(), name)
 
     def _reference(self, insert: Any) -> Reference:
-        """The grid of a multiple insert turns with it, but is not scaled."""
+        """An INSERT entity. If it is an array, its spacings rotate with it but are not scaled."""
         dxf, matrix, block = insert.dxf, insert.matrix44(), insert.block()
-        affine = np.array([flat(matrix.origin), flat(matrix.ux), flat(matrix.uy)])
+        affine = np.array([xy(matrix.origin), xy(matrix.ux), xy(matrix.uy)])
         spacings = np.array([dxf.column_spacing, 1j * dxf.row_spacing])
-        across, up = turned(spacings * cmath.rect(1, math.radians(dxf.rotation)), plane_of(insert))
+        across, up = map_vectors(spacings * cmath.rect(1, math.radians(dxf.rotation)), plane_of(insert))
         counts = max(dxf.column_count, 1) if across else 1, max(dxf.row_count, 1) if up else 1
-        name = _name(dxf.name if block is None else block.name)
+        name = _unescaped(dxf.name if block is None else block.name)
         return Reference(name, affine, counts, (across, up), self._layer(insert))
 
 
 def _label(text: Any) -> Label:
     if text.dxftype() == "MTEXT":
-        return Label(_name(text.plain_text()), flat(text.dxf.insert))
-    return Label(_name(text.plain_text()), flat(text.ocs().to_wcs(text.get_placement()[1])))
+        return Label(_unescaped(text.plain_text()), xy(text.dxf.insert))
+    return Label(_unescaped(text.plain_text()), xy(text.ocs().to_wcs(text.get_placement()[1])))

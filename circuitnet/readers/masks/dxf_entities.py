@@ -13,7 +13,7 @@ from ezdxf.render.trace import TraceBuilder
 from circuitnet import limits
 from circuitnet.arrays import Numbers
 from circuitnet.errors import CircuitError
-from circuitnet.readers.masks.mask import ARC_STEP, MaskCurve, MaskShape, mapped
+from circuitnet.readers.masks.mask import ARC_STEP, MaskCurve, MaskShape, map_points
 
 ANNOTATIONS = {
     *("ACAD_TABLE", "ARC_DIMENSION", "ATTDEF", "DIMENSION", "IMAGE", "LARGE_RADIAL_DIMENSION", "LEADER"),
@@ -22,18 +22,18 @@ ANNOTATIONS = {
 }
 
 _FLATTEST = 0.01
-"""An arc of fewer radians has so large a circle that its points describe it better."""
+"""An arc of fewer radians is kept only as points: its circle is too large to work with precisely."""
 
 
-def flat(vector: Any) -> complex:
-    """A vector without its height."""
+def xy(vector: Any) -> complex:
+    """A vector (x, y, z) as x + iy."""
     return complex(vector[0], vector[1])
 
 
 def plane_of(entity: Any) -> Numbers:
     """The map from an entity's own axes to the drawing's. Mirroring in a CAD program reverses x this way."""
     axes = entity.ocs()
-    return np.array([0, flat(axes.to_wcs((1, 0, 0))), flat(axes.to_wcs((0, 1, 0)))])
+    return np.array([0, xy(axes.to_wcs((1, 0, 0))), xy(axes.to_wcs((0, 1, 0)))])
 
 
 def shapes_of(entity: Any) -> list[MaskShape]:
@@ -42,16 +42,15 @@ def shapes_of(entity: Any) -> list[MaskShape]:
     if kind in ("LWPOLYLINE", "POLYLINE"):
         return _polyline(entity)
     if kind in ("HATCH", "MPOLYGON"):
-        curves = [curve.under(plane_of(entity)) for path in entity.paths for curve in _boundary(path)]
+        curves = [curve.transformed(plane_of(entity)) for path in entity.paths for curve in _boundary(path)]
         return [MaskShape(curves, filled=True)]
     if kind in ("SOLID", "TRACE", "3DFACE"):
         return [_face(entity.wcs_vertices())]
     if kind == "LINE":
-        curve = _through([dxf.start, dxf.end])
-    elif kind == "CIRCLE":
-        curve = _round(flat(dxf.center), dxf.radius, 0, 360).under(plane_of(entity))
-    elif kind == "ARC":
-        curve = _round(flat(dxf.center), dxf.radius, dxf.start_angle, dxf.end_angle).under(plane_of(entity))
+        curve = _through_points([dxf.start, dxf.end])
+    elif kind in ("CIRCLE", "ARC"):
+        angles = (0, 360) if kind == "CIRCLE" else (dxf.start_angle, dxf.end_angle)
+        curve = _circular_arc(xy(dxf.center), dxf.radius, *angles).transformed(plane_of(entity))
     elif kind == "ELLIPSE":
         curve = _ellipse(entity.construction_tool())
     elif kind == "SPLINE":
@@ -68,35 +67,35 @@ def _unreadable(kind: str) -> CircuitError:
     )
 
 
-def _through(vertices: Iterable[Any]) -> MaskCurve:
-    return MaskCurve(np.array([flat(vertex) for vertex in vertices], complex))
+def _through_points(vertices: Iterable[Any]) -> MaskCurve:
+    return MaskCurve(np.array([xy(vertex) for vertex in vertices], complex))
 
 
 def _face(corners: Sequence[Any]) -> MaskShape:
-    return MaskShape([_through([*corners, corners[0]])], filled=True)
+    return MaskShape([_through_points([*corners, corners[0]])], filled=True)
 
 
 def _arc(oval: Sequence[complex], start: float, sweep: float) -> MaskCurve:
     affine = np.array(oval, complex)
     steps = max(4, math.ceil(abs(sweep) / ARC_STEP))
-    points = mapped(np.exp(1j * (start + np.linspace(0, sweep, steps + 1))), affine)
+    points = map_points(np.exp(1j * (start + np.linspace(0, sweep, steps + 1))), affine)
     return MaskCurve(points, affine[None]) if abs(sweep) > _FLATTEST else MaskCurve(points)
 
 
 def _sweep(start: float, stop: float) -> float:
-    """Counter-clockwise from one angle to another. A full turn is often written to a few digits."""
+    """The counter-clockwise angle from `start` to `stop`. A full turn to a few digits is a full turn."""
     if abs(abs(stop - start) - math.tau) < 1e-5:
         return math.tau
     return (stop - start) % math.tau
 
 
-def _round(center: complex, radius: float, start_degrees: float, stop_degrees: float) -> MaskCurve:
+def _circular_arc(center: complex, radius: float, start_degrees: float, stop_degrees: float) -> MaskCurve:
     start, stop = math.radians(start_degrees), math.radians(stop_degrees)
     return _arc((center, abs(radius), 1j * abs(radius)), start, _sweep(start, stop))
 
 
 def _ellipse(ellipse: Any) -> MaskCurve:
-    oval = flat(ellipse.center), flat(ellipse.major_axis), flat(ellipse.minor_axis)
+    oval = xy(ellipse.center), xy(ellipse.major_axis), xy(ellipse.minor_axis)
     return _arc(oval, ellipse.start_param, _sweep(ellipse.start_param, ellipse.end_param) or math.tau)
 
 
@@ -106,7 +105,7 @@ def _spline(spline: Any) -> MaskCurve:
     steps = 1 if spline.degree == 1 else int(np.clip(4096 // len(knots), 8, 128))
     limits.require(steps * len(knots), limits.LAYOUT_POINTS // 10, "points on a spline", "Simplify it.")
     spans = np.linspace(knots[:-1], knots[1:], steps, endpoint=False).T
-    return _through(spline.points(np.append(spans, knots[-1])))
+    return _through_points(spline.points(np.append(spans, knots[-1])))
 
 
 def _bulged(vertices: Sequence[Sequence[float]], closed: bool) -> MaskCurve:
@@ -137,7 +136,7 @@ def _polyline(entity: Any) -> list[MaskShape]:
     else:
         raise _unreadable("mesh")
     if not entity.has_width:
-        return [MaskShape([_bulged(vertices, entity.is_closed).under(plane_of(entity))], filled=False)]
+        return [MaskShape([_bulged(vertices, entity.is_closed).transformed(plane_of(entity))], filled=False)]
     band = TraceBuilder.from_polyline(entity, segments=round(math.tau / ARC_STEP))
     return [_face(face) for face in band.faces_wcs(entity.ocs(), 0)]
 
@@ -149,9 +148,9 @@ def _boundary(path: Any) -> list[MaskCurve]:
     curves = []
     for edge in path.edges:
         if isinstance(edge, LineEdge):
-            curves.append(_through([edge.start, edge.end]))
+            curves.append(_through_points([edge.start, edge.end]))
         elif isinstance(edge, ArcEdge):
-            curves.append(_round(flat(edge.center), edge.radius, edge.start_angle, edge.end_angle))
+            curves.append(_circular_arc(xy(edge.center), edge.radius, edge.start_angle, edge.end_angle))
         else:
             curves.append((_ellipse if isinstance(edge, EllipseEdge) else _spline)(edge.construction_tool()))
     return curves

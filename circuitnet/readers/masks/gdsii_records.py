@@ -48,15 +48,20 @@ _RECORDS = {
 }
 _LAST_TYPE = 0x3B
 
-# An XY record shows as its number of points: 1, 3, or x for any other.
+# The valid groups of records, one letter a record: `Gldx;` is BOUNDARY, LAYER, DATATYPE, XY, ENDEL.
+# An XY record is written as its number of points: 1, 3, or x for any other.
 _GROUP = re.compile(
     r"HBN?U|\(n|\)|Z|Gld[x13]+;|Pld[pwe]*[x13]+;|Sr[tma]*1;|Ar[tma]*c3;|Tly[pwtma]*1s;|Ol[x13]+;"
 )
 _NEXT = {"": "H", "U": "(Z", ")": "(Z", "n": "GPSATO)", ";": "GPSATO)"}
+"""For the last letter of a group, the letters with which the next group may start."""
 
 
 def checked_stream(data: bytes, name: str) -> tuple[bytes, set[str]]:
-    """The stream to give to gdstk, and the cells that it lacked, which it now has as empty ones."""
+    """The stream to give to gdstk, and the names of the cells that the file refers to but lacks.
+
+    Those cells are added to the stream as empty ones.
+    """
     kept: list[bytes] = []
     cells: set[bytes] = set()
     wanted: set[bytes] = set()
@@ -100,7 +105,8 @@ def _records(data: bytes, name: str) -> Iterator[tuple[int, str, bytes]]:
         position += size
         if kind in _RECORDS:
             letter, expected_type, expected_size = _RECORDS[kind]
-            if data_type != expected_type or expected_size not in (None, len(body)) or _absurd(letter, body):
+            is_well_formed = data_type == expected_type and expected_size in (None, len(body))
+            if not is_well_formed or _is_impossible(letter, body):
                 raise damaged(name, f"the record at byte {position - size:,} has an impossible value")
             if letter == "t" and body[1] & 0b110:
                 raise damaged(name, "it has an absolute magnification or angle, which is not supported")
@@ -109,8 +115,8 @@ def _records(data: bytes, name: str) -> Iterator[tuple[int, str, bytes]]:
             yield position, letter, _record(kind, body)
 
 
-def _absurd(letter: str, body: bytes) -> bool:
-    """Whether a record's data can mean nothing."""
+def _is_impossible(letter: str, body: bytes) -> bool:
+    """Whether a record's data is invalid: half a point, an array of no rows, a zero scale, an empty name."""
     if letter == "x":
         return not body or len(body) % 8 > 0
     if letter == "c":

@@ -8,7 +8,7 @@ import numpy as np
 from circuitnet import limits
 from circuitnet.arrays import Numbers
 from circuitnet.errors import CircuitError
-from circuitnet.readers.masks.mask import Label, Mask, MaskShape, Reference, mapped
+from circuitnet.readers.masks.mask import Label, Mask, MaskShape, Reference, map_points
 
 _NAME_A_CELL = "Name the one device's cell, with 'cell'."
 
@@ -26,7 +26,7 @@ class Hierarchy:
     def __init__(self, mask: Mask, cell: str) -> None:
         self.mask, self.top = mask, Visit(cell, "0")
         self.missing: set[str] = set()
-        self._below: dict[Visit, list[tuple[Reference, Visit]]] = {}  # each after all that it refers to
+        self._below: dict[Visit, list[tuple[Reference, Visit]]] = {}  # in order: inner cells first
         self._explore(self.top, ())
 
     def _explore(self, visit: Visit, chain: tuple[str, ...]) -> None:
@@ -67,7 +67,7 @@ class Hierarchy:
         )
         limits.require(points[self.top], limits.LAYOUT_POINTS, "points on one layer", _NAME_A_CELL)
         return [
-            MaskShape([curve.under(affine) for curve in shape.curves], shape.filled)
+            MaskShape([curve.transformed(affine) for curve in shape.curves], shape.filled)
             for visit, maps in self._places(points, scale)
             for shape in shapes[visit]
             for affine in maps
@@ -81,11 +81,11 @@ class Hierarchy:
             Label(label.text, complex(at))
             for visit, maps in self._places(totals, scale)
             for label in self.mask.cells[visit.cell].labels
-            for at in mapped(np.array(label.at), maps)
+            for at in map_points(np.array(label.at), maps)
         ]
 
     def _totals(self, own: dict[Visit, int]) -> dict[Visit, int]:
-        """How many things each cell holds once it is flat, counted without making them."""
+        """How many things each cell holds, with those of the cells within it, given its `own` count."""
         totals: dict[Visit, int] = {}
         for visit, below in self._below.items():
             inner = sum(each.counts[0] * each.counts[1] * totals[to] for each, to in below)

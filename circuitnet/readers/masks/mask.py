@@ -16,25 +16,30 @@ ARC_STEP = 2 * np.pi / 512
 """The widest angle between the points that stand for an arc."""
 
 
-def mapped(points: Numbers, affine: Numbers) -> Numbers:
-    """The images of points."""
-    return affine[..., 0] + turned(points, affine)
+def map_points(points: Numbers, affine: Numbers) -> Numbers:
+    """Points under an affine map."""
+    return affine[..., 0] + map_vectors(points, affine)
 
 
-def turned(vectors: Any, affine: Numbers) -> Numbers:
-    """The images of vectors, which no shift moves."""
+def map_vectors(vectors: Any, affine: Numbers) -> Numbers:
+    """Vectors under an affine map: rotated, scaled and mirrored, but not shifted."""
     return vectors.real * affine[..., 1] + vectors.imag * affine[..., 2]
 
 
 class MaskCurve(NamedTuple):
-    """A polyline, closed if it ends at its start. Parts of it may follow `ovals`, maps of the unit circle."""
+    """A polyline, closed if it ends at its start.
+
+    Where it approximates arcs, `ovals` has their circles and ellipses, each as an affine map of the unit
+    circle.
+    """
 
     points: Numbers
     ovals: Numbers = np.zeros((0, 3), complex)
 
-    def under(self, affine: Numbers) -> "MaskCurve":
+    def transformed(self, affine: Numbers) -> "MaskCurve":
+        """The curve under an affine map."""
         return MaskCurve(
-            mapped(self.points, affine), turned(self.ovals, affine) + np.array([affine[0], 0, 0])
+            map_points(self.points, affine), map_vectors(self.ovals, affine) + np.array([affine[0], 0, 0])
         )
 
 
@@ -46,12 +51,21 @@ class MaskShape(NamedTuple):
 
 
 class Label(NamedTuple):
+    """A text in the layout, and its position."""
+
     text: str
     at: complex
 
 
 class Reference(NamedTuple):
-    """Copies of a cell: one under `affine`, and the others `steps` apart on a grid of `counts`."""
+    """A cell placed within another, once or as an array.
+
+    Attributes:
+        affine: the map that places the first copy.
+        counts: the columns and rows of the array.
+        steps: the vectors from one column, and from one row, to the next.
+        layer: in DXF, the layer for those items of the cell that have none of their own.
+    """
 
     cell: str
     affine: Numbers
@@ -63,14 +77,17 @@ class Reference(NamedTuple):
         """The map of each copy within each of the maps `outer`, as (copies, 3)."""
         own = np.tile(self.affine, (self.counts[0] * self.counts[1], 1))
         own[:, 0] += np.indices(self.counts).reshape(2, -1).T @ np.array(self.steps)
-        copies = turned(own, outer[:, None, None])
+        copies = map_vectors(own, outer[:, None, None])
         copies[..., 0] += outer[:, None, 0]
         return copies.reshape(-1, 3)
 
 
 @dataclass
 class MaskCell:
-    """`items` holds the format's own objects by layer. Those under None take the layer of their reference."""
+    """A cell's own shapes, texts and references to other cells.
+
+    `items` holds the format's own objects by layer. Those under None take the layer of their reference.
+    """
 
     items: dict[str | None, list[Any]] = field(default_factory=dict)
     labels: list[Label] = field(default_factory=list)
