@@ -1,4 +1,4 @@
-"""Which items are joined to which."""
+"""The connected components of a graph that is given as arrays."""
 
 from typing import Any
 
@@ -10,6 +10,9 @@ from circuitnet.arrays import Ints
 
 
 def components(count: int, first: Any, second: Any) -> Ints:
-    """A label from 0 for each of `count` items, shared by the items that the pairs (first, second) join."""
+    """The connected component of each of `count` items, where item `first[k]` is joined to `second[k]`.
+
+    Components are numbered from 0, so `components(4, [0], [2])` is [0, 1, 0, 2].
+    """
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1]

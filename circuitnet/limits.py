@@ -22,7 +22,7 @@ SCAN_VALUES = 100_000_000  # points times the numbers that each gives
 SCAN_PARAMETERS = 30
 STARTS = 10_000
 PROCESSES = 1_024
-PARAMETER_CHAIN = 200  # parameters of which each uses the next
+PARAMETER_CHAIN = 200  # parameters in a row, each defined by the next
 FAULTS = 200  # listed at once
 FILES = 1_000
 FILE_BYTES = 500_000_000  # all the files of one network together
@@ -40,6 +40,10 @@ EXPRESSION_OPERATIONS = 1_000_000_000  # steps times cells
 
 
 def require(amount: float, limit: int, what: str, fix: str) -> None:
-    """Refuse an `amount` of `what` (a plural noun) above `limit`; `fix` is a sentence."""
+    """Raise a `LimitError` if `amount` is above `limit`.
+
+    `what` is a plural noun and `fix` a sentence. With "pins" and "Use fewer.", the message reads: 300 pins
+    are past the limit of 200. Use fewer.
+    """
     if amount > limit:
         raise LimitError(f"{amount:,.0f} {what} are past the limit of {limit:,}. {fix}")

@@ -6,7 +6,7 @@ from pathlib import Path
 from circuitnet.errors import LimitError
 
 _SMALL = 2e8
-"""Bytes that are taken to be there without asking."""
+"""A need of fewer bytes is assumed to fit, which saves asking the system."""
 
 _CONTAINER_FILES = (
     ("memory.max", "memory.current", "memory.stat", "inactive_file"),
@@ -17,6 +17,10 @@ _CONTAINER_FILES = (
         "total_inactive_file",
     ),
 )
+"""For cgroups 2 and 1: the files of the limit, the usage and the statistics; and the key of the file cache.
+
+The cache counts as used, but is given up on demand.
+"""
 
 
 def available_bytes() -> float:

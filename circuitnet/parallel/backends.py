@@ -16,6 +16,7 @@ from circuitnet.errors import CircuitError, require_extra
 from circuitnet.parallel.jobs import Batch, Job, run_pickled
 
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_ONE_THREAD = dict.fromkeys(_THREAD_SETTINGS, "1")
 _CONNECT_SECONDS = 10
 
 
@@ -27,6 +28,7 @@ class Backend:
         raise NotImplementedError
 
     def submit(self, job: Job, indices: list[int]) -> Future[Batch]:
+        """Start the tasks with these indices, as one batch."""
         raise NotImplementedError
 
     def collect(self, future: Future[Batch]) -> Batch | None:
@@ -66,7 +68,7 @@ class GivenExecutor(Backend):
 
 
 class Threads(GivenExecutor):
-    """An executor within this process, to which nothing needs to travel."""
+    """An executor within this process, so the task need not be pickled."""
 
     def _send(self, job: Job, indices: list[int]) -> Future[Batch]:
         return self._executor.submit(job.run_here, indices)
@@ -94,7 +96,7 @@ class Processes(Backend):
         while True:
             if self._executors[place] is None:
                 self._executors[place] = ProcessPoolExecutor(
-                    1, initializer=_serve, initargs=(os.getpid(),), env=dict.fromkeys(_THREAD_SETTINGS, "1")
+                    1, initializer=_init_worker, initargs=(os.getpid(),), env=_ONE_THREAD
                 )
             try:
                 with _interrupts_deferred():
@@ -125,7 +127,11 @@ class Processes(Backend):
 
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
-    """A process that starts meanwhile inherits this, so Ctrl-C cannot hit it while it is still importing."""
+    """Block Ctrl-C for a moment.
+
+    A process that starts meanwhile inherits the block, so it cannot be interrupted while it is still
+    importing.
+    """
     with ExitStack() as undo:
         if sys.platform != "win32":
             before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
@@ -133,8 +139,8 @@ def _interrupts_deferred() -> Iterator[None]:
         yield
 
 
-def _serve(caller: int) -> None:
-    """Set up a worker process: Ctrl-C is for the caller to handle, and a killed caller leaves no orphan."""
+def _init_worker(caller: int) -> None:
+    """Set up a worker process: it leaves Ctrl-C to the `caller`, and exits if the caller dies."""
     import psutil
 
     def watch(process: psutil.Process) -> None:
@@ -174,7 +180,7 @@ class DaskCluster(Backend):
             try:
                 self._size = max(1, sum(self._client.nthreads().values()))
             except OSError:
-                raise _lost() from None
+                raise _scheduler_lost() from None
             self._counted = time.monotonic()
         return self._size
 
@@ -204,10 +210,10 @@ class DaskCluster(Backend):
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":
-            raise _lost()
+            raise _scheduler_lost()
 
 
-def _lost() -> CircuitError:
+def _scheduler_lost() -> CircuitError:
     return CircuitError("the connection to the Dask scheduler is closed. Check that it runs, and try again.")
 
 

@@ -42,7 +42,7 @@ class Checkpoint:
         self._log: BinaryIO | None = None
         self._synced = time.monotonic()
         header = self._folder / "checkpoint.json"
-        with self._explained():
+        with self._reporting_os_errors():
             if self._folder.is_file():
                 raise self._refusal("is a file")
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -50,7 +50,7 @@ class Checkpoint:
                 if self._logs():
                     raise self._refusal("has lost its checkpoint.json")
                 write_atomically(header, json.dumps({"circuitnet": VERSION, "settings": settings}, indent=2))
-            self._compare(header.read_bytes(), settings)
+            self._check_header(header.read_bytes(), settings)
 
     def __enter__(self) -> Self:
         return self
@@ -63,7 +63,7 @@ class Checkpoint:
     def records(self) -> Iterator[tuple[int, Record]]:
         """Each finished task's index and arrays, once."""
         seen = set()
-        with self._explained():
+        with self._reporting_os_errors():
             for log in self._logs():
                 with log.open("rb") as lines:
                     for line in lines:
@@ -74,10 +74,10 @@ class Checkpoint:
                             yield task["index"], [each and _decoded(each) for each in task["arrays"]]
 
     def add(self, index: int, record: Record) -> None:
-        """Keep a task. It is safe from a kill at once, and from a power cut within seconds."""
+        """Save a task's arrays. The line is flushed at once, and synced to disk at most every two seconds."""
         arrays = [None if each is None else _encoded(each) for each in record]
         text = json.dumps({"index": index, "arrays": arrays}).encode()
-        with self._explained():
+        with self._reporting_os_errors():
             self._log = self._log or (self._folder / f"done-{os.urandom(6).hex()}.log").open("xb")
             self._log.write(b"%08x %b\n" % (zlib.crc32(text), text))
             self._log.flush()
@@ -88,7 +88,7 @@ class Checkpoint:
     def _logs(self) -> list[Path]:
         return sorted(self._folder.glob("done-*.log"))
 
-    def _compare(self, header: bytes, settings: Mapping[str, Any]) -> None:
+    def _check_header(self, header: bytes, settings: Mapping[str, Any]) -> None:
         try:
             found = json.loads(header)
             if found["circuitnet"] != VERSION:
@@ -107,7 +107,7 @@ class Checkpoint:
         )
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _reporting_os_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as fault:

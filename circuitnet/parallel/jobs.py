@@ -1,4 +1,4 @@
-"""How a task travels to another process, and runs there as it would here."""
+"""How a task is sent to another process, and runs there as it would here."""
 
 import os
 import pickle
@@ -11,19 +11,22 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias, TypeVar
 
-from circuitnet.errors import CancelledError, CircuitError
+from circuitnet.errors import CircuitError
 from circuitnet.model.element import ELEMENT_TYPES
 from circuitnet.parallel.pickling import pickled_by_value
 from circuitnet.parallel.process_settings import collected_warnings, one_blas_thread
-from circuitnet.progress import Cancel
+from circuitnet.progress import Cancel, Monitor
 
 T = TypeVar("T")
 Task: TypeAlias = Callable[[int, Cancel | None], T]
 
+_PROCESS_TOKEN = uuid.uuid4().hex
+"""Identifies this process, together with its id: a fork has the same token, and ids recur on other hosts."""
+
 
 @dataclass(frozen=True)
 class Batch:
-    """The results of some tasks, their time in seconds, and the warnings that they gave elsewhere."""
+    """The results of some tasks, their time in seconds, and their warnings if they ran in another process."""
 
     results: list[Any]
     seconds: float
@@ -42,15 +45,19 @@ class Job:
 
     @cached_property
     def pickled(self) -> bytes:
-        """The task, with the user's element types, which the files that a network includes may name."""
+        """The task as bytes for `run_pickled`.
+
+        The element types that the user registered go with it, since a file that the network includes may name
+        them.
+        """
         types = []
         for each in list(ELEMENT_TYPES.values()):
             if each.__module__.partition(".")[0] != "circuitnet":
                 with suppress(CircuitError):  # it matters only if the task needs it
                     types.append(pickled_by_value(each))
-        return pickle.dumps((_PROCESS, os.getpid(), types, pickled_by_value(self._task)))
+        return pickle.dumps((_PROCESS_TOKEN, os.getpid(), types, pickled_by_value(self._task)))
 
-    def can_travel(self) -> bool:
+    def is_picklable(self) -> bool:
         try:
             return bool(self.pickled)
         except CircuitError:
@@ -59,34 +66,33 @@ class Job:
 
 def run_pickled(pickled: bytes, indices: list[int]) -> Batch:
     """What a worker runs."""
-    home, task = _unpickled(pickled)
-    if home:
+    is_local, task = _unpickled(pickled)
+    if is_local:
         return _run(task, indices, None)
-    with collected_warnings() as heard:
+    with collected_warnings() as messages:
         batch = _run(task, indices, None)
-    return Batch(batch.results, batch.seconds, list(dict.fromkeys(heard)))
+    return Batch(batch.results, batch.seconds, list(dict.fromkeys(messages)))
 
 
 def _run(task: Task[Any], indices: list[int], cancel: Cancel | None) -> Batch:
-    results = []
+    results, monitor = [], Monitor(cancel=cancel)
     with one_blas_thread():
         started = time.perf_counter()
         for index in indices:
-            if cancel and cancel():
-                raise CancelledError("the work was cancelled.")
+            monitor.check()
             results.append(task(index, cancel))
         return Batch(results, time.perf_counter() - started)
 
 
-_PROCESS = uuid.uuid4().hex
-
-
 @lru_cache(maxsize=2)
 def _unpickled(pickled: bytes) -> tuple[bool, Task[Any]]:
-    """Whether we are in the caller's process, and the task. It is kept for what its network remembers."""
+    """Whether this is the caller's own process, and the task.
+
+    It is cached so that later batches reuse the same network, with all that the network has computed so far.
+    """
     token, process, types, task = pickle.loads(pickled)
     for packed in types:
         with suppress(ImportError, AttributeError):
             element_type = pickle.loads(packed)
             ELEMENT_TYPES[element_type.model_fields["type"].default] = element_type
-    return (token, process) == (_PROCESS, os.getpid()), pickle.loads(task)
+    return (token, process) == (_PROCESS_TOKEN, os.getpid()), pickle.loads(task)

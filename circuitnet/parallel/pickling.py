@@ -14,7 +14,7 @@ from typing import Any
 
 from circuitnet.errors import CircuitError
 
-_packing = threading.Lock()
+_registry_lock = threading.Lock()
 
 
 def pickled_by_value(value: Any) -> bytes:
@@ -24,7 +24,7 @@ def pickled_by_value(value: Any) -> bytes:
     paths = sysconfig.get_paths()
     installed = (paths["stdlib"], paths["platstdlib"], *site.getsitepackages(), site.getusersitepackages())
 
-    class Packer(cloudpickle.Pickler):
+    class UserCodePickler(cloudpickle.Pickler):
         def reducer_override(self, each: Any) -> Any:
             module = sys.modules.get(each.__module__) if isinstance(each, type | FunctionType) else None
             module = each if isinstance(each, ModuleType) else module
@@ -37,10 +37,10 @@ def pickled_by_value(value: Any) -> bytes:
             return super().reducer_override(each)
 
     stream = io.BytesIO()
-    with _packing, ExitStack() as undo:
+    with _registry_lock, ExitStack() as undo:
         by_value = cloudpickle.list_registry_pickle_by_value()
         try:
-            Packer(stream).dump(value)
+            UserCodePickler(stream).dump(value)
         except Exception as error:
             raise CircuitError(
                 f"the work cannot be sent to another process ({error}). Keep open files and locks out of "

@@ -9,11 +9,12 @@ from typing import Any
 
 from circuitnet.errors import CircuitWarning
 
-_listening = threading.local()
+_Setting = Callable[[], AbstractContextManager[Any]]
+_collector = threading.local()
 
 
-def _shared(setting: Callable[[], AbstractContextManager[Any]]) -> Callable[[], AbstractContextManager[None]]:
-    """A setting of the whole process, which the first thread to need it makes and the last one undoes."""
+def _reference_counted(setting: _Setting) -> _Setting:
+    """Let threads share a process-wide setting: the first to enter applies it, and the last undoes it."""
     lock, undo, users = threading.Lock(), ExitStack(), 0
 
     @contextmanager
@@ -42,20 +43,20 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-@_shared
+@_reference_counted
 def one_blas_thread() -> AbstractContextManager[Any]:
     """Limit BLAS to one thread, so that a task gives the same bits wherever it runs."""
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
-@_shared
+@_reference_counted
 @contextmanager
 def _relaying_warnings() -> Iterator[None]:
     show = warnings.showwarning
 
     def relay(message: Any, category: type[Warning], *place: Any) -> None:
-        if issubclass(category, CircuitWarning) and hasattr(_listening, "messages"):
-            _listening.messages.append(str(message))
+        if issubclass(category, CircuitWarning) and hasattr(_collector, "messages"):
+            _collector.messages.append(str(message))
         else:
             show(message, category, *place)
 
@@ -67,9 +68,9 @@ def _relaying_warnings() -> Iterator[None]:
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
     """Gather the `CircuitWarning`s of this thread in a list, to give them again in the caller's process."""
-    _listening.messages = list[str]()
+    _collector.messages = list[str]()
     try:
         with _relaying_warnings():
-            yield _listening.messages
+            yield _collector.messages
     finally:
-        del _listening.messages
+        del _collector.messages

@@ -28,8 +28,9 @@ _BATCH_SECONDS = 0.2
 _QUEUE = 2
 """Short batches that a worker is given at once, so that it never waits for the next."""
 _WORTH_PROCESSES = 1.5
-"""Seconds of work left that repay the second or so that a process takes to start."""
+"""Seconds of remaining work above which it pays to start processes, which takes about a second."""
 _MOST_LOSSES = 4
+"""The run fails once this many workers have died on the same task."""
 _MOST_WARNINGS = 10
 
 
@@ -40,13 +41,13 @@ class Workers:
         workers: None starts in this process, and takes the other cores once the work proves long enough.
             A number is that many processes, and 1 the calling thread alone. A `concurrent.futures` executor
             or a Dask client is used and left open. Text is the address of a Dask scheduler.
-        most: a cap on the tasks that None runs at once, such as those that fit in memory.
+        most: with `workers=None`, the most tasks to run at once, such as the number that fit in memory.
     """
 
     def __init__(self, workers: Any = None, *, most: int | None = None) -> None:
         self._stack = ExitStack()
         self._backends: list[Backend] = []
-        self._may_grow, self._most, self._worked = workers is None, most, 0.0
+        self._may_add_processes, self._most, self._worked = workers is None, most, 0.0
         if workers is None:
             self._add(Threads(self._stack.enter_context(ThreadPoolExecutor(1, "circuitnet"))))
         elif isinstance(workers, numbers.Integral) and not isinstance(workers, bool) and int(workers) > 0:
@@ -72,13 +73,13 @@ class Workers:
     def run(self, task: Task[T], indices: Iterable[int], monitor: Monitor) -> Generator[tuple[int, T]]:
         """Each index with `task(index, cancel)`, exactly once. The first error of a task ends the run.
 
-        The task may be a closure. It travels with all that it refers to, so read a network's files first
+        The task may be a closure. It is pickled with all it refers to, so read a network's files first
         (`read_files`). It should hand `cancel` on to what takes long. `monitor` is called in this thread.
         """
         waiting = deque(indices)
         monitor.reach(0)
         if self._backends:
-            yield from self._shared_out(Job(task), waiting, monitor)
+            yield from self._run_on_backends(Job(task), waiting, monitor)
             return
         with one_blas_thread():
             for done, index in enumerate(waiting, 1):
@@ -89,7 +90,7 @@ class Workers:
         self._backends.append(backend)
         self._stack.callback(backend.close)
 
-    def _shared_out(self, job: Job, waiting: deque[int], monitor: Monitor) -> Generator[tuple[int, Any]]:
+    def _run_on_backends(self, job: Job, waiting: deque[int], monitor: Monitor) -> Generator[tuple[int, Any]]:
         running: dict[Future[Batch], tuple[Backend, list[int]]] = {}
         losses: Counter[int] = Counter()
         warned: set[str] = set()
@@ -97,13 +98,13 @@ class Workers:
         try:
             while done < total:
                 elapsed = time.monotonic() - started
-                if waiting and self._worth_growing(elapsed, len(waiting) * elapsed / (done + 1)):
-                    running |= self._grow(job)
-                self._hand_out(job, waiting, running, seconds / done if done else None)
+                if waiting and self._needs_processes(elapsed, len(waiting) * elapsed / (done + 1)):
+                    running |= self._start_processes(job)
+                self._submit_batches(job, waiting, running, seconds / done if done else None)
                 for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     backend, indices = running.pop(future)
                     if not indices:
-                        self._keep_if_fit(backend, future)
+                        self._drop_if_failed(backend, future)
                         continue
                     batch = backend.collect(future)
                     if batch is None:
@@ -120,16 +121,19 @@ class Workers:
                 future.cancel()
             self._worked += time.monotonic() - started
 
-    def _worth_growing(self, elapsed: float, seconds_left: float) -> bool:
+    def _needs_processes(self, elapsed: float, seconds_left: float) -> bool:
         """Whether to take the other cores. Many short runs count as one long one."""
         long_run = elapsed > 0.2 and seconds_left > _WORTH_PROCESSES
-        return self._may_grow and (long_run or self._worked > _WORTH_PROCESSES)
+        return self._may_add_processes and (long_run or self._worked > _WORTH_PROCESSES)
 
-    def _grow(self, job: Job) -> dict[Future[Batch], tuple[Backend, list[int]]]:
-        """Start processes. Empty batches fill their queues, so that no task waits while they start."""
-        self._may_grow = False
+    def _start_processes(self, job: Job) -> dict[Future[Batch], tuple[Backend, list[int]]]:
+        """Start processes on the spare cores, and return their trial batches.
+
+        These are empty. They fill the queues of the processes, so that no real task waits for one to start.
+        """
+        self._may_add_processes = False
         count = min(spare_cores(), (self._most or limits.PROCESSES) - 1)
-        if count < 1 or not job.can_travel():
+        if count < 1 or not job.is_picklable():
             return {}
         self._add(backend := Processes(count))
         try:
@@ -138,17 +142,24 @@ class Workers:
             self._backends.remove(backend)
             return {}
 
-    def _keep_if_fit(self, backend: Backend, trial: Future[Batch]) -> None:
-        """Nobody asked for these processes, so if they cannot load the job, it goes on without them."""
+    def _drop_if_failed(self, backend: Backend, trial: Future[Batch]) -> None:
+        """Stop using processes whose trial batch failed, as when they cannot load the job.
+
+        The caller did not ask for processes, so this is no error, and the work goes on in this one.
+        """
         if trial.exception() is None:
             backend.collect(trial)
         elif backend in self._backends:
             self._backends.remove(backend)
 
-    def _hand_out(
+    def _submit_batches(
         self, job: Job, waiting: deque[int], running: dict[Future[Batch], Any], seconds_each: float | None
     ) -> None:
-        """Keep every worker busy. Batches dwarf the cost of sending them, and shrink near the end."""
+        """Keep every worker busy.
+
+        A batch is long enough that sending it costs little beside running it. Near the end batches shrink, so
+        that the workers finish together.
+        """
         sizes = [backend.size() for backend in self._backends]
         busy = Counter(backend for backend, _ in running.values())
         # One coordinator handles a few hundred batches a second, so a large cluster gets longer ones.

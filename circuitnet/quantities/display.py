@@ -1,4 +1,4 @@
-"""The unit in which people would write some numbers."""
+"""Units for showing numbers in tables and on axes."""
 
 import math
 
@@ -11,16 +11,17 @@ _PREFIXED = ("m", "ohm", "V", "A", "W", "V/T", "V/Hz^0.5", "T/Hz^0.5")
 
 
 def readable(values: Floats, unit: str) -> tuple[Floats, str]:
-    """Values in an SI `unit`, in degrees or with a prefix where that is usual; and that unit."""
+    """Values in an SI `unit`, converted to the unit that people would write; and that unit.
+
+    So [2e-6, 5e-6] in "m" becomes [2, 5] in "um", and radians become degrees.
+    """
     if unit == "rad":
         return np.degrees(values), "deg"
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if unit not in _PREFIXED or not sizes.size:
         return values, unit
-    power = min(
-        max(3 * math.floor(math.log10(max(np.median(sizes), sizes.max() / 1e4)) / 3), min(_PREFIXES)),
-        max(_PREFIXES),
-    )
+    typical = max(np.median(sizes), sizes.max() / 1e4)
+    power = min(max(3 * math.floor(math.log10(typical) / 3), min(_PREFIXES)), max(_PREFIXES))
     return values / 10.0**power, _PREFIXES[power] + unit
 
 

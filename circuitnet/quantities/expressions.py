@@ -17,8 +17,6 @@ from circuitnet.quantities.parser import RESERVED, Program, parse
 from circuitnet.quantities.symbols import unit_named
 from circuitnet.quantities.tokens import tokens
 
-__all__ = ["Value", "check_parameter_name", "evaluate", "in_si", "names_in"]
-
 _AFTER_AN_OPERATOR = re.compile(r"[*/] +([A-Za-z])\b")
 
 
@@ -30,8 +28,9 @@ def names_in(text: str) -> frozenset[str]:
 def evaluate(text: str, names: Mapping[str, Value], length_unit: float = 1.0) -> Value:
     """The value of `text`, element by element where `names` hold arrays.
 
-    A bare number added to a quantity is in SI; added to a length, it is in `length_unit` metres.
-    The result is finite, unless an `inf` was written.
+    A bare number that is added to a quantity, or compared with it, takes its SI unit: "1 kohm + 5" is 1005
+    ohm. Beside a length it counts in `length_unit` metres instead, so "1 um + 2" is 3 um in a plate drawn in
+    um. The result is finite, unless an `inf` was written.
     """
     program = _program(text)
     inputs = {name: _look_up(name, names) for name in sorted(program.names)}
@@ -59,8 +58,8 @@ def evaluate(text: str, names: Mapping[str, Value], length_unit: float = 1.0) ->
 def in_si(value: Value, kind: Kind, length_unit: float = 1.0, text: str = "") -> Any:
     """The magnitude of `value`, which must be a `kind` or a bare number.
 
-    It is in SI, save that a length is in `length_unit` metres, as a bare number is taken to be.
-    The `text` that gave the value helps to explain a fault.
+    The result is in SI, except that a length is in units of `length_unit` metres. A bare number is returned
+    as it is. The `text` that gave the value only helps to explain a fault.
     """
     if value.dimension == BARE or (kind == NUMBER and value.dimension == ANGLE.dimension):
         return value.magnitude
@@ -130,7 +129,7 @@ def _run(program: Program, inputs: Mapping[str, Value], length_unit: float) -> V
 
 
 def _operand(value: Value) -> Value:
-    """`value` for arithmetic: an angle is a pure number, and integers are floats, which cannot wrap."""
+    """`value` ready for arithmetic: an angle as a pure number, and integers as floats, against overflow."""
     magnitude = np.asarray(value.magnitude)
     if magnitude.dtype.kind not in "fc":
         magnitude = magnitude.astype(float)

@@ -1,7 +1,8 @@
 """The operators and functions of expressions, with the rule that each has for dimensions.
 
-All act element by element. A complex argument is a real one with a tiny step for a derivative,
-so whatever compares or rounds looks at the real part alone.
+All act element by element. Arguments are complex only while a derivative is taken by a complex step, as Im
+f(x + ih) / h for a tiny h. So whatever compares or rounds looks at the real part alone, and `abs`, `hypot`
+and `atan2` are written so as to carry the imaginary part along.
 """
 
 import operator
@@ -30,7 +31,10 @@ class Percentage(Value):
 
 
 class Function(NamedTuple):
-    """`apply` takes the arguments, and the metres that a bare number stands for beside a length."""
+    """An operator or a function that takes this many `arguments`.
+
+    `apply(values, length_unit)` computes it. `length_unit` is as in `evaluate`.
+    """
 
     arguments: int
     apply: Callable[[list[Value], float], Value]
@@ -48,6 +52,8 @@ def _alike(values: list[Value], length_unit: float) -> tuple[list[Any], Dimensio
 
 
 def _of_numbers(function: Callable[..., Any], arguments: int = 1) -> Function:
+    """A function that takes only pure numbers, such as `exp`."""
+
     def apply(values: list[Value], _: float) -> Value:
         for value in values:
             if value.dimension != BARE:
@@ -61,7 +67,7 @@ def _of_numbers(function: Callable[..., Any], arguments: int = 1) -> Function:
 
 
 def _of_alike(function: Callable[..., Any], arguments: int = 2, *, bare: bool = False) -> Function:
-    """A function of like quantities. Its result is one more of them, or else `bare`."""
+    """A function of quantities with one dimension. The result has it too, or has none if `bare`."""
 
     def apply(values: list[Value], length_unit: float) -> Value:
         magnitudes, dimension = _alike(values, length_unit)
@@ -70,8 +76,8 @@ def _of_alike(function: Callable[..., Any], arguments: int = 2, *, bare: bool = 
     return Function(arguments, apply)
 
 
-def _test(relation: Callable[..., Any], arguments: int = 2) -> Function:
-    """A condition: 1 where it holds, 0 elsewhere, and no number where an argument is none."""
+def _condition(relation: Callable[..., Any], arguments: int = 2) -> Function:
+    """A comparison or a logical operator: 1 where it holds, 0 elsewhere, and nan for a nan argument."""
 
     def holds(*magnitudes: Any) -> Any:
         reals = [np.real(each) for each in magnitudes]
@@ -137,15 +143,15 @@ OPERATORS = {
     "/": _product(np.divide, -1),
     "^": Function(2, _power),
     "negate": _of_alike(np.negative, 1),
-    "<": _test(operator.lt),
-    "<=": _test(operator.le),
-    ">": _test(operator.gt),
-    ">=": _test(operator.ge),
-    "==": _test(operator.eq),
-    "!=": _test(operator.ne),
-    "and": _test(np.logical_and),
-    "or": _test(np.logical_or),
-    "not": _test(np.logical_not, 1),
+    "<": _condition(operator.lt),
+    "<=": _condition(operator.le),
+    ">": _condition(operator.gt),
+    ">=": _condition(operator.ge),
+    "==": _condition(operator.eq),
+    "!=": _condition(operator.ne),
+    "and": _condition(np.logical_and),
+    "or": _condition(np.logical_or),
+    "not": _condition(np.logical_not, 1),
 }
 
 FUNCTIONS = {
@@ -178,4 +184,4 @@ FUNCTIONS = {
 }
 
 # These take any number of arguments, two at a time.
-FOLDED = frozenset({"min", "max", "hypot"})
+VARIADIC = frozenset({"min", "max", "hypot"})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from circuitnet import limits
 from circuitnet.errors import CircuitError, suggest
-from circuitnet.quantities.functions import FOLDED, FUNCTIONS, OPERATORS, Function, Percentage, Value
+from circuitnet.quantities.functions import FUNCTIONS, OPERATORS, VARIADIC, Function, Percentage, Value
 from circuitnet.quantities.kinds import BARE
 from circuitnet.quantities.symbols import COMMON
 from circuitnet.quantities.tokens import Token, literal, tokens
@@ -16,8 +16,8 @@ CONSTANTS = {"pi": math.pi, "π": math.pi}
 RESERVED = frozenset({*CONSTANTS, "inf", "infinity", "and", "or", "not"})
 
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-_BINDING = {"or": 1, "and": 2, **dict.fromkeys(_COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
-_NOT, _SIGN = 3, 7
+_PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(_COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
+_NOT, _SIGN = 3, 7  # the precedences of the unary operators
 _PERCENT = re.compile(r"[%％]|percent", re.IGNORECASE)
 _SPELLINGS = {"&": "and", "|": "or"}
 
@@ -39,7 +39,7 @@ def parse(text: str) -> Program:
     limits.require(
         len(text), limits.EXPRESSION_CHARACTERS, "characters in an expression", "Move parts into parameters."
     )
-    steps = _Parser(text).whole()
+    steps = _Parser(text).parse_all()
     return Program(tuple(steps), frozenset(step for step in steps if isinstance(step, str)))
 
 
@@ -62,7 +62,7 @@ class _Parser:
         self.position += found
         return found
 
-    def whole(self) -> list[Step]:
+    def parse_all(self) -> list[Step]:
         if self.text.strip().lower() in ("", "n/a", "nan"):
             raise CircuitError("there is no value. Write a number, or leave the key out.")
         self.expression()
@@ -78,12 +78,12 @@ class _Parser:
         )
         self.operand()
         compared = False
-        while _BINDING.get(symbol := _SPELLINGS.get(self.next.text, self.next.text), 0) > floor:
+        while _PRECEDENCE.get(symbol := _SPELLINGS.get(self.next.text, self.next.text), 0) > floor:
             if compared and symbol in _COMPARISONS:
                 raise CircuitError("comparisons do not chain. Write a < x and x < b.")
             compared = symbol in _COMPARISONS
             self.position += 1
-            self.expression(_SIGN if symbol == "^" else _BINDING[symbol])
+            self.expression(_SIGN if symbol == "^" else _PRECEDENCE[symbol])
             self.steps.append(OPERATORS[symbol])
         self.depth -= 1
 
@@ -102,9 +102,9 @@ class _Parser:
             self.close()
         elif token.kind == "number":
             self.position += 1
-            is_share = token.dimension == BARE and _PERCENT.search(token.text)
-            self.steps.append((Percentage if is_share else Value)(token.magnitude, token.dimension))
-        elif token.kind == "name" and token.text not in _BINDING:
+            is_percentage = token.dimension == BARE and _PERCENT.search(token.text)
+            self.steps.append((Percentage if is_percentage else Value)(token.magnitude, token.dimension))
+        elif token.kind == "name" and token.text not in _PRECEDENCE:
             self.position += 1
             if self.take("("):
                 self.call(token.text)
@@ -127,14 +127,14 @@ class _Parser:
         function, count = FUNCTIONS[name], 1
         self.expression()
         while self.take(","):
-            if name in FOLDED and count == 2:
+            if name in VARIADIC and count == 2:
                 self.steps.append(function)
                 count -= 1
             self.expression()
             count += 1
         self.close()
         if count != function.arguments:
-            wanted = f"{function.arguments}{' or more' if name in FOLDED else ''}"
+            wanted = f"{function.arguments}{' or more' if name in VARIADIC else ''}"
             plural = "s" if function.arguments > 1 else ""
             raise CircuitError(f"{name} takes {wanted} argument{plural}, not {count}. Check its commas.")
         self.steps.append(function)
@@ -151,7 +151,7 @@ class _Parser:
         if token.text == ")":
             return CircuitError("a ')' closes nothing. Remove it, or add '('.")
         if token.text == ",":
-            return CircuitError(_comma(self.text, before, self.tokens[self.position + 1]))
+            return CircuitError(_explain_comma(self.text, before, self.tokens[self.position + 1]))
         if before.kind == token.kind == "number":
             return CircuitError(
                 "it has two numbers in a row. Write one, with no spaces and one decimal point."
@@ -171,7 +171,7 @@ class _Parser:
         )
 
 
-def _comma(text: str, before: Token, after: Token) -> str:
+def _explain_comma(text: str, before: Token, after: Token) -> str:
     is_in_a_number = before.kind == after.kind == "number" and re.search("[0-9],[0-9]", text)
     if not is_in_a_number or (text.count(",") > 1 and not re.search(",[0-9]{3},[0-9]{3}", text)):
         return "it has a comma outside a function. Give one value, or a list in square brackets."

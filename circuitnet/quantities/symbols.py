@@ -91,7 +91,11 @@ def unit_named(word: str) -> Unit | None:
 
 
 def leading_unit(word: str) -> tuple[Unit, int] | None:
-    """The unit that is `word`, or the first of a run-together pair (`Vs`, `Ωcm`), and its letter count."""
+    """The unit at the start of `word`, and how many letters it takes.
+
+    That is all of `word`, or the first of two units that are often run together: the V of `Vs`, the Ω of
+    `Ωcm`.
+    """
     if unit := unit_named(word):
         return unit, len(word)
     for cut in range(1, min(len(word), 12)):

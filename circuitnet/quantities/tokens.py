@@ -51,7 +51,7 @@ _SPACED_TIMES = re.compile(r"\s+\*\s+")
 _RECIPROCAL = re.compile(r"\s+1?/(?=\S)|\s+per\s+|\s*/\s*(?=cm|cc\b)")
 
 
-def plain(text: str) -> str:
+def _keyboard_form(text: str) -> str:
     """`text` with typographic signs and superscripts in their keyboard forms."""
     text = text.translate(_TYPOGRAPHY).replace("**", "^")
     return _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_RAISED), text)
@@ -59,7 +59,7 @@ def plain(text: str) -> str:
 
 def tokens(text: str) -> Iterator[Token]:
     """The tokens of `text`, then an "end"."""
-    text = plain(text)
+    text = _keyboard_form(text)
     position = _past_space(text, 0)
     while position < len(text):
         if number := _number(text, position):
@@ -90,7 +90,7 @@ def literal(text: str) -> tuple[float, Dimension] | None:
 
 @lru_cache(maxsize=256)
 def _whole_unit(text: str) -> Unit | None:
-    text = plain(text)
+    text = _keyboard_form(text)
     unit, end = _unit_after_number(text, 0)
     return unit if end == len(text) else None
 
@@ -117,6 +117,7 @@ def _number(text: str, start: int) -> Token | None:
 
 
 def _unit_after_number(text: str, start: int) -> tuple[Unit, int]:
+    """The unit that follows a number ending at `start`, and its end. With none, a factor of 1 and `start`."""
     reciprocal = _RECIPROCAL.match(text, start)
     found = _product(text, reciprocal.end() if reciprocal else _past_space(text, start), bool(reciprocal))
     if found and re.fullmatch(r"(?:[°º˚]|deg)\s*[CF]", text[start : found[1]].strip()):
@@ -154,13 +155,13 @@ def _factor(text: str, position: int, nested: bool) -> tuple[Unit, int] | None:
         end += 1
     if power := _EXPONENT.match(text, end):
         return Unit().times(unit, Decimal(power[1].strip("(){}"))), power.end()
-    if (power := _PLAIN_EXPONENT.match(text, end)) and not _subtracts(text, power.end(), unit):
+    if (power := _PLAIN_EXPONENT.match(text, end)) and not _is_subtraction(text, power.end(), unit):
         return Unit().times(unit, int(power[0])), power.end()
     # A name that merely starts like a unit, such as `m_eff`, is no unit.
     return None if re.match(r"[_0-9]", text[end : end + 1]) else (unit, end)
 
 
-def _subtracts(text: str, position: int, unit: Unit) -> bool:
+def _is_subtraction(text: str, position: int, unit: Unit) -> bool:
     """Whether a unit like `unit` follows: the -1 of `3mm-1um` is then no exponent."""
     word = _UNIT_WORD.match(text, _past_space(text, position))
     following = unit_named(word[0]) if word else None

@@ -27,7 +27,7 @@ class Files:
         self._places: dict[tuple[Path, str], Path] = {}
 
     def beside(self, path: str) -> "Files":
-        """The files as the file at `path` refers to them, with the same memory and permission."""
+        """A reader relative to the folder of the file at `path`. It shares this cache and `allow`."""
         files = copy.copy(self)
         files.folder = self._join(path).parent
         return files
@@ -78,7 +78,10 @@ def _joined(folder: Path, path: str) -> Path:
 
 
 def read_file(place: Path, name: str, *, used: int = 0) -> bytes:
-    """The content of the regular file at `place`, called `name`, after `used` bytes from other files."""
+    """The content of the regular file at `place`, which messages call `name`.
+
+    `used` is the number of bytes already read from other files, which count towards the same limit.
+    """
     try:
         status = place.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -90,7 +93,7 @@ def read_file(place: Path, name: str, *, used: int = 0) -> bytes:
     except CircuitError:
         raise
     except FileNotFoundError:
-        raise CircuitError(f"there is no file {name!r}. {_nearest(place)}") from None
+        raise CircuitError(f"there is no file {name!r}. {_suggest_file(place)}") from None
     except (OSError, ValueError) as fault:
         reason = getattr(fault, "strerror", None) or fault
         raise CircuitError(f"cannot read {name!r}: {reason}. Check the path and its permissions.") from None
@@ -101,7 +104,7 @@ def require_size(size: int) -> None:
     limits.require(size, limits.FILE_BYTES, "bytes of input", "Use fewer or smaller files.")
 
 
-def _nearest(place: Path) -> str:
+def _suggest_file(place: Path) -> str:
     try:
         alike = sorted(
             each.name for each in place.parent.iterdir() if each.suffix.lower() == place.suffix.lower()

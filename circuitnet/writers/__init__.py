@@ -1,1 +1,1 @@
-"""From plain data to text, and from text to a file that is never left half written."""
+"""From plain data to YAML or JSON (`text.py`), and on to a file never left half written (`atomic.py`)."""

@@ -9,7 +9,10 @@ from circuitnet.errors import CircuitError
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:
-    """Put `content` (text as UTF-8) at `path`, all of it or none. A link is written through."""
+    """Put `content` (text as UTF-8) at `path`, all of it or none.
+
+    It goes to a temporary file, which then replaces the old one. For a symbolic link, the target is replaced.
+    """
     try:
         data = content.encode() if isinstance(content, str) else content
         target = Path(path)

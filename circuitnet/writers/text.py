@@ -37,6 +37,7 @@ def yaml_text(data: Any) -> str:
 
 
 def _finite(value: Any) -> Any:
+    """The data with None for each nan, and "inf" or "-inf" for each infinity."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -6,7 +6,7 @@ import re
 from circuitnet.errors import CircuitError, Problem, warn
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -49,7 +49,8 @@ def _characters(data: bytes, name: str, letters_matter: bool) -> str:
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise CircuitError(Problem(f"this file is {what}. Save it as plain text, in UTF-8.", file=name))
-    wide = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked(data[:400])
+    marked = (codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark))
+    wide = next(marked, None) or _unmarked_utf16(data[:400])
     try:
         return data.decode(wide or "utf-8")
     except UnicodeDecodeError:
@@ -77,8 +78,8 @@ def _characters(data: bytes, name: str, letters_matter: bool) -> str:
     return "\n".join(texts) + "\n"
 
 
-def _unmarked(start: bytes) -> str | None:
-    """UTF-16 without a mark shows in the zero byte of each ASCII character."""
+def _unmarked_utf16(start: bytes) -> str | None:
+    """The codec of UTF-16 text with no byte order mark, told by the zero byte of each ASCII character."""
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -56,7 +56,7 @@ def read_delimited(text: str) -> Floats:
     for row in rows:
         if len(row.cells) != len(rows[0].cells):
             raise _fault(
-                row,
+                row.line,
                 f"this row has {len(row.cells)} values, but line {rows[0].line} has {len(rows[0].cells)}. "
                 "Give every row the same number, and no decimal commas if commas separate the values.",
             )
@@ -65,8 +65,8 @@ def read_delimited(text: str) -> Floats:
     return np.array([_numbers(row, decimal) for row in rows])
 
 
-def _fault(row: _Row, message: str) -> CircuitError:
-    return CircuitError(Problem(message, line=row.line))
+def _fault(line: int, message: str) -> CircuitError:
+    return CircuitError(Problem(message, line=line))
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -88,9 +88,7 @@ def _split(number: int, line: str, delimiter: str | None) -> _Row:
         try:
             cells = next(csv.reader([line.strip(" ")], delimiter=delimiter or " ", skipinitialspace=True))
         except (csv.Error, ValueError):
-            raise _fault(
-                _Row(number, []), "this line cannot be split into values. Check its quotes."
-            ) from None
+            raise _fault(number, "this line cannot be split into values. Check its quotes.") from None
     else:
         cells = line.split(delimiter)
     cells = [cell.strip() for cell in cells]
@@ -117,7 +115,7 @@ def _body(rows: list[_Row]) -> list[_Row]:
     )
     first, rest = rows[start].cells, rows[start + 1 :]
     # A data frame numbers its columns after an empty corner, and starts each row with its index.
-    if rest and not first[0] and (labelled or _counts(first[1:])):
+    if rest and not first[0] and (labelled or _is_counter(first[1:])):
         start, labelled = start + 1, True
     elif start and len(rows[start - 1].cells) == len(last) > 1 and not rows[start - 1].cells[0]:
         labelled = True
@@ -126,7 +124,8 @@ def _body(rows: list[_Row]) -> list[_Row]:
     return [_Row(line, cells[1:]) for line, cells in rows[start:]] if labelled else rows[start:]
 
 
-def _counts(cells: list[str]) -> bool:
+def _is_counter(cells: list[str]) -> bool:
+    """Whether the cells only count: 0, 1, 2, ... or 1, 2, 3, ..."""
     return any(cells == [str(first + step) for step in range(len(cells))] for first in (0, 1))
 
 
@@ -139,9 +138,10 @@ def _is_heading(row: _Row, width: int) -> bool:
 
 
 def _decimal_mark(rows: list[_Row], delimiter: str | None) -> str:
-    """The point or the comma, as the first number that can be read in only one way has it.
+    """The table's decimal mark, "." or ",".
 
-    Failing such a number, semicolons go with decimal commas, and other delimiters with points.
+    The first number that can be read in only one way decides: 1,5 does, but 1,500 does not. If there is none,
+    semicolons between values imply decimal commas, and other delimiters imply points.
     """
     usual, other = ",." if delimiter == ";" else ".,"
     doubtful = None
@@ -154,7 +154,7 @@ def _decimal_mark(rows: list[_Row], delimiter: str | None) -> str:
     if doubtful:
         row, cell = doubtful
         raise _fault(
-            row,
+            row.line,
             f"'{cell}' is ambiguous: its {_MARKS[other]} may mark decimals or thousands. "
             f"Write {cell.replace(other, usual)} or {cell.replace(other, '')}.",
         )
@@ -178,13 +178,13 @@ def _number(row: _Row, column: int, decimal: str) -> float:
     if cell.lower().lstrip("+-") in ("inf", "infinity") and _NUMERIC.fullmatch(cell):
         return float(cell)
     if not cell:
-        raise _fault(row, f"value {column + 1} of this row is empty. Give every cell a number.")
+        raise _fault(row.line, f"value {column + 1} of this row is empty. Give every cell a number.")
     if _NUMERIC.fullmatch(cell) and _WRITTEN_WITH[decimal].fullmatch(cell):
         value = float(re.sub(rf"[^-+0-9e{decimal}]", "", cell.lower().replace("d", "e")).replace(",", "."))
         if math.isfinite(value):
             return value
     raise _fault(
-        row,
+        row.line,
         f"value {column + 1} of this row, {cell[:40]!r}, is not a number. "
         f"Write it with a decimal {_MARKS[decimal]} as in the rest of the file, and remove units and notes.",
     )

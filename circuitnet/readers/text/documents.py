@@ -27,7 +27,7 @@ class Document:
     def locate(self, error: CircuitError) -> CircuitError:
         """`error`, with this file's name and a line given to each problem that has no file.
 
-        A fault that aliases carry to several places is kept once.
+        A fault in a value that YAML aliases repeat in several places is reported once.
         """
         located: dict[Any, Problem] = {}
         for problem in error.problems:
@@ -64,7 +64,7 @@ def read_document(data: bytes | str, name: str) -> Document:
 
         return Document(yaml_reader.read(text), name, text)
     except CircuitError as error:
-        raise type(error)(*(_in_file(problem, name) for problem in error.problems)) from None
+        raise type(error)(*(replace(problem, file=name) for problem in error.problems)) from None
 
 
 def _warn_of_decimal_commas(text: str, name: str) -> None:
@@ -78,7 +78,3 @@ def _warn_of_decimal_commas(text: str, name: str) -> None:
             problem = Problem(message, file=name, line=line_at(text, match.start()))
             warn(str(problem))
             return
-
-
-def _in_file(problem: Problem, name: str) -> Problem:
-    return replace(problem, file=name)

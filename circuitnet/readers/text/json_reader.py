@@ -32,13 +32,13 @@ def read(text: str) -> Any:
 
     def number(digits: str) -> float | str:
         value = float(digits)
-        return digits if math.isinf(value) else value  # an overflow must not pass for an open cell
+        return digits if math.isinf(value) else value  # 1e999 stays text: inf would mean an insulator
 
     limits.require(_depth(text), limits.NESTING, "levels of nesting", "Flatten the file.")
     try:
         data = json.loads(text, object_pairs_hook=mapping, parse_float=number)
         if "\\ud" in text or "\\uD" in text:
-            json.dumps(data, ensure_ascii=False).encode()
+            json.dumps(data, ensure_ascii=False).encode()  # fails on half of a surrogate pair
     except json.JSONDecodeError as fault:
         raise NotJsonError(Problem(_explain(text, fault), line=line_at(text, fault.pos))) from None
     except UnicodeEncodeError:
@@ -46,7 +46,7 @@ def read(text: str) -> Any:
     except ValueError:
         raise CircuitError("a number has thousands of digits. Shorten it.") from None
     if repeats:
-        source_map(text)
+        source_map(text)  # raises, with the lines of the repeated keys
     return data
 
 

@@ -5,6 +5,7 @@ import math
 from pathlib import PurePath
 
 import numpy as np
+from numpy.lib import format as npy
 
 from circuitnet import limits
 from circuitnet.arrays import Floats
@@ -22,7 +23,7 @@ def read_table(data: bytes, name: str, *, shape: tuple[int, int] | None = None) 
     """
     suffix = PurePath(name).suffix.lower()
     try:
-        if data.startswith(np.lib.format.MAGIC_PREFIX) or suffix == ".npy":
+        if data.startswith(npy.MAGIC_PREFIX) or suffix == ".npy":
             return _read_npy(data)
         if suffix in _TEXT_SUFFIXES:
             table = read_delimited(decode(data, name, letters_matter=False))
@@ -39,6 +40,7 @@ def table_heading(data: bytes, name: str) -> str:
 
 
 def _without_counters(table: Floats, shape: tuple[int, int]) -> Floats:
+    """The table without a first row or column that only counts, if that gives it the expected `shape`."""
     top, left = len(table) - shape[0], table.shape[1] - shape[1]
     # One column with decimal commas, such as 1,5 over 2,5, must not pass for a count and a value.
     if top not in (0, 1) or left not in (0, 1) or (left and shape[1] == 1):
@@ -53,10 +55,7 @@ def _read_npy(data: bytes) -> Floats:
     """The header is checked first: `numpy.load` would allocate whatever size it claims."""
     stream = io.BytesIO(data)
     try:
-        is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-        read = (
-            np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
-        )
+        read = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
         shape, by_columns, dtype = read(stream)
     except Exception:  # a damaged header raises errors of many types, from Python's own tokenizer too
         raise CircuitError("this is not a .npy file, or it is damaged. Write it with numpy.save.") from None

@@ -42,7 +42,7 @@ def read(text: str) -> Any:
     builder = _Builder(with_lines=False)
     data = builder.build(text)
     if builder.problems:
-        source_map(text)
+        source_map(text)  # raises, with the lines of the repeated keys
     return data
 
 
@@ -65,7 +65,7 @@ def plain_value(text: str) -> Any:
     if number.lastgroup:
         return int(text, 10 if number.lastgroup == "whole" else 0)
     value = float(text)
-    return text if abs(value) == float("inf") else value  # an overflow must not pass for an open cell
+    return text if abs(value) == float("inf") else value  # 1e999 stays text: inf would mean an insulator
 
 
 @dataclass(slots=True)
@@ -84,6 +84,12 @@ class _Collection:
 
 @dataclass(slots=True)
 class _Anchored:
+    """A value with an anchor (`&name`), which aliases (`*name`) may repeat.
+
+    `size` is the number of values in it and `height` its depth of nesting. Each alias adds them towards the
+    limits, so that a small file cannot expand without bound.
+    """
+
     value: Any
     source_map: SourceMap | None
     size: int
