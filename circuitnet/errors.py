@@ -15,9 +15,13 @@ Path = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault: its cause and fix (`message`), and its place, as far as that is known.
+    """One fault in the input, with its place as far as that is known. `str()` gives it as one line.
 
-    `path` holds the keys and list positions that lead to the value; `line` counts from 1.
+    Attributes:
+        message: the cause and the fix.
+        path: the keys and list positions that lead to the value, such as `("elements", "r1", "resistance")`.
+        file: the file's name; None if the network was built in Python.
+        line: the line in that file, counted from 1, or None.
     """
 
     message: str
@@ -32,7 +36,23 @@ class Problem:
 
 
 class CircuitError(ValueError):
-    """The root of every error that circuitnet raises. `problems` lists each fault."""
+    """The root of every error that circuitnet raises. It is a `ValueError`.
+
+    Args:
+        *problems: each fault, as a message or a `Problem`.
+
+    Attributes:
+        problems: a tuple with a `Problem` for each fault.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> try:
+        ...     cn.loads("elements: {r: {type: resistor, resistance: -1}}")
+        ... except cn.CircuitError as error:
+        ...     (problem,) = error.problems
+        >>> problem.line, problem.path, problem.message
+        (1, ('elements', 'r', 'resistance'), 'must be zero or more; got -1.')
+    """
 
     def __init__(self, *problems: str | Problem) -> None:
         self.problems = tuple(Problem(each) if isinstance(each, str) else each for each in problems)
@@ -42,7 +62,21 @@ class CircuitError(ValueError):
         return "\n".join(map(str, self.problems))
 
     def under(self, *path: str | int) -> Self:
-        """The same faults, seen from `path` further out. A fault that names its file keeps its place."""
+        """Put keys in front of each fault's path, to say where the faulty value lies in something larger.
+
+        A fault that already names its file keeps its path.
+
+        Args:
+            *path: the keys and list positions to put in front, outermost first.
+
+        Returns:
+            A new error of the same type.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> print(cn.CircuitError("must be above zero.").under("regions", 0, "radius"))
+            regions[0].radius: must be above zero.
+        """
         return type(self)(*(p if p.file else replace(p, path=path + p.path) for p in self.problems))
 
 

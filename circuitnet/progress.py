@@ -7,7 +7,7 @@ from typing import Self
 from circuitnet.errors import CancelledError
 
 Progress = Callable[[float], object]
-Cancel = Callable[[], bool]
+Cancel = Callable[[], object]  # any truth value will do, such as a NumPy bool
 
 
 @dataclass(frozen=True)

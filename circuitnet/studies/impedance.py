@@ -1,8 +1,9 @@
 """The reduction of a network to Z = S + beta A."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from circuitnet.notebook import html_table
 from circuitnet.physics.films import strongest
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
-from circuitnet.studies.core.arguments import chosen_terminals, one_field
+from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_terminals, one_field
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.core.refinement import converged_response
 
@@ -25,14 +26,18 @@ _WEAK_BETA = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ImpedanceMatrix:
-    """A network at one field, seen from its `terminals`. The last of them is the reference.
+    """The result of `impedance`: a network at one field, as Z = S + beta A between its terminals.
+
+    With n terminals, each matrix is (n - 1, n - 1), since the last terminal is the reference.
 
     Attributes:
+        terminals: the n names, in the order of the rows and columns.
         field: B, in tesla.
         mobility: the reference mobility, in m^2/(V s), for which beta = mobility x B.
-        Z: Z[i][j] is the voltage of terminal i per unit current into j, in ohms.
-        A: (Z - Z^T) / (2 beta), or its limit at B = 0.
-        error: the absolute numerical error of each entry of Z.
+        Z: `Z[i][j]` is the voltage of terminal i against the last, per unit current into j and out of the
+            last, in ohms.
+        A: the antisymmetric part (Z - Z^T) / (2 beta), or its limit at B = 0, in ohms.
+        error: the absolute numerical error of each entry of Z, in ohms.
     """
 
     terminals: tuple[str, ...]
@@ -44,18 +49,33 @@ class ImpedanceMatrix:
 
     @property
     def beta(self) -> float:
-        """mobility x field."""
+        """mobility x field, a bare number. It is the tangent of the Hall angle at that mobility."""
         return self.mobility * self.field + 0.0
 
     @property
     def S(self) -> Floats:
-        """(Z + Z^T) / 2, in ohms."""
+        """The symmetric part (Z + Z^T) / 2, in ohms, with the shape of Z."""
         return (self.Z + self.Z.T) / 2
 
     def as_element(self) -> Impedance:
-        """An element with this S and A: exact at +-`field`, and at any field where S and A are constant.
+        """Make one element that stands for the whole network, with this S and A.
 
-        A terminal `d1.west` becomes `d1_west`.
+        It is exact at plus and minus `field`, and at any field if S and A are constant, as for a disk.
+
+        Returns:
+            An `Impedance` with the same terminals. A dot in a name becomes an underscore, as in `d_west`.
+
+        Example:
+            A disk that was reduced at 1 T still has the Hall resistance 100 ohm x 2 / T x B at 3 T.
+
+            >>> import circuitnet as cn
+            >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+            >>> terminals = ["d.west", "d.east", "d.north", "d.south"]
+            >>> z = cn.impedance(cn.Network(elements={"d": disk}), 1, terminals=terminals)
+            >>> network = cn.Network(elements={"box": z.as_element()})
+            >>> network.measure("hall", ["box.d_west", "box.d_east"], ["box.d_north", "box.d_south"])
+            >>> cn.sweep(network, 3)["hall"].resistance.round(6).tolist()
+            [600.0]
         """
         names = tuple(name.replace(".", "_") for name in self.terminals)
         return Impedance(terminals=names, S=self.S.tolist(), A=self.A.tolist(), mobility=self.mobility)
@@ -71,28 +91,51 @@ class ImpedanceMatrix:
 
 def impedance(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
-    terminals: Sequence[str] | None = None,
-    mobility: Any = None,
+    terminals: Iterable[str] | None = None,
+    mobility: QuantityLike | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> ImpedanceMatrix:
-    """Reduce the network to its impedance matrix at one field.
+    """Reduce the network to its impedance matrix Z = S + beta A at one field.
+
+    V = Z I gives the voltages of the terminals against the last one, from the currents into them. S is
+    symmetric, A is antisymmetric, and beta = mobility x B. Reversing the field transposes Z.
 
     Args:
-        field: tesla; by default the network's own, if that is a single one.
-        terminals: by default the electrodes, or else the measured terminals that are not points.
-        mobility: the reference for beta; by default the network's mobility of largest magnitude.
-        progress, cancel: as for `sweep`.
+        network: the network to solve.
+        field: one value of B, in tesla or with a unit, as in `"50 mT"`. Default: the network's own
+            `field`, if that is a single value.
+        terminals: two or more names, such as `"d1.west"`; the last is the reference. Default: the
+            electrodes or, if there are fewer than two, the measured terminals that are not point probes.
+        mobility: the mobility in beta, in m^2/(V s). It scales A and leaves Z as it is. Default: the
+            network's mobility of largest magnitude.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        An `ImpedanceMatrix`, with `Z`, `S`, `A` and `error` in ohms.
+
+    Example:
+        For a disk, each entry of A off the diagonal is plus or minus half the sheet resistance.
+
+        >>> import circuitnet as cn
+        >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+        >>> network = cn.Network(elements={"d": disk})
+        >>> z = cn.impedance(network, "500 mT", terminals=["d.east", "d.north", "d.west"])
+        >>> z.beta
+        1.0
+        >>> z.A.round(6).tolist()
+        [[0.0, 50.0], [-50.0, 0.0]]
     """
     netlist = netlist_of(network)
     tesla, names = one_field(netlist, field), chosen_terminals(netlist, terminals)
     question = Question.of_terminals(names)
     response, posed = converged_response(netlist, question, np.array([tesla]), Monitor(progress, cancel))
-    z, slope, error = (
-        each.reshape(len(names) - 1, -1) for each in (response.value, response.slope, response.error)
-    )
+    size = len(names) - 1
+    z, slope, error = (each.reshape(size, size) for each in (response.value, response.slope, response.error))
     own = reference = strongest(np.array([block.mobility for block in posed.stamped.blocks]))
     if mobility is not None:
         with at("mobility"):

@@ -1,5 +1,7 @@
 """Voltages, currents and power at one field."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Callable, Mapping
 from functools import cache, partial
@@ -19,7 +21,7 @@ from circuitnet.solver.blocks.block import PRIVATE
 from circuitnet.solver.choice import choose_factoriser
 from circuitnet.solver.direct import ROUNDING, solutions
 from circuitnet.solver.system import System, Topology
-from circuitnet.studies.core.arguments import chosen_measurements, one_field
+from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_measurements, one_field
 from circuitnet.studies.core.drives import Drives
 from circuitnet.studies.core.extrapolation import overshoot
 from circuitnet.studies.core.question import Question, check_paths
@@ -28,14 +30,17 @@ from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class OperatingPoint:
-    """A driven network at one `field`, in tesla.
+    """The result of `solve`: the voltages, currents and power of a driven network at one field.
+
+    The three mappings have terminals for their keys, such as `"d1.west"` or an electrode's name.
 
     Attributes:
-        voltages: volts at every terminal, but for those on an island with no drive.
+        field: B, in tesla.
+        voltages: volts at every terminal, except those that no conductor joins to a drive.
         currents: amperes that enter the network from outside, at each electrode and driven terminal.
         terminal_currents: amperes that enter each element through each of its terminals.
-        power: watts dissipated.
-        error: the largest absolute numerical error of the voltages.
+        power: watts dissipated in the whole network.
+        error: the largest absolute numerical error of the voltages, in volts.
     """
 
     field: float
@@ -47,7 +52,26 @@ class OperatingPoint:
     _insides: Mapping[str, Callable[[], Any]] = dataclasses.field(default_factory=dict)
 
     def inside(self, element: str) -> Any:
-        """The potential, current and dissipation within a lattice or a plate."""
+        """Look at the potential, current and dissipation within a lattice or a plate.
+
+        An operating point that was saved or pickled has lost these.
+
+        Args:
+            element: the element's name. Within a subcircuit it is the full name, such as `"pair.upper"`.
+
+        Returns:
+            A `LatticeState` for a lattice, or a `PlateState` for a plate.
+
+        Example:
+            In a Corbino disc the potential falls as ln(r). So between contacts at 100 and 400 um, half of
+            it is left at 200 um.
+
+            >>> import circuitnet as cn
+            >>> state = cn.solve(cn.example("corbino_disc"), 0)
+            >>> volts = state.inside("disc").potential(200, 0)
+            >>> print(f"{volts / state.voltages['disc.inner']:.3f}")
+            0.500
+        """
         if element not in self._insides:
             known = suggest(element, self._insides, "This state has")
             raise CircuitError(f"'{element}' is not a solved lattice or plate. {known}")
@@ -67,29 +91,51 @@ class OperatingPoint:
 
 def solve(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     measurement: str | None = None,
-    current: Any = 1.0,
+    current: QuantityLike = 1.0,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> OperatingPoint:
-    """The operating point under the electrodes' drives, or under one measurement.
+    """Find the voltages, currents and power at one field.
+
+    The network is driven by the `voltage` and `current` of its electrodes, or through one measurement.
 
     Args:
-        field: tesla; by default the network's own, if that is a single one.
-        measurement: drive this one's current pair, with its second terminal at 0 V. If no electrode has a
-            drive, the default is the first measurement.
-        current: amperes through the measurement.
-        progress, cancel: as for `sweep`.
+        network: the network to solve.
+        field: one value of B, in tesla or with a unit, as in `"50 mT"`. Default: the network's own
+            `field`, if that is a single value.
+        measurement: the name of a measurement to drive in place of the electrodes. The current enters at
+            its first current terminal, and the second is held at 0 V. Default: the electrodes' own
+            drives or, if none has one, the first measurement.
+        current: the current through that measurement, in amperes. It has no effect on the electrodes' own
+            drives. Default: 1.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        An `OperatingPoint`. Its `inside` looks into a lattice or a plate.
+
+    Example:
+        The Hall voltage of a disk is sheet resistance x mobility x B x I, here 100 x 2 x 0.5 x 1 mA.
+
+        >>> import circuitnet as cn
+        >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+        >>> network = cn.Network(elements={"d": disk})
+        >>> network.measure("hall", current=["d.west", "d.east"], voltage=["d.north", "d.south"])
+        >>> state = cn.solve(network, 0.5, current="1 mA")
+        >>> round(state.voltages["d.north"] - state.voltages["d.south"], 9)
+        0.1
+        >>> round(state.currents["d.east"], 9)
+        -0.001
     """
     netlist, monitor = netlist_of(network), Monitor(progress, cancel)
     tesla, drives, question = one_field(netlist, field), Drives.of_electrodes(netlist), None
     if measurement is None and not drives.terminals and not netlist.description.measurements:
-        message = (
-            "nothing drives the network. Give electrodes a 'voltage' or a 'current', or add a measurement."
-        )
-        raise netlist.scope.locate(CircuitError(message))
+        fix = "Give electrodes a 'voltage' or a 'current', or add a measurement."
+        raise netlist.scope.locate(CircuitError(f"nothing drives the network. {fix}"))
     if measurement is not None or not drives.terminals:
         name, chosen = next(iter(chosen_measurements(netlist, measurement).items()))
         with at("current"):
@@ -97,7 +143,7 @@ def solve(
         drives = Drives({chosen.current[1]: 0.0}, {chosen.current[0]: amperes})
         question = Question.of_measurements({name: chosen})
     monitor.reach(0)
-    at_level = cache(partial(state_at_level, netlist, drives, question, tesla, monitor=monitor))
+    at_level = cache(partial(_state_at_level, netlist, drives, question, tesla, monitor=monitor))
     refiner = Refiner(netlist, monitor)
     state = _converged(netlist, refiner, at_level, question, tesla, monitor) if refiner else at_level(0)
     monitor.reach(1)
@@ -117,7 +163,7 @@ def _converged(
     Each voltage and current is judged against the largest one. A measurement's voltage, which may be far
     smaller, is judged against itself.
     """
-    levels = []
+    levels, ports = [], question.ports if question else ()
 
     def solve_at(level: int, _: Bools, monitor: Monitor) -> LevelResults:
         monitor.reach(0)
@@ -125,10 +171,7 @@ def _converged(
         state = at_level(level)
         volts = np.array(list(state.voltages.values()))
         amperes = np.array([*state.currents.values(), *state.terminal_currents.values()])
-        sensed = [
-            state.voltages[plus] - state.voltages[minus]
-            for plus, minus in (question.ports if question else ())
-        ]
+        sensed = [state.voltages[plus] - state.voltages[minus] for plus, minus in ports]
         counts, span, most = (len(volts), len(amperes), len(sensed)), np.ptp(volts), np.abs(amperes).max()
         error = np.repeat([state.error, most * state.error / (span or 1), 2 * state.error], counts)
         scale, least = (np.repeat([span, most, share * span], counts) for share in (1, FAINT))
@@ -156,7 +199,7 @@ def _converged(
     )
 
 
-def state_at_level(
+def _state_at_level(
     netlist: Netlist, drives: Drives, question: Question | None, tesla: float, level: int, monitor: Monitor
 ) -> OperatingPoint:
     """The operating point with the plates at one level of refinement."""

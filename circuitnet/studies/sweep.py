@@ -1,8 +1,9 @@
 """Resistance against the field."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from circuitnet.network.network import Network, netlist_of
 from circuitnet.notebook import html_table
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.solver.ports import Response
-from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements
+from circuitnet.studies.core.arguments import Fields, chosen_fields, chosen_measurements
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.core.refinement import converged_response
 from circuitnet.studies.core.results_by_name import ResultsByName
@@ -22,12 +23,14 @@ CURVE_UNITS = {"resistance": "ohm", "magnetoresistance": "", "sensitivity": "ohm
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve:
-    """One measurement, with a value at each field.
+    """One measurement against the field.
+
+    Every array is (fields,). In a `Scan`, all but `field` have an axis for each parameter before that.
 
     Attributes:
         field: B, in tesla.
         resistance: R = (V_plus - V_minus) / I, in ohms.
-        magnetoresistance: R(B) / R(0) - 1; NaN if R(0) is zero within its error.
+        magnetoresistance: R(B) / R(0) - 1, so 0.5 is 50%. NaN if R(0) is zero within its error.
         sensitivity: dR/dB, in ohms per tesla.
         error: the absolute numerical error of `resistance`, in ohms.
     """
@@ -44,7 +47,11 @@ class Curve:
 
 
 class Curves(ResultsByName[Curve]):
-    """Each measurement's `Curve`, by name, over the same `field` in tesla."""
+    """The result of `sweep`: a read-only mapping from each measurement's name to its `Curve`.
+
+    Attributes:
+        field: B, in tesla, as (fields,). All the curves share it.
+    """
 
     def __init__(self, field: Floats, curves: Mapping[str, Curve]) -> None:
         self.field = field
@@ -62,21 +69,43 @@ class Curves(ResultsByName[Curve]):
 
 def sweep(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     measurements: str | Iterable[str] | None = None,
     direct: bool = False,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Curves:
-    """The network's measurements against the field.
+    """Compute the network's measurements against the magnetic field.
+
+    A measurement is the resistance R = (V_plus - V_minus) / I. Plates are refined until R has their
+    `tolerance`, and a `CircuitWarning` says if it does not. R(0) is always computed, for the
+    magnetoresistance R(B) / R(0) - 1.
 
     Args:
-        field: tesla, in any form that a file takes, or an array; by default the network's own.
-        measurements: the names to compute; by default all.
-        direct: solve at every field, and never through a reduced model.
-        progress: is called with the fraction done.
-        cancel: is called often; once it returns true, `CancelledError` is raised.
+        network: the network to solve.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        measurements: the name of one measurement, or several names. Default: all of them.
+        direct: solve the whole network at every field. Default: False, which lets a long sweep of a large
+            network go through a faster, reduced model.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        `Curves`, which maps each measurement's name to its `Curve`. The fields keep the order given.
+
+    Example:
+        A Corbino disc has the magnetoresistance (mobility B)^2. This one's mobility is 2 m^2/(V s).
+
+        >>> import circuitnet as cn
+        >>> curve = cn.sweep(cn.example("corbino_disc"), [0, "500 mT", 1])["R"]
+        >>> curve.magnetoresistance.round(3).tolist()
+        [0.0, 1.0, 4.0]
+        >>> curve.resistance.round(1).tolist()
+        [13.8, 27.5, 68.9]
     """
     netlist = netlist_of(network)
     chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)

@@ -1,8 +1,10 @@
 """The arguments that studies share: the measurements, the fields, the terminals and counts."""
 
 import numbers
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, SupportsFloat, SupportsIndex, TypeAlias
+
+from numpy.typing import ArrayLike
 
 from circuitnet import limits
 from circuitnet.arrays import Floats
@@ -10,6 +12,16 @@ from circuitnet.errors import CircuitError, at, suggest
 from circuitnet.model.base import as_text
 from circuitnet.network.measurements import Measurement, field_values
 from circuitnet.network.netlist import Netlist
+
+QuantityLike: TypeAlias = str | SupportsFloat
+"""A number in SI, a pint quantity, or text such as "50 mT" or "2 * width"."""
+
+# The entries are Any because mypy takes a variable such as [0, "50 mT"] for a list of objects.
+Fields: TypeAlias = QuantityLike | Sequence[Any] | ArrayLike | Mapping[str, Any]
+"""One magnetic field, a list or an array of them, or a range {start, stop, points, spacing}."""
+
+WholeNumber: TypeAlias = SupportsIndex | float
+"""An int, a NumPy integer, or a float such as 1e4."""
 
 
 def chosen_measurements(netlist: Netlist, names: str | Iterable[str] | None) -> dict[str, Measurement]:
@@ -46,16 +58,13 @@ def one_field(netlist: Netlist, field: Any) -> float:
     return float(fields[0])
 
 
-def chosen_terminals(netlist: Netlist, terminals: Sequence[str] | None) -> tuple[str, ...]:
-    """The terminals of a reduction: those given, or the default."""
+def chosen_terminals(netlist: Netlist, terminals: Iterable[str] | None) -> tuple[str, ...]:
+    """The terminals of an impedance matrix: those given, or the electrodes, or else the measured ones."""
     if terminals is None:
         terminals = list(netlist.electrodes)
         if len(terminals) < 2:
             points = netlist.probes()
-            pairs = (
-                (*each.current, *(each.voltage or ())) for each in netlist.description.measurements.values()
-            )
-            terminals = list(dict.fromkeys(name for pair in pairs for name in pair if name not in points))
+            terminals = [name for name in measured_terminals(netlist) if name not in points]
     names = tuple(map(as_text, terminals))
     with at("terminals"):
         if isinstance(terminals, str) or len(names) < 2:
@@ -68,6 +77,12 @@ def chosen_terminals(netlist: Netlist, terminals: Sequence[str] | None) -> tuple
             if name in names[:index]:
                 raise CircuitError(f"'{name}' is listed twice. Remove one.")
     return names
+
+
+def measured_terminals(netlist: Netlist) -> list[str]:
+    """The terminals that the measurements drive or sense, each once."""
+    used = ((*each.current, *(each.voltage or ())) for each in netlist.description.measurements.values())
+    return list(dict.fromkeys(name for names in used for name in names))
 
 
 def points_among(netlist: Netlist, terminals: Sequence[str]) -> set[str]:

@@ -9,10 +9,10 @@ from circuitnet.arrays import Floats
 from circuitnet.model.discretisation import parts_at
 
 _SLOWEST = 0.1
-"""The lowest order of convergence that an estimate assumes, even of differences that grow."""
+"""The lowest order of convergence that an estimate assumes, even if the steps between levels grow."""
 
 _SCATTER = 2
-"""The margin on the error of a lattice."""
+"""The safety factor on the error of a plate with `method: lattice`, whose results scatter between levels."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Limit:
 
 
 def overshoot(level: int, order: Floats | float) -> Floats | float:
-    """w, such that the limit is fine + w (fine - coarse) for this level and the one before (Richardson)."""
+    """Richardson's w, such that the limit is fine + w (fine - coarse) for this level and the one before."""
     return 1 / ((parts_at(level) / parts_at(level - 1)) ** order - 1)
 
 
@@ -34,9 +34,10 @@ def extrapolate(
 ) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
-    With two, the error is their whole difference. With three, it is the step between two successive limits,
-    or, if the results converge more slowly than `order`, twice the way that is left at their own pace.
-    `ragged` and `singular` are as in `Refinement`.
+    With two results, the error is at least their whole difference. With three, it is the difference between
+    the limits from the last two pairs. If the results converge more slowly than `order`, the error is at
+    least twice the further change that their own, slower order predicts. `ragged` and `singular` are as in
+    `Convergence`.
     """
     steps = np.diff(results[-4:], axis=0)
     limits = [results[-k] + overshoot(level + 1 - k, order) * steps[-k] for k in range(1, len(steps) + 1)]
@@ -50,14 +51,15 @@ def extrapolate(
     error = np.maximum(
         np.abs(limits[0] - limits[1]), 2 * last * (overshoot(level, shown) - overshoot(level, order))
     )
-    # Two limits may agree by chance, so the error is not taken to fall faster than it can.
-    luck = np.abs(limits[1] - limits[2]) / 12 if len(limits) > 2 else last / 8
+    # Two limits may agree by chance, so the error is never put below a share of the step before.
+    floor = np.abs(limits[1] - limits[2]) / 12 if len(limits) > 2 else last / 8
     if ragged:
         # Steps of opposite signs are scatter, and not slow convergence.
         error = np.where(steps[-1] * steps[-2] < 0, np.abs(limits[0] - limits[1]), error)
-        # Scatter can spoil an extrapolation, so each pair is only asked how far off the finest result is.
+        # Scatter can spoil an extrapolation, so the error must also cover the whole distance from the finest
+        # result to the limit, as each of the last two pairs of levels estimates it.
         before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0]
-        luck = _SCATTER * np.maximum(last * overshoot(level, order), before)
-        if singular:  # its slow share of the steps may hide behind the quick one
-            luck *= overshoot(level, _SLOWEST) / overshoot(level, order)
-    return Limit(limits[0], np.maximum(error, luck), shown)
+        floor = _SCATTER * np.maximum(last * overshoot(level, order), before)
+        if singular:  # the slow convergence at a singular point may be hidden under the quick one elsewhere
+            floor *= overshoot(level, _SLOWEST) / overshoot(level, order)
+    return Limit(limits[0], np.maximum(error, floor), shown)

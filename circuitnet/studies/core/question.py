@@ -44,10 +44,8 @@ class Question:
     @classmethod
     def of_terminals(cls, terminals: Sequence[str]) -> Self:
         """The whole impedance matrix against the last terminal, row by row."""
-        size = len(terminals) - 1
-        return cls(
-            [(name, terminals[-1]) for name in terminals[:-1]], np.indices((size, size)).reshape(2, -1).T
-        )
+        ports = [(name, terminals[-1]) for name in terminals[:-1]]
+        return cls(ports, np.indices((len(ports), len(ports))).reshape(2, -1).T)
 
 
 @dataclass(frozen=True)
@@ -82,10 +80,8 @@ def check_paths(netlist: Netlist, question: Question, stamped: Stamped, topology
         probes, (source, drain) = (question.ports[port] for port in question.pairs[index])
         if broken[index]:
             sides = " ".join(describe_island(terminal, stamped, topology) for terminal in (source, drain))
-            key, message = (
-                "current",
-                f"no current can flow from '{source}' to '{drain}'. {sides} Connect them.",
-            )
+            key = "current"
+            message = f"no current can flow from '{source}' to '{drain}'. {sides} Connect them."
         else:
             probe = probes[int(sensed[index, 0] == driven[index, 0])]
             island = describe_island(probe, stamped, topology)

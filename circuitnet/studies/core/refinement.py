@@ -73,8 +73,11 @@ class Refiner:
     def converge(
         self, solve_at: Callable[[int, Bools, Monitor], LevelResults], fields: Floats, monitor: Monitor
     ) -> tuple[Floats, Floats]:
-        """The limits of the results that `solve_at(level, which fields, monitor)` gives, and their errors."""
-        # No result of a network is more accurate than the lattices in it.
+        """Refine until the results settle. Returns their limits and errors, each (quantities, fields).
+
+        `solve_at(level, which, monitor)` gives the results at one level, for the fields that `which` marks.
+        """
+        # Plates with `method: lattice` are the least accurate, so if there are any, their tolerance rules.
         lattices = [plate for plate in self.plates if plate.ragged]
         tolerance = min(plate.tolerance for plate in lattices or self.plates)
         singular = any(plate.singular for plate in lattices)
@@ -97,9 +100,9 @@ class Refiner:
             # step of the extrapolation, but by no more than half of what the tolerance allows.
             margin = np.minimum(2 / 3 * np.abs(limit.value - now.value), wanted / 2)
             value[:, active], error[:, active] = limit.value, np.maximum(limit.error, margin) + noise
-            missed[:, active] = np.where(limit.error > wanted, limit.error / (size + 1e-300), 0)
 
             unmet, hopeless = limit.error > wanted, self._hopeless(limit, wanted, level, finest)
+            missed[:, active] = np.where(unmet, limit.error / (size + 1e-300), 0)
             going = unmet.any(axis=0) & ~(unmet & hopeless).any(axis=0)
             active[active], history = going, [each[:, going] for each in history]
             if not active.any():
@@ -109,11 +112,18 @@ class Refiner:
         if missed.any():
             self._warn(missed, now.slopes, fields, tolerance)
         elif rough.any():
-            self._warn_of_rounding(fields[rough.any(axis=0)][0], tolerance)
+            warn(
+                f"at {fields[rough.any(axis=0)][0]:g} T, rounding keeps the results from the tolerance "
+                f"{tolerance:g}. The tolerance or the field is extreme, or the resistances span too many "
+                "decades; see each value's error."
+            )
         return value, error
 
     def _hopeless(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
-        """Costly levels are not spent on a singular point that even the finest would leave unresolved."""
+        """The results that even the finest level is forecast to leave well short of the tolerance.
+
+        They are given up only where a plate has a singular point, and the next level is a costly one.
+        """
         forecast = limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1)
         costly = any(plate.singular and level + 1 >= plate.costly for plate in self.plates)
         return (forecast > 3 * wanted) & costly
@@ -130,16 +140,9 @@ class Refiner:
             f"is about {worst.max():.0e}. {plate.obstacle()}"
         )
 
-    @staticmethod
-    def _warn_of_rounding(field: float, tolerance: float) -> None:
-        warn(
-            f"at {field:g} T, rounding keeps the results from the tolerance {tolerance:g}. The tolerance or "
-            "the field is extreme, or the resistances span too many decades; see each value's error."
-        )
-
 
 def _share_done(levels: int) -> float:
-    """Most plates take three or four levels, and each costs more than the last."""
+    """The progress after this many levels. Most plates take three or four, each slower than the last."""
     return levels**3 / (levels**3 + 20)
 
 
@@ -163,8 +166,8 @@ def converged_response(
         _check_finite(response, fields[which])
         scales[:, which] = response.scale
         least = np.broadcast_to(FAINT * scales.min(axis=1, keepdims=True), response.scale.shape)
-        # dR/dB counts as small against R times this rate: 1 over the field in which beta grows by 1 or, at
-        # high field, doubles.
+        # dR/dB needs a scale of its own, which is that of R times this rate. 1 / rate is the change in field
+        # over which R may change by its own size: 1 / mobility at low field, and B itself at high field.
         mobility = max(abs(block.mobility) for block in posed.stamped.blocks)
         rate = mobility / (1 + mobility * np.abs(fields[which]))
         return LevelResults(
@@ -190,9 +193,8 @@ def _check_finite(response: Response, fields: Floats) -> None:
 def check_rounding(response: Response, fields: Floats, least: float) -> None:
     """Refuse numbers that overflowed, and warn of those that rounding has spoilt."""
     _check_finite(response, fields)
-    relative = (response.error / np.maximum(np.maximum(response.scale, np.abs(response.value)), least)).max(
-        axis=0
-    )
+    size = np.maximum(np.maximum(response.scale, np.abs(response.value)), least)
+    relative = (response.error / size).max(axis=0)
     if relative.max() > 1e-6:
         warn(
             f"at {fields[relative.argmax()]:g} T, rounding limits the relative accuracy to "

@@ -1,8 +1,9 @@
 """The derivative of each measurement by a named parameter, which may move a shape."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from circuitnet.network.network import Network, discretised, netlist_of
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.solver.ports import Response
 from circuitnet.solver.sweep.response import respond
-from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements
+from circuitnet.studies.core.arguments import Fields, chosen_fields, chosen_measurements
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner, check_rounding
 from circuitnet.studies.design.stencil import STEP, Differences, Evaluate, Stencil, fitted
@@ -27,14 +28,16 @@ _PANEL_ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Derivative:
-    """How one measurement changes with a parameter p, with a value at each field.
+    """How one measurement changes with a parameter p. Every array is (fields,).
 
     Attributes:
-        parameter, unit: the name of p, and its SI unit, which is empty for a bare number.
+        parameter: the name of p.
+        unit: the SI unit of p, such as `"m"`; empty for a bare number.
         field: B, in tesla.
-        resistance: dR/dp, in ohms per unit.
-        magnetoresistance: d(R(B) / R(0))/dp, per unit; NaN if R(0) is zero within its error.
-        error, magnetoresistance_error: the absolute numerical errors of the two.
+        resistance: dR/dp, in ohms per `unit`.
+        magnetoresistance: d(R(B) / R(0))/dp, per `unit`; NaN if R(0) is zero within its error.
+        error: the absolute numerical error of `resistance`, in ohms per `unit`.
+        magnetoresistance_error: the absolute numerical error of `magnetoresistance`, per `unit`.
     """
 
     parameter: str
@@ -53,36 +56,51 @@ class Derivative:
 
 def derivative(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     parameter: str,
     measurements: str | Iterable[str] | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> dict[str, Derivative]:
-    """Each measurement's derivative by a parameter, at fixed fields. Parameters that use it follow it.
+    """Differentiate each measurement by one named parameter p, at fixed fields.
 
-    A plate keeps its panels while its shapes move, and is refined until the derivative has its tolerance.
-    Where the parameter can move only one way, such as a resistance of zero, this is the slope that way.
+    It is a five-point difference that finds its own step, and costs about five sweeps. Parameters that
+    use p follow it. A plate keeps its panels while its shapes move, and is refined until dR/dp has its
+    tolerance. Where p can move only one way, as a resistance of zero can, the result is the slope that
+    way. For the derivatives by every material at once, see `gradient`.
 
     Args:
-        field, measurements, progress, cancel: as for `sweep`.
+        network: the network to solve.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        parameter: the name of p, an entry of the network's `parameters`.
+        measurements: the name of one measurement, or several names. Default: all of them.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A dict from each measurement's name to its `Derivative`, which is per SI unit of p.
+
+    Example:
+        A Corbino disc has R = rho ln(b / a) / (2 pi), so dR/db = rho / (2 pi b). This one has
+        rho = 62.4 ohm and b = 400 um.
+
+        >>> import circuitnet as cn
+        >>> slope = cn.derivative(cn.example("corbino_disc"), 0, parameter="outer_radius")["R"]
+        >>> print(f"{slope.resistance[0]:.3g} ohm per {slope.unit}")
+        2.48e+04 ohm per m
     """
     netlist = netlist_of(network)
     chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)
-    variable, (value,) = Variable.of(netlist, parameter, [parameter])
-    if not np.isfinite(value):
-        raise netlist.scope.locate(fault("is infinite, so it has no derivative.", "parameters", parameter))
     distinct, places = np.unique(np.append(fields, 0.0), return_inverse=True)
-    family = _Family(
-        network, variable, value, Question.of_measurements(chosen), distinct, Monitor(progress, cancel)
-    )
-    values, errors = family.slopes()
-    (slopes, resistances), (slope_errors, resistance_errors) = (
-        np.split(a[:, places], 2) for a in (values, errors)
-    )
+    family = _Family(network, parameter, Question.of_measurements(chosen), distinct)
+    found = family.slopes(Monitor(progress, cancel))
+    (slopes, resistances), (slope_errors, resistance_errors) = (np.split(a[:, places], 2) for a in found)
     return {
-        name: _derivative(variable, fields, *rows)
+        name: _derivative(family.variable, fields, *rows)
         for name, *rows in zip(chosen, resistances, resistance_errors, slopes, slope_errors, strict=True)
     }
 
@@ -90,7 +108,7 @@ def derivative(
 def _derivative(
     variable: Variable, fields: Floats, r: Floats, r_error: Floats, slope: Floats, error: Floats
 ) -> Derivative:
-    """Each array holds the fields, then zero."""
+    """dR/dp and d(R / R(0))/dp, with their errors. Each array runs over the fields, then B = 0."""
     r0 = r[-1] if abs(r[-1]) > 2 * r_error[-1] else np.nan
     ratio, growth = r / r0, slope[-1] / r0
     ratio_slope = slope / r0 - ratio * growth
@@ -105,30 +123,23 @@ def _derivative(
 
 
 class _Family:
-    """The networks that differ from one network in one parameter, all with its panels."""
+    """The networks that differ from a base network in one parameter. Their plates keep the base's panels."""
 
-    def __init__(
-        self,
-        network: Network,
-        variable: Variable,
-        value: float,
-        question: Question,
-        fields: Floats,
-        monitor: Monitor,
-    ) -> None:
-        self._network, self._variable, self._value = network, variable, value
-        self._question, self._fields = question, fields
-        self._base = netlist_of(network)
-        self._refiner, self._monitor = Refiner(self._base, monitor), monitor
-        self._members: dict[float, Netlist] = {0.0: self._base}
+    def __init__(self, network: Network, parameter: str, question: Question, fields: Floats) -> None:
+        self._network, self._question, self._fields = network, question, fields
+        self._base = base = netlist_of(network)
+        self.variable, (self._value,) = Variable.of(base, parameter, [parameter])
+        if not np.isfinite(self._value):
+            raise base.scope.locate(fault("is infinite, so it has no derivative.", "parameters", parameter))
+        self._members: dict[float, Netlist] = {0.0: base}
         self._stencil: Stencil | None = None
-        self._scale = np.zeros(0)
+        self._scale, self._has_plates = np.zeros(0), False
 
-    def slopes(self) -> tuple[Floats, Floats]:
+    def slopes(self, monitor: Monitor) -> tuple[Floats, Floats]:
         """dR/dp of each measurement and then its R, as (2 measurements, fields), and their errors."""
-        monitor = self._monitor
-        if self._refiner:
-            return self._refiner.converge(self._at_level, self._fields, monitor)
+        if refiner := Refiner(self._base, monitor):
+            self._has_plates = True
+            return refiner.converge(self._at_level, self._fields, monitor)
         results = self._at_level(0, np.ones(len(self._fields), bool), monitor)
         monitor.reach(1)
         return results.value, results.error
@@ -138,8 +149,8 @@ class _Family:
         found = self._stencil.apply(evaluate) if self._stencil else self._fitted(evaluate)
         self._stencil, scale = found.stencil, self._scale
         least = np.broadcast_to(FAINT * scale.min(axis=1, keepdims=True), scale.shape)
-        # A derivative counts as small against R times this rate: a tenth of 1 over the change in the
-        # parameter that makes results bend.
+        # dR/dp needs a scale of its own, which is that of R times this rate. Results bend over a change of
+        # about step / STEP in the parameter, and the rate is a tenth of 1 over that.
         rate = 0.1 * STEP / found.stencil.step
         return LevelResults(
             np.vstack([found.slope, found.here]),
@@ -149,17 +160,16 @@ class _Family:
         )
 
     def _fitted(self, evaluate: Evaluate) -> Differences:
-        evaluate(0.0)  # a fault of the network itself is not one of the step
-        name = self._variable.name
+        evaluate(0.0)  # first, so that a fault of the network itself is not blamed on the step
+        name = self.variable.name
         try:
             found = fitted(evaluate, self._value)
         except CancelledError:
             raise
         except CircuitError as error:
             lead = f"there is no derivative by '{name}', which can move neither way: "
-            raise type(error)(
-                *(replace(each, message=lead + each.message) for each in error.problems)
-            ) from None
+            problems = (replace(each, message=lead + each.message) for each in error.problems)
+            raise type(error)(*problems) from None
         gridded = [key for key, each in self._base.placed.items() if each.is_gridded]
         if found.is_bent and gridded:
             raise CircuitError(
@@ -178,14 +188,11 @@ class _Family:
 
         def evaluate(change: float) -> tuple[Floats, Floats]:
             if change not in known:
-                done = len(known)
-                response = self._respond(
-                    change, level, fields, monitor.part(1 - 0.7**done, 1 - 0.7 ** (done + 1))
-                )
-                known[change] = (
-                    response.value,
-                    response.error + _PANEL_ROUNDING * bool(self._refiner) * response.scale,
-                )
+                # The number of solves is not known, so each one reports 30% of the work that is left.
+                part = monitor.part(1 - 0.7 ** len(known), 1 - 0.7 ** (len(known) + 1))
+                response = self._respond(change, level, fields, part)
+                noise = response.error + _PANEL_ROUNDING * self._has_plates * response.scale
+                known[change] = response.value, noise
             return known[change]
 
         return evaluate
@@ -193,7 +200,7 @@ class _Family:
     def _respond(self, change: float, level: int, fields: Floats, monitor: Monitor) -> Response:
         monitor.reach(0)
         if change not in self._members:
-            moved = {self._variable.name: self._variable.written(self._value + change)}
+            moved = {self.variable.name: self.variable.written(self._value + change)}
             member = discretised(self._network.with_parameters(moved), Discretisation(like=self._base.placed))
             self._members[change] = netlist_of(member)
         posed = pose(self._members[change], self._question, level, monitor)

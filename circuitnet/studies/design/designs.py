@@ -50,7 +50,7 @@ class Designs:
         return found
 
     def present(self) -> Floats | None:
-        """The point nearest to the network as it stands, if its values are all within the bounds."""
+        """The point of the network as it stands; None unless all its values are within the bounds."""
         point = []
         for variable, (low, high) in zip(self.variables, self.bounds, strict=True):
             number = variable.present(netlist_of(self.network))
@@ -61,10 +61,9 @@ class Designs:
         return np.array(point)
 
     def at(self, point: Floats, digits: int | None = None) -> Network:
+        """The design at a point, with its parameters exact or rounded to these `digits`."""
         pairs = zip(self.variables, self.numbers(point), strict=True)
-        return self.network.with_parameters(
-            {each.name: each.written(number, digits) for each, number in pairs}
-        )
+        return self.network.with_parameters({each.name: each.written(value, digits) for each, value in pairs})
 
     def value(self, network: Network, cancel: Cancel | None) -> float:
         """The figure of one design. Raises `CircuitError` if it has none."""
@@ -98,11 +97,11 @@ def _is_wide(low: float, high: float) -> bool:
 
 
 class Costs:
-    """The cost of any point, with the plates at one level, so that it varies smoothly.
+    """The cost of any design, remembered. Plates stay at one level, so that the cost varies smoothly.
 
     Attributes:
-        level: of the plates; None refines them to their tolerance.
-        refusal: why the first invalid design was.
+        level: that level; None refines the plates to their tolerance.
+        refusal: the error of the first design that was invalid.
         undefined: how many designs had no value for a named figure.
     """
 
@@ -114,7 +113,11 @@ class Costs:
         self._anchor: tuple[bytes, Netlist] | None = None
 
     def __call__(self, point: Floats, anchor: Floats | None = None) -> float:
-        """On the panels of the valid design at `anchor`, as long as the two have the same edges."""
+        """The cost at `point`; infinite if that design is invalid.
+
+        With an `anchor`, plates keep the panels of the design there, so that a difference between the two has
+        no jump. If those panels do not fit, because the edges differ, the design gets its own.
+        """
         if not self.level or anchor is None or np.array_equal(point, anchor):
             anchor = None
         key = self.level, point.tobytes(), None if anchor is None else anchor.tobytes()
@@ -134,10 +137,8 @@ class Costs:
     @property
     def flat(self) -> bool:
         """Whether several designs were valid at this level, and all had the same cost but for rounding."""
-        costs = np.array(
-            [cost for key, cost in self._known.items() if key[0] == self.level and cost < math.inf]
-        )
-        return len(costs) > 2 and bool(np.ptp(costs) <= (1e-8 if self.level else 1e-11) * abs(costs).max())
+        costs = [cost for key, cost in self._known.items() if key[0] == self.level and cost < math.inf]
+        return len(costs) > 2 and bool(np.ptp(costs) <= (1e-8 if self.level else 1e-11) * np.abs(costs).max())
 
     def _netlist_at(self, anchor: Floats) -> Netlist:
         if self._anchor is None or self._anchor[0] != anchor.tobytes():
@@ -145,7 +146,7 @@ class Costs:
         return self._anchor[1]
 
     def settle(self, point: Floats, tolerance: float) -> None:
-        """Take the first level from the present one at which the cost at `point` has this relative error."""
+        """Raise the level until one more would change the cost at `point` by less than this share of it."""
         cost = self(point)
         while self.level and self.level < FINEST_LEVEL:
             self.level += 1

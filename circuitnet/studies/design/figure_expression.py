@@ -15,8 +15,8 @@ from circuitnet.progress import Cancel
 from circuitnet.quantities.expressions import names_in
 from circuitnet.quantities.functions import Value
 from circuitnet.studies.core.arguments import chosen_measurements
-from circuitnet.studies.design.merit import figures_of_merit
-from circuitnet.studies.sweep import CURVE_UNITS, sweep
+from circuitnet.studies.design.merit import Merit, figures_of_merit
+from circuitnet.studies.sweep import CURVE_UNITS, Curve, sweep
 
 MERIT_UNITS = {
     "input_resistance": "ohm",
@@ -75,26 +75,17 @@ class FigureExpression:
             netlist.scope.value(name)
         return cls(expression.strip(), terms, bias)
 
-    @property
-    def unit(self) -> str:
-        """The SI unit of a single figure; empty for arithmetic."""
-        if self.expression not in self.terms:
-            return ""
-        key = self.terms[self.expression][1]
-        return (CURVE_UNITS if self._is_of_curve(key) else MERIT_UNITS)[key]
-
-    def _is_of_curve(self, key: str) -> bool:
+    def is_of_curve(self, key: str) -> bool:
+        """Whether `key` is read from a `Curve`, and not a `Merit`. Both have a `sensitivity`."""
         biased = any(self.bias[source] is not None for source in ("current", "voltage", "power"))
         return key in CURVE_UNITS and not (biased and key in MERIT_UNITS)
 
     def __call__(self, results: "FigureInputs") -> Floats:
         """The value at each field; NaN where a term has none."""
-        values = {
-            name: getattr(
-                results.curve(each) if self._is_of_curve(key) else results.merit(each, self.bias), key
-            )
-            for name, (each, key) in self.terms.items()
-        }
+        values = {}
+        for name, (each, key) in self.terms.items():
+            source = results.curve(each) if self.is_of_curve(key) else results.merit(each, self.bias)
+            values[name] = getattr(source, key)
         if self.expression in values:
             return values[self.expression]
         known = ~np.isnan(list(values.values())).any(axis=0)
@@ -104,24 +95,32 @@ class FigureExpression:
         return figure
 
 
+def unit_of(figure: object) -> str:
+    """The SI unit of a single figure; empty for arithmetic, and for a user's function."""
+    if not isinstance(figure, FigureExpression) or figure.expression not in figure.terms:
+        return ""
+    key = figure.terms[figure.expression][1]
+    return (CURVE_UNITS if figure.is_of_curve(key) else MERIT_UNITS)[key]
+
+
 class FigureInputs:
     """One network's curves and figures of merit, each computed once, when it is first asked for."""
 
     def __init__(self, network: Network, fields: Floats, cancel: Cancel | None) -> None:
         self.network, self.fields, self._cancel = network, fields, cancel
-        self._curves: dict[str, Any] = {}
-        self._merits: dict[str, Any] = {}
+        self._curves: dict[str, Curve] = {}
+        self._merits: dict[str, Merit] = {}
 
     def sweep(self, names: Iterable[str]) -> None:
         """Compute the curves of these measurements together."""
         self._curves.update(sweep(self.network, self.fields, measurements=names, cancel=self._cancel))
 
-    def curve(self, name: str) -> Any:
+    def curve(self, name: str) -> Curve:
         if name not in self._curves:
             self.sweep([name])
         return self._curves[name]
 
-    def merit(self, name: str, bias: dict[str, Any]) -> Any:
+    def merit(self, name: str, bias: dict[str, Any]) -> Merit:
         if name not in self._merits:
             self._merits[name] = figures_of_merit(
                 self.network, self.fields, measurement=name, cancel=self._cancel, **bias

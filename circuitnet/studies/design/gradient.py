@@ -4,6 +4,8 @@ With the mode currents x of the measurement, and y of the transposed network dri
 dR = y^T dZ x. One more solve with the same factor therefore gives them all.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,7 +20,7 @@ from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.solver.adjoint import overlaps_of
 from circuitnet.solver.blocks.block import Block
-from circuitnet.studies.core.arguments import chosen_measurements, one_field
+from circuitnet.studies.core.arguments import Fields, chosen_measurements, one_field
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner, check_rounding
 from circuitnet.studies.core.results_by_name import ResultsByName
@@ -31,31 +33,34 @@ _CELL = np.dtype([(key, float) for key in ("x", "y", *_FILM_KEYS)])
 class Derivatives:
     """dR/dp for each property p of one element; None for a property that it lacks.
 
-    Each is a number for a disk, (2,) for the two sides of a contact, (rows, columns) for a lattice, and one
-    value a region for a plate. A material with several carriers adds a last axis, over them.
+    `sheet_resistance` and `mobility` are numbers for a disk, (2,) for the two sides of a contact,
+    (rows, columns) for a lattice, and (regions,) for a plate. A material with several carriers adds a last
+    axis, over them.
 
     Attributes:
-        sheet_resistance: at fixed mobility, in ohm per ohm.
-        mobility: by the signed mobility, at fixed sheet resistance, in ohm per m^2/(V s).
-        resistance: by a resistor's value, or a contact's series resistance, in ohm per ohm.
-        cells: for a plate with `method: lattice`, a record for each cell of its finest lattice: `x` and `y`
-            in the plate's unit, `sheet_resistance` and `mobility`, each summed over the carriers. A region's
-            own value is for the same change in all its cells.
+        sheet_resistance: by the sheet resistance at fixed mobility, in ohm per ohm.
+        mobility: by the signed mobility at fixed sheet resistance, in ohm per m^2/(V s).
+        resistance: by a resistor's value or a contact's series resistance, a number in ohm per ohm.
+        cells: for a plate with `method: lattice`, a record array with an entry for each cell of its finest
+            lattice. It has `x` and `y` in the plate's unit, and the derivatives `sheet_resistance` and
+            `mobility`, each summed over the carriers. A region's own derivative is for the same change in
+            all its cells.
     """
 
-    sheet_resistance: Floats | None = None
-    mobility: Floats | None = None
-    resistance: Floats | None = None
-    cells: Numbers | None = None
+    # Any stands for None here. Users know their element's type, and should not have to rule None out.
+    sheet_resistance: Floats | Any = None
+    mobility: Floats | Any = None
+    resistance: Floats | Any = None
+    cells: Numbers | Any = None
 
 
 class Gradient(ResultsByName[Derivatives]):
-    """The `Derivatives` of each element, by its full name.
+    """The result of `gradient`: a read-only mapping from each element's full name to its `Derivatives`.
 
     Attributes:
-        measurement: the name of R.
+        measurement: the name of the measurement R.
         field: B, in tesla.
-        resistance: R, in ohms.
+        resistance: R at that field, in ohms.
     """
 
     def __init__(
@@ -70,23 +75,50 @@ class Gradient(ResultsByName[Derivatives]):
 
 
 Entries = dict[tuple[str, str], tuple[Floats, Floats]]
-"""For each element and property: the derivative, and a change of the property that is large."""
+"""For each element and property: the derivative, and the property's typical size.
+
+Their product is in ohms, so that it can be held to the same tolerance as R.
+"""
 
 
 def gradient(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     measurement: str | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Gradient:
-    """The derivatives of one measurement at one field, by every resistance and mobility in the network.
+    """Differentiate one measurement by the resistance and mobility of every element, region and cell.
+
+    The adjoint method gives them all from one more solve, as dR = y^T dZ x. Here x holds the measurement's
+    currents, and y those that flow at -B when its voltage contacts are driven. Elements of the type
+    `impedance`, and types of your own, have no entry; for those, and for shapes, use `derivative`.
 
     Args:
-        field: tesla; by default the network's own, if that is a single one.
-        measurement: by default the first.
-        progress, cancel: as for `sweep`.
+        network: the network to solve.
+        field: one value of B, in tesla or with a unit, as in `"50 mT"`. Default: the network's own
+            `field`, if that is a single value.
+        measurement: the measurement's name. Default: the first.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A `Gradient`, which maps each element's name to its `Derivatives`. `circuitnet.plot.gradient`
+        draws it.
+
+    Example:
+        The Hall resistance of a disk is R = rho x mobility x B. So at 3 T, dR/drho is 2 x 3, and
+        dR/dmobility is 100 x 3.
+
+        >>> import circuitnet as cn
+        >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+        >>> network = cn.Network(elements={"d": disk})
+        >>> network.measure("hall", current=["d.west", "d.east"], voltage=["d.north", "d.south"])
+        >>> slopes = cn.gradient(network, 3)["d"]
+        >>> print(f"{slopes.sheet_resistance:.3f} {slopes.mobility:.3f}")
+        6.000 300.000
     """
     netlist, monitor = netlist_of(network), Monitor(progress, cancel)
     name, chosen = next(iter(chosen_measurements(netlist, measurement).items()))
@@ -122,10 +154,8 @@ def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
     entries: Entries = {}
     uses = [(p.dependence, each) for p, each in zip(block.pieces, overlaps, strict=True) if p.dependence]
     if uses:
-        (resistance, mobility), count = (
-            uses[0][0].films.material.carriers,
-            len(names) * prod(block.film_shape),
-        )
+        resistance, mobility = uses[0][0].films.material.carriers
+        count = len(names) * prod(block.film_shape)
         slopes = np.sum([dependence.pull_back(tesla, each) for dependence, each in uses], axis=0)
         sizes = np.stack([resistance, np.abs(mobility) + 1 / (abs(tesla) + 1e-3)])
         if block.cells:
@@ -157,7 +187,7 @@ def _by_region(values: Floats, regions: Ints, count: int) -> Floats:
 
 
 def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) -> tuple[float, Entries]:
-    """Refine plates until R settles, and the change in R that a large change of any property makes."""
+    """Refine plates until R settles, and each derivative times its property's typical size does too."""
     latest: Entries = {}
     cells: Entries = {}  # they differ from level to level, so the finest are kept as they are
 
@@ -175,6 +205,5 @@ def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) 
     limits = refiner.converge(solve_at, np.array([tesla]), monitor)[0][:, 0]
     parts = np.split(limits, np.cumsum([1, *(slope.size for slope, _ in latest.values())]))[1:]
     pairs = zip(latest.items(), parts, strict=False)
-    return float(limits[0]), cells | {
-        key: (part.reshape(old.shape), size) for (key, (old, size)), part in pairs
-    }
+    extrapolated = {key: (part.reshape(old.shape), size) for (key, (old, size)), part in pairs}
+    return float(limits[0]), cells | extrapolated

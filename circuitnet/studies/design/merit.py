@@ -1,5 +1,7 @@
 """A sensor's figures of merit: resistances, offset, sensitivity, thermal noise and the Hall factor."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
@@ -15,7 +17,13 @@ from circuitnet.physics.films import Films
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
 from circuitnet.solver.blocks.laws import film_law
-from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements, points_among
+from circuitnet.studies.core.arguments import (
+    Fields,
+    QuantityLike,
+    chosen_fields,
+    chosen_measurements,
+    points_among,
+)
 from circuitnet.studies.core.question import Port, Question
 from circuitnet.studies.core.refinement import converged_response
 
@@ -28,23 +36,26 @@ _WEAK_HALL_ANGLE = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Merit:
-    """The figures of merit of one choice of contacts, with a value at each field.
+    """The figures of merit of one choice of contacts. Every array is (fields,).
 
     Attributes:
-        current, voltage: the contacts, (in, out) and (plus, minus).
+        current: the names of the current contacts, (in, out).
+        voltage: the names of the voltage contacts, (plus, minus).
         field: B, in tesla.
         input_resistance: between the current contacts, in ohms.
         output_resistance: between the voltage contacts with the input open, in ohms. It is infinite at a
             point probe, and so are the two noise figures.
-        bias_current: in amperes.
+        bias_current: the current that flows, in amperes.
         output: V_plus - V_minus, in volts.
         offset: the output that the same source gives at B = 0, in volts.
-        sensitivity: the output's slope, in V/T. A voltage bias holds the voltage, any other the current.
+        sensitivity: the slope of the output against B, in V/T. It is taken at constant voltage under a
+            voltage bias, and otherwise at constant current.
         noise: the output's thermal noise sqrt(4 k T R), in V/sqrt(Hz). R is the output resistance; under a
             voltage bias it is taken with the input shorted.
-        noise_equivalent_field: noise / |sensitivity|, in T/sqrt(Hz).
-        hall_factor: |R(B) - R(-B)| / |2 rho_xy|, which is 1 for a long bar with point probes. rho_xy is
-            that of the material with the largest Hall coefficient; the factor is NaN if there is none.
+        noise_equivalent_field: noise / abs(sensitivity), in T/sqrt(Hz).
+        hall_factor: the size of (R(B) - R(-B)) / (2 rho_xy), which is 1 for a long bar with point probes.
+            rho_xy is that of the material with the largest Hall coefficient; the factor is NaN if there is
+            none.
     """
 
     current: Port
@@ -146,25 +157,49 @@ class TwoPort:
 
 def figures_of_merit(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     measurement: str | None = None,
-    current: Any = None,
-    voltage: Any = None,
-    power: Any = None,
-    temperature: Any = 300.0,
+    current: QuantityLike | None = None,
+    voltage: QuantityLike | None = None,
+    power: QuantityLike | None = None,
+    temperature: QuantityLike = 300.0,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Merit:
-    """A measurement's figures of merit against the field.
+    """Compute a sensor's resistances, offset, sensitivity, thermal noise and Hall factor against the field.
+
+    The noise is sqrt(4 k T R) for the output resistance R. The smallest field that can be told from it in
+    one hertz of bandwidth is noise / abs(sensitivity).
 
     Args:
-        field: tesla, as for `sweep`.
-        measurement: its name; by default the network's only one.
-        current, voltage, power: the bias, in amperes, volts or watts. Give one; the default is 1 mA. A power
-            sets the current that dissipates it at each field.
-        temperature: kelvin. It sets the noise alone, not the materials.
-        progress, cancel: as for `sweep`.
+        network: the network to solve.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        measurement: the name of the measurement whose contacts to use. Default: the network's only one.
+        current: the bias as a current, in amperes. Give at most one of `current`, `voltage` and `power`.
+            Default: 1 mA, if none of them is given.
+        voltage: the bias as a voltage across the current contacts, in volts. Default: none.
+        power: the bias as a power, in watts. It sets the current that dissipates it at each field.
+            Default: none.
+        temperature: in kelvin. It sets the noise, and leaves the materials as they are. Default: 300.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A `Merit`, with one value of each figure for each field.
+
+    Example:
+        The sensitivity of a Hall cross is G I / (n e t), where G is its Hall factor. For this one,
+        1 / (n e t) is 156 ohm/T.
+
+        >>> import circuitnet as cn
+        >>> cross = cn.example("greek_cross")
+        >>> merit = cn.figures_of_merit(cross, 0, measurement="hall", current="1 mA")
+        >>> print(f"G = {merit.hall_factor[0]:.2f}, {merit.sensitivity[0]:.3f} V/T")
+        G = 0.95, 0.149 V/T
     """
     netlist = netlist_of(network)
     chosen, fields = chosen_measurements(netlist, measurement), chosen_fields(netlist, field)

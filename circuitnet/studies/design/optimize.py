@@ -1,5 +1,7 @@
 """The best design within bounds on its parameters."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -16,10 +18,10 @@ from circuitnet.network.referenced_files import read_files
 from circuitnet.parallel.process_settings import one_blas_thread
 from circuitnet.parallel.workers import Workers
 from circuitnet.progress import Cancel, Monitor, Progress
-from circuitnet.studies.core.arguments import one_field, whole_number
+from circuitnet.studies.core.arguments import Fields, QuantityLike, WholeNumber, one_field, whole_number
 from circuitnet.studies.core.refinement import Refiner
 from circuitnet.studies.design.designs import COARSEST, Costs, Designs
-from circuitnet.studies.design.figure_expression import FigureExpression
+from circuitnet.studies.design.figure_expression import FigureExpression, unit_of
 from circuitnet.studies.design.merit import Bias
 from circuitnet.studies.design.search import Search
 from circuitnet.studies.design.variables import bounded, require_mapping
@@ -27,22 +29,26 @@ from circuitnet.studies.design.variables import bounded, require_mapping
 Goal = str | Callable[[Network], Any]
 
 _DRAWS, _MOST_DRAWS = 4, 100
-"""A start is the best of the first few valid designs that it draws."""
+"""A random start is the best of this many valid designs, and gives up after the second number of draws."""
 _ROUGH = 3e-3
 """The relative error of plates while the starts look for their peaks."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Optimum:
-    """The best design that was found.
+    """The result of `optimize`: the best design that was found.
 
     Attributes:
-        parameters: those that were varied, in SI. `network.parameters` has them with their units.
-        value, unit: its figure at full tolerance, and the figure's SI unit, where that is known.
+        parameters: the value of each parameter that was varied, in SI. `network.parameters` has them with
+            their units.
+        value: the design's figure at full tolerance, in `unit`.
+        unit: the figure's SI unit; empty for a bare number, for arithmetic and for a function.
         network: the design itself, to solve, draw or save.
         at_bounds: the parameters that ended on a bound, beyond which a better design may lie.
-        starts: the figure that each start reached on coarse panels; NaN if it found no valid design.
-        evaluations, invalid: how many designs were tried, and how many of them could not be solved.
+        starts: the figure that each start reached on coarse panels, as (starts,); NaN if it found no valid
+            design. Values that differ are a sign of several peaks.
+        evaluations: how many designs were tried.
+        invalid: how many of those could not be solved.
     """
 
     parameters: dict[str, float]
@@ -61,38 +67,67 @@ class Optimum:
 
 def optimize(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     vary: Mapping[str, Any],
     maximize: Goal | None = None,
     minimize: Goal | None = None,
-    current: Any = None,
-    voltage: Any = None,
-    power: Any = None,
-    temperature: Any = 300.0,
-    starts: int = 4,
-    seed: int = 0,
+    current: QuantityLike | None = None,
+    voltage: QuantityLike | None = None,
+    power: QuantityLike | None = None,
+    temperature: QuantityLike = 300.0,
+    starts: WholeNumber = 4,
+    seed: WholeNumber = 0,
     workers: Any = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Optimum:
-    """The parameters, within their bounds, that give the highest or the lowest figure.
+    """Find the parameters, within their bounds, that give the highest or the lowest figure.
 
     Each start climbs to a peak on coarse panels, and steps back from designs that are invalid. The best is
-    then polished on fine panels, and solved afresh at full tolerance. A higher peak may exist.
+    then polished on fine panels, and solved afresh at full tolerance. The search is local, so a higher
+    peak may exist.
 
     Args:
-        field: one field, in tesla; by default the network's own. A function chooses its own.
-        vary: (low, high) for each parameter.
-        maximize, minimize: give one. It is a figure of a `Curve` or a `Merit`, such as "R.magnetoresistance",
-            or arithmetic on such figures and the parameters, such as "abs(R.offset)". Or it is a function of
-            the network that returns a number, and NaN or `CircuitError` for a design to avoid.
-        current, voltage, power, temperature: as for `figures_of_merit`. With one of the first three,
-            `sensitivity` is in V/T, and otherwise in ohm/T.
-        starts, seed: the first start is the network as it stands, if that is valid and within the bounds. The
-            others are drawn at random, the same for the same seed.
-        workers: share the starts, as for `ensemble`.
-        progress, cancel: as for `sweep`.
+        network: a network with `parameters`. It is not changed.
+        field: one value of B, in tesla or with a unit. Leave it out if the goal is a function, which
+            chooses its own. Default: the network's own `field`, if that is a single value.
+        vary: the bounds `(low, high)` of each parameter, by its name. They may have units. A bare number
+            is in SI, except for a length that a plate reads, which is in the plate's `unit`.
+        maximize: the goal. As text, it is a measurement with an attribute of `Curve` or `Merit`, such as
+            `"R.magnetoresistance"`, or arithmetic on such figures and the parameters, such as
+            `"abs(R.offset)"`. `sensitivity` is in V/T if a bias is given, and otherwise in ohm/T. Or it is
+            a function of the network that returns a number; NaN or a `CircuitError` marks a design to
+            avoid. Default: none.
+        minimize: the same, for the lowest figure. Give exactly one of the two. Default: none.
+        current: the bias as a current, in amperes. Give at most one of `current`, `voltage` and `power`.
+            Default: 1 mA, if none of them is given.
+        voltage: the bias as a voltage across the current contacts, in volts. Default: none.
+        power: the bias as a power, in watts. It sets the current that dissipates it at each field.
+            Default: none.
+        temperature: in kelvin. It sets the noise, and leaves the materials as they are. Default: 300.
+        starts: how many searches to run. The first begins at the network as it stands, if that is valid
+            and within the bounds, and the others at random. Default: 4.
+        seed: a whole number that fixes the random starts. Default: 0.
+        workers: where the starts run. It is a number of processes (1 is the calling thread alone), a
+            `concurrent.futures` executor, a Dask client, or the address of a Dask scheduler. Default: this
+            process, joined by the other cores once the work proves long enough.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        An `Optimum`, with the best `parameters`, their figure as `value`, and the design as `network`.
+
+    Example:
+        At a given density of carriers, the resistance of a Corbino disc goes as (1 + (mobility B)^2) /
+        mobility. That is least where mobility x B = 1.
+
+        >>> import circuitnet as cn
+        >>> disc = cn.example("corbino_disc")
+        >>> best = cn.optimize(disc, 0.25, vary={"mobility": (1, 10)}, minimize="R.resistance", starts=1)
+        >>> round(best.parameters["mobility"], 1)
+        4.0
     """
     bias = {"current": current, "voltage": voltage, "power": power, "temperature": temperature}
     designs = _designs(network, field, vary, maximize, minimize, bias)
@@ -150,20 +185,23 @@ class _Peak:
     refusal: CircuitError | None
 
     @classmethod
-    def of(cls, search: Search, costs: Costs) -> "_Peak":
+    def of(cls, search: Search, costs: Costs) -> _Peak:
         return cls(
             search.best, search.lowest, search.settled, costs.flat, costs.count, costs.invalid, costs.refusal
         )
 
 
 def _step(has_plates: bool) -> float:
-    """Of the differences, as a share of the bounds: shapes that move by less than 1e-6 may snap back."""
+    """The step of the finite differences, as a share of the range between the bounds.
+
+    Plates need a longer one, since a shape that moves by less than 1e-6 may be snapped back where it was.
+    """
     return 1e-4 if has_plates else 1e-7
 
 
 @dataclass(frozen=True)
 class _Climb:
-    """One start."""
+    """The search from one start, as a task for the workers."""
 
     designs: Designs
     seed: int
@@ -188,9 +226,8 @@ class _Climb:
         if present is not None and math.isfinite(costs(present)):
             return present
         valid = []
-        for point in np.random.default_rng([self.seed, index]).random(
-            (_MOST_DRAWS, len(self.designs.bounds))
-        ):
+        random = np.random.default_rng([self.seed, index])
+        for point in random.random((_MOST_DRAWS, len(self.designs.bounds))):
             if math.isfinite(cost := costs(point)):
                 valid.append((cost, point))
             if len(valid) == _DRAWS or (not valid and costs.undefined >= 2 * _DRAWS):
@@ -199,6 +236,7 @@ class _Climb:
 
 
 def _polished(designs: Designs, peaks: list[_Peak], tolerance: float | None, monitor: Monitor) -> _Peak:
+    """Search on from the best peak, on fine panels and to full precision."""
     best = min(peaks, key=lambda peak: peak.cost)
     if math.isinf(best.cost):
         assert best.refusal
@@ -224,10 +262,8 @@ def _polished(designs: Designs, peaks: list[_Peak], tolerance: float | None, mon
     )
     search.run(0.01, thorough=True)
     if costs.refusal and sum(peak.evaluations - peak.invalid for peak in peaks) <= 2 and costs.invalid > size:
-        lead = (
-            "only the design as it stands is valid; for a whole number, use scan. Its neighbours fail thus:"
-        )
-        raise type(costs.refusal)(lead, *costs.refusal.problems)
+        lead = "only the design as it stands is valid; for a whole number, use scan."
+        raise type(costs.refusal)(f"{lead} Its neighbours fail thus:", *costs.refusal.problems)
     return _Peak.of(search, costs)
 
 
@@ -252,7 +288,7 @@ def _rechecked(
     return Optimum(
         {name: float(scope.value(name).magnitude) for name in names},
         value,
-        designs.figure.unit if isinstance(designs.figure, FigureExpression) else "",
+        unit_of(designs.figure),
         network,
         tuple(name for name, share in zip(names, best.point, strict=True) if min(share, 1 - share) < 1e-6),
         starts,
@@ -265,14 +301,11 @@ def _warn_of_doubts(
     best: _Peak, peaks: list[_Peak], found: float, value: float, tolerance: float | None
 ) -> None:
     if tolerance and not math.isclose(value, found, rel_tol=max(0.01, 10 * tolerance)):
-        doubt = (
+        warn(
             f"the search saw {found:.4g} for the best design, which gives {value:.4g} at full tolerance. "
             "Unless the figure is close to zero, it is too delicate there for the design to be trusted."
         )
     elif all(peak.flat and math.isclose(peak.cost, best.cost, rel_tol=10 * _ROUGH) for peak in peaks):
-        doubt = "the figure is the same for every design that was tried. Check the field and the parameters."
+        warn("the figure is the same for every design that was tried. Check the field and the parameters.")
     elif not best.settled:
-        doubt = "the figure was still improving when the search ended. Start again from the design found."
-    else:
-        return
-    warn(doubt)
+        warn("the figure was still improving when the search ended. Start again from the design found.")

@@ -1,8 +1,9 @@
 """Every choice of current and voltage contacts, ranked, from one impedance matrix."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from circuitnet.errors import CircuitError, at, suggest
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel, Monitor, Progress
-from circuitnet.studies.core.arguments import chosen_terminals, one_field, points_among
+from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_terminals, one_field, points_among
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.design.merit import Bias, Merit, TwoPort, hall_resistance, transfers
 
@@ -21,27 +22,54 @@ _BEST_IS_LARGEST = {"noise_equivalent_field": False, "sensitivity": True, "hall_
 
 def rank_contacts(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
-    terminals: Sequence[str] | None = None,
+    terminals: Iterable[str] | None = None,
     by: str = "noise_equivalent_field",
-    current: Any = None,
-    voltage: Any = None,
-    power: Any = None,
-    temperature: Any = 300.0,
+    current: QuantityLike | None = None,
+    voltage: QuantityLike | None = None,
+    power: QuantityLike | None = None,
+    temperature: QuantityLike = 300.0,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> list[Merit]:
-    """The figures of merit of every pair of current contacts with every pair of voltage contacts, best first.
+    """Rank every pair of current contacts with every pair of voltage contacts, by a figure of merit.
 
-    The two pairs may share contacts. Each voltage pair is in the order that makes its sensitivity positive.
-    Point probes serve as voltage contacts only, and pairs that are shorted together are left out.
+    All the figures come from one impedance matrix. The two pairs may share contacts. Each voltage pair is in
+    the order that makes its sensitivity positive. Point probes serve as voltage contacts only, and pairs
+    that are shorted together are left out.
 
     Args:
-        field: one field, in tesla.
-        terminals: by default all the contacts of a lone plate or disk, or else as for `impedance`.
-        by: `noise_equivalent_field`, `sensitivity` or `hall_factor`. Sensitivity breaks ties.
-        current, voltage, power, temperature, progress, cancel: as for `figures_of_merit`.
+        network: the network to solve.
+        field: one value of B, in tesla or with a unit, as in `"50 mT"`. Default: the network's own
+            `field`, if that is a single value.
+        terminals: the names of up to 24 terminals to choose from. Default: all the contacts of a lone
+            plate or disk, or else the terminals that `impedance` takes.
+        by: `"noise_equivalent_field"`, of which the lowest is best, or `"sensitivity"` or `"hall_factor"`,
+            of which the highest is. Sensitivity breaks ties. Default: `"noise_equivalent_field"`.
+        current: the bias as a current, in amperes. Give at most one of `current`, `voltage` and `power`.
+            Default: 1 mA, if none of them is given.
+        voltage: the bias as a voltage across the current contacts, in volts. Default: none.
+        power: the bias as a power, in watts. It sets the current that dissipates it at each field.
+            Default: none.
+        temperature: in kelvin. It sets the noise, and leaves the materials as they are. Default: 300.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A list with a `Merit` for each choice, best first. Its `current` and `voltage` name the contacts.
+
+    Example:
+        Four contacts make 6 x 6 choices. The best senses across the current, and so gets the whole Hall
+        sensitivity, 100 ohm x 2 / T x 1 mA.
+
+        >>> import circuitnet as cn
+        >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+        >>> network = cn.Network(elements={"d": disk})
+        >>> ranked = cn.rank_contacts(network, 0.1)
+        >>> len(ranked), ranked[0].sensitivity.round(6).tolist()
+        (36, [0.2])
     """
     netlist = netlist_of(network)
     if by not in _BEST_IS_LARGEST:
@@ -73,7 +101,7 @@ def rank_contacts(
     ]
 
 
-def _contacts(netlist: Netlist, terminals: Sequence[str] | None) -> tuple[list[str], int]:
+def _contacts(netlist: Netlist, terminals: Iterable[str] | None) -> tuple[list[str], int]:
     """The terminals with the point probes last, and how many come before those."""
     lone = [each.is_device for each in netlist.placed.values()] == [True]
     names = chosen_terminals(netlist, netlist.all_terminals() if terminals is None and lone else terminals)
@@ -113,5 +141,6 @@ def _choices(z: Floats, solid: int) -> tuple[Ints, Ints]:
 
 
 def _between(z: Floats, sense: Ints, drive: Ints) -> Floats:
+    """The resistance between each pair of `sense` terminals, per current through its `drive` pair."""
     (plus, minus), (source, drain) = sense.T, drive.T
     return (z[:, plus, source] - z[:, plus, drain]) - (z[:, minus, source] - z[:, minus, drain])

@@ -1,10 +1,13 @@
 """The measurements on a grid of parameters."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,43 +21,79 @@ from circuitnet.network.network import Network, netlist_of
 from circuitnet.network.referenced_files import read_files
 from circuitnet.parallel.workers import Workers
 from circuitnet.progress import Cancel, Monitor, Progress
-from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements
-from circuitnet.studies.design.figure_expression import FigureExpression, FigureInputs
+from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_fields, chosen_measurements
+from circuitnet.studies.design.figure_expression import FigureExpression, FigureInputs, unit_of
 from circuitnet.studies.design.merit import Bias
 from circuitnet.studies.design.scan_result import Scan, ScannedCurve
 from circuitnet.studies.design.variables import Variable, grid_axis, require_mapping
 from circuitnet.studies.sweep import CURVE_UNITS
+
+ScanFigure: TypeAlias = str | Callable[[Network, Floats], Any]
+Figures: TypeAlias = ScanFigure | Sequence[ScanFigure] | Mapping[str, ScanFigure]
 
 _TAKEN = ("field", "failure")
 
 
 def scan(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     vary: Mapping[str, Any],
     measurements: str | Iterable[str] | None = None,
-    figures: Any = None,
-    current: Any = None,
-    voltage: Any = None,
-    power: Any = None,
-    temperature: Any = 300.0,
+    figures: Figures | None = None,
+    current: QuantityLike | None = None,
+    voltage: QuantityLike | None = None,
+    power: QuantityLike | None = None,
+    temperature: QuantityLike = 300.0,
     workers: Any = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Scan:
-    """The network's measurements against the field, for every combination of the parameters' values.
+    """Sweep the field for every combination of some parameters' values.
 
-    A point that fails is listed in `failures`, with a warning, and the rest go on. If all fail, this raises.
+    A point that fails has NaN for its values and its reason in `failures`. The rest go on, and there is one
+    warning.
 
     Args:
-        field, measurements, progress, cancel: as for `sweep`.
-        vary: the values of each parameter: a list or array of quantities, or {start, stop, points, spacing}.
-        figures: more to compute at each point. Each is a figure as `optimize` takes it, such as
-            "R.hall_factor", or a function (network, fields) that returns one number, or one for each field.
-            A mapping gives them names.
-        current, voltage, power, temperature: as for `figures_of_merit`.
-        workers: as for `ensemble`.
+        network: a network with `parameters`. It is not changed.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        vary: the values of each parameter, by its name, as a list, an array, or a range such as
+            `{"start": 1, "stop": 100, "points": 5, "spacing": "log"}`. Values may have units. A bare
+            number is in SI, except for a length that a plate reads, which is in the plate's `unit`.
+        measurements: the name of one measurement, or several names. Default: all of them.
+        figures: more to compute at each point, as one, a list, or a mapping that gives them names. Each is
+            text as `optimize` takes it, such as `"R.hall_factor"`, or a function `(network, fields)` that
+            returns one number, or one for each field. The bias and the temperature apply to those given as
+            text. Default: none.
+        current: the bias as a current, in amperes. Give at most one of `current`, `voltage` and `power`.
+            Default: 1 mA, if none of them is given.
+        voltage: the bias as a voltage across the current contacts, in volts. Default: none.
+        power: the bias as a power, in watts. It sets the current that dissipates it at each field.
+            Default: none.
+        temperature: in kelvin. It sets the noise, and leaves the materials as they are. Default: 300.
+        workers: where the points run. It is a number of processes (1 is the calling thread alone), a
+            `concurrent.futures` executor, a Dask client, or the address of a Dask scheduler. Default: this
+            process, joined by the other cores once the work proves long enough.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A `Scan`, which maps each measurement's name to a `Curve`. Its arrays have an axis for each
+        parameter, in the order of `vary`, and then one for the field.
+
+    Raises:
+        CircuitError: if every point fails.
+
+    Example:
+        A Corbino disc has the magnetoresistance (mobility B)^2.
+
+        >>> import circuitnet as cn
+        >>> grid = cn.scan(cn.example("corbino_disc"), [1, 2], vary={"mobility": [1, 2, 3]})
+        >>> grid["R"].magnetoresistance.round(3).tolist()
+        [[1.0, 4.0], [4.0, 16.0], [9.0, 36.0]]
     """
     netlist = netlist_of(network)
     axes, fields = scan_axes(netlist, vary), chosen_fields(netlist, field)
@@ -70,16 +109,15 @@ def scan(
     limits.require(count * rows * len(fields), limits.SCAN_VALUES, "values in a scan", "Use fewer fields.")
 
     table, reasons = np.full((rows, count, len(fields)), np.nan), {}
-    with (
-        Workers(workers) as pool,
-        closing(pool.run(task, range(count), Monitor(progress, cancel))) as results,
-    ):
+    monitor = Monitor(progress, cancel)
+    with Workers(workers) as pool, closing(pool.run(task, range(count), monitor)) as results:
         for index, result in results:
             if isinstance(result, CircuitError):
                 reasons[index] = result
             else:
                 table[:, index] = result
-    _report(task, reasons, count)
+    if reasons:
+        _report_failures(task, reasons, count)
     return task.result(table, reasons)
 
 
@@ -109,7 +147,7 @@ def _named_figures(netlist: Netlist, given: Any, measured: list[str], bias: dict
             raise CircuitError(f"a figure is text, such as 'R.hall_factor', or a function; got {each!r}.")
         figure = FigureExpression.of(netlist, each, **bias) if isinstance(each, str) else each
         if name in units and name == each:
-            if figure.unit == units[name]:
+            if unit_of(figure) == units[name]:
                 continue  # every scan has it
             name = f"{name} under bias"
         if not isinstance(name, str) or name in (*_TAKEN, *units, *found, *netlist.description.parameters):
@@ -178,26 +216,18 @@ class _PointTask:
     def result(self, table: Floats, reasons: dict[int, CircuitError]) -> Scan:
         rows = iter(table.reshape(len(table), *self.shape, len(self.fields)))
         units = {variable.name: variable.si_unit for variable in self.axes}
-        units |= {
-            name: each.unit if isinstance(each, FigureExpression) else ""
-            for name, each in self.figures.items()
-        }
+        units |= {name: unit_of(figure) for name, figure in self.figures.items()}
         return Scan(
             {variable.name: values for variable, values in self.axes.items()},
             self.fields,
-            {
-                name: ScannedCurve(self.fields, *(next(rows) for _ in CURVE_UNITS))
-                for name in self.measurements
-            },
+            {name: ScannedCurve(self.fields, *islice(rows, len(CURVE_UNITS))) for name in self.measurements},
             dict(zip(self.figures, rows, strict=True)),
             units,
             {self.place(index): " ".join(map(str, reasons[index].problems)) for index in sorted(reasons)},
         )
 
 
-def _report(task: _PointTask, reasons: dict[int, CircuitError], count: int) -> None:
-    if not reasons:
-        return
+def _report_failures(task: _PointTask, reasons: dict[int, CircuitError], count: int) -> None:
     first = min(reasons)
     point = ", ".join(f"{name} = {value}" for name, value in task.parameters(first, 7).items())
     if len(reasons) == count:

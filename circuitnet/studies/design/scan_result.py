@@ -1,5 +1,7 @@
 """The result of a scan: values on a grid of parameters and fields."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,14 +22,18 @@ class ScannedCurve(Curve):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scan(ResultsByName[Curve]):
-    """Each measurement's `Curve` by name. Its arrays have an axis for each parameter, then the field's.
+    """The result of `scan`: a read-only mapping from each measurement's name to its `Curve`.
+
+    The arrays of a curve have an axis for each parameter, in the order of `parameters`, then one for the
+    field.
 
     Attributes:
-        parameters: the values along each axis, in SI.
-        field: B, in tesla.
-        figures: the further figures that were asked for, by name, with the same axes.
-        units: the SI unit of each parameter and figure; empty for a bare number.
-        failures: the reason for each point that failed, by its indices. Its values are NaN.
+        parameters: each parameter's values along its axis, in SI.
+        field: B, in tesla, as (fields,).
+        figures: the further figures that were asked for, by name, with the same axes as a curve's arrays.
+        units: the SI unit of each parameter and figure; empty for a bare number, or if it is not known.
+        failures: the reason why each failed point failed, by its indices along the parameters' axes. The
+            values at such a point are NaN.
     """
 
     parameters: dict[str, Floats]
@@ -43,9 +49,19 @@ class Scan(ResultsByName[Curve]):
         return f"<Scan of {', '.join([*self, *self.figures])}: {axes}{failed}>"
 
     def to_xarray(self) -> Any:
-        """An `xarray.Dataset` with variables such as `R.resistance`, and the reasons under `failure`.
+        """Label the scan's arrays, to select and reduce them by name. It needs the extra `xarray`.
 
-        Its axes are the parameters and `field`. Each axis and variable has its SI unit in `attrs["units"]`.
+        Returns:
+            An `xarray.Dataset` whose axes are the parameters and `field`. It has variables such as
+            `R.resistance`, the figures, and the reasons under `failure`. The SI unit of each axis and number
+            is in `attrs["units"]`.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> grid = cn.scan(cn.example("corbino_disc"), [0, 1], vary={"mobility": [1, 3]})
+            >>> ratio = grid.to_xarray()["R.magnetoresistance"]
+            >>> round(float(ratio.sel(mobility=3, field=1)), 3)  # (mobility B)^2
+            9.0
         """
         xarray, axes = require_extra("xarray", "to_xarray()", "xarray"), axes_of(self)
         coordinates = {name: (name, values, {"units": unit or "1"}) for name, (values, unit) in axes.items()}

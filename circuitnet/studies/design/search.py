@@ -24,9 +24,12 @@ class _StalledError(Exception):
 class Search:
     """L-BFGS-B on difference gradients, then Nelder-Mead where a wall, a kink or a plateau stopped it.
 
+    A wall is the border of the designs that are invalid.
+
     Args:
-        step: of the differences.
+        step: the step of the finite differences.
         precision: the relative gain in cost at which to stop.
+        evaluations: the most costs that it may ask for.
 
     Attributes:
         best, lowest: the best point so far, and its cost.
@@ -42,11 +45,8 @@ class Search:
         """Search with a first step of `reach`. A `thorough` search does not accept a stalled descent."""
         with suppress(_SpentError):
             converged = self._descend(reach)
-            if (
-                converged is None
-                or self._since_wall < 3 * (len(self.best) + 1)
-                or (thorough and not converged)
-            ):
+            near_wall = self._since_wall < 3 * (len(self.best) + 1)
+            if converged is None or near_wall or (thorough and not converged):
                 self._crawl(reach)
             self.settled = True
 
@@ -66,9 +66,8 @@ class Search:
         gradient = np.zeros(len(point))
         for axis, direction in enumerate(np.eye(len(point))):
             for step in (self._step, -self._step):
-                if 0 <= point[axis] + step <= 1 and math.isfinite(
-                    there := self._at(point + step * direction, point)
-                ):
+                in_box = 0 <= point[axis] + step <= 1
+                if in_box and math.isfinite(there := self._at(point + step * direction, point)):
                     gradient[axis] = (there - cost) / step
                     break
         return gradient
@@ -79,7 +78,7 @@ class Search:
         cost = self._at(start)
         if not math.isfinite(cost) or not (gradient := self._gradient(start, cost)).any():
             return None
-        # L-BFGS-B takes the gradient itself for its first step.
+        # The first step of L-BFGS-B is the gradient itself, so the cost is scaled to make that `reach` long.
         if not (scale := float(np.linalg.norm(_free(gradient, start))) / reach):
             return True
         history, slope = [cost], gradient
@@ -91,7 +90,8 @@ class Search:
             if np.abs(point - self.best).max() < self._step:
                 raise _StalledError
             if not math.isfinite(here := self._at(point)):
-                # As if the cost had risen by as much as it should have fallen, so the line search steps back.
+                # An invalid design gets a cost that has risen by as much as the slope said it would fall.
+                # That makes the line search step back.
                 return (self.lowest + abs(float(slope @ (point - self.best))) - cost) / scale, -slope / scale
             found = self._gradient(point, here)
             slope = found if here == self.lowest else slope
@@ -121,7 +121,7 @@ class Search:
         simplex = np.vstack([start, start + np.diag(np.where(start + reach <= 1, reach, -reach))])
 
         def cost(point: Floats) -> float:
-            # Outside the box it rises, since a simplex that is clipped to a face collapses onto it.
+            # The cost rises outside the box. Clipping the simplex instead would flatten it onto a face.
             outside = float(np.abs(point - np.clip(point, 0, 1)).sum())
             return min(self._at(point) + outside * abs(self.lowest), 1e300)
 

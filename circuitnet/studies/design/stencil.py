@@ -45,19 +45,20 @@ class Differences:
 
     @property
     def error(self) -> Floats:
-        """Of the slope. The fifth difference that it lacks is bounded from the third and the fourth."""
+        """The error of the slope. The fifth difference sets it, and is estimated from the two below."""
         third, fourth = self._difference(3), self._difference(4)
         rounding = self.noise * np.abs(_WEIGHTS[self.stencil.offsets]).sum() / 12
         return (fourth / 4 + third * (third / (self._change + 1e-300)) + rounding) / self.stencil.step
 
     @property
     def is_bent(self) -> bool:
+        """Whether the step is too long for the results to follow a smooth curve of low order."""
         bend = np.maximum(self._difference(3), self._difference(4))
         return bool((bend > _BENT * self._change + 30 * self.noise).any())
 
     @property
     def clarity(self) -> float:
-        """The largest change, in rounding errors."""
+        """The largest change of any result, as a multiple of its rounding error."""
         return float((self._change / (self.noise + 1e-16 * self._change + 1e-300)).max())
 
     @property
@@ -93,14 +94,12 @@ def fitted(evaluate: Evaluate, value: float) -> Differences:
     tried: list[Differences] = []
     refusals: list[CircuitError] = []
     while len(tried) + len(refusals) < _MOST_TRIES and step > shortest and (not tried or tried[-1].is_bent):
-        try:
-            tried.append(_valid(evaluate, step))
-        except CancelledError:
-            raise
-        except CircuitError as error:
-            refusals.append(error)
+        if isinstance(found := _attempt(evaluate, step), CircuitError):
+            refusals.append(found)
+        else:
+            tried.append(found)
         step /= 8
-    # A change so small that it is taken for rounding does not show that the parameter may change.
+    # A count, say, accepts only changes so small that they are taken for rounding. It has no derivative.
     if refusals and (not tried or tried[0].clarity < 100):
         raise refusals[0]
     if len(tried) == 1:
@@ -111,23 +110,19 @@ def fitted(evaluate: Evaluate, value: float) -> Differences:
 
 
 def _lengthened(evaluate: Evaluate, found: Differences) -> Differences:
+    """The same differences with a longer step, until they stand clear of rounding or begin to bend."""
     for _ in range(_MOST_TRIES):
         if found.clarity > _CLEAR:
             break
-        try:
-            longer = _valid(evaluate, found.stencil.step * (1024 if found.clarity < 10 else 8))
-        except CancelledError:
-            raise
-        except CircuitError:
-            break
-        if longer.is_bent:
+        longer = _attempt(evaluate, found.stencil.step * (1024 if found.clarity < 10 else 8))
+        if isinstance(longer, CircuitError) or longer.is_bent:
             break
         found = longer
     return found
 
 
-def _valid(evaluate: Evaluate, step: float) -> Differences:
-    """The central stencil, or else one that keeps to a side."""
+def _attempt(evaluate: Evaluate, step: float) -> Differences | CircuitError:
+    """Central differences, or else one-sided ones, or else the reason why the parameter cannot rise."""
     refusals = []
     for offsets in _WEIGHTS:
         try:
@@ -136,4 +131,4 @@ def _valid(evaluate: Evaluate, step: float) -> Differences:
             raise
         except CircuitError as error:
             refusals.append(error)
-    raise refusals[1]
+    return refusals[1]

@@ -64,7 +64,10 @@ class Variable:
         return f"{rounded} {self.unit}" if self.unit else float(rounded)
 
     def present(self, netlist: Netlist) -> float | None:
-        """Its value in the network, unless only one of the two is in a plate's own unit."""
+        """Its value in the network, as a number like those that were given.
+
+        None if one is a length with a unit and the other is bare, since only a plate could compare the two.
+        """
         value = netlist.scope.value(self.name)
         comparable = (value.dimension == LENGTH.dimension) == (self.dimension == LENGTH.dimension)
         return float(value.magnitude) if comparable else None
@@ -131,8 +134,11 @@ def _value(netlist: Netlist, written: Quantity) -> Value:
 
 
 def _common_dimension(values: Sequence[Value], own: Dimension) -> Dimension:
-    """Bare numbers take the dimension of the parameter's `own` value, but for a length: there they stay
-    bare, since a plate reads them in its unit."""
+    """The dimension that these values of one parameter share.
+
+    Bare numbers take the dimension of the parameter's `own` value. If that is a length they stay bare, since
+    a plate reads a bare length in its own unit.
+    """
     found = {each.dimension for each in values} - {BARE}
     if not found:
         return BARE if own == LENGTH.dimension else own

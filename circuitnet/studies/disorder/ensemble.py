@@ -1,5 +1,7 @@
 """Statistics over the samples of a disordered network."""
 
+from __future__ import annotations
+
 import copy
 import os
 from collections.abc import Iterable
@@ -16,14 +18,19 @@ from circuitnet.memory import available_bytes
 from circuitnet.model.base import plain
 from circuitnet.model.cells import without_cells
 from circuitnet.model.placed import place
-from circuitnet.network.measurements import Measurement
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.network.referenced_files import read_files
 from circuitnet.parallel.checkpoint import Checkpoint, Record, digest
 from circuitnet.parallel.workers import Workers
 from circuitnet.progress import Cancel, Monitor, Progress
-from circuitnet.studies.core.arguments import chosen_fields, chosen_measurements, whole_number
+from circuitnet.studies.core.arguments import (
+    Fields,
+    WholeNumber,
+    chosen_fields,
+    chosen_measurements,
+    whole_number,
+)
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.disorder.observables import (
     Observable,
@@ -42,10 +49,10 @@ _PROCESS_BYTES = 150e6
 
 def ensemble(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
-    samples: int,
-    seed: int = 0,
+    samples: WholeNumber,
+    seed: WholeNumber = 0,
     measurements: str | Iterable[str] | None = None,
     observables: Observables | None = None,
     workers: Any = None,
@@ -53,27 +60,59 @@ def ensemble(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Ensemble:
-    """The measurements of many samples of the network's disorder, with their mean, deviation and error.
+    """Solve many samples of a disordered network, for the mean, deviation and standard error of its curves.
 
     Sample k is `sample(network, k, seed=seed)`, whatever the workers and the number of samples. One in which
     open cells leave no path is listed in `no_path`, and left out of the statistics, with a warning.
 
     Args:
-        field, measurements, progress, cancel: as for `sweep`.
-        observables: more to compute for each sample. Each is the name of a bulk measure, such as
-            "hall_coefficient", or a function (network, fields) that returns an array with one row for each
-            field. A mapping gives them names.
-        workers: by default all cores, once the work proves long enough. Or a number of processes (1 is this
-            thread alone), a `concurrent.futures` executor, a Dask client, or a Dask scheduler's address.
-        checkpoint: a folder that keeps each finished sample. The same call goes on from there, also with
-            more samples.
+        network: a network in which a lattice or a plate has a distribution among its `cells`.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        samples: how many samples to solve, 1 or more.
+        seed: a whole number, 0 or more. The same seed gives the same samples. Default: 0.
+        measurements: the name of one measurement, or several names. Default: all of them.
+        observables: more to compute for each sample, as one, a list, or a mapping that gives them names.
+            Each is `"hall_coefficient"`, `"effective_resistivity"`, `"voltage_correlation"` or
+            `"four_probe_magnetoresistance"`, or a function `(network, fields)` that returns an array with
+            one row for each field. Default: none.
+        workers: where the samples run. It is a number of processes (1 is the calling thread alone), a
+            `concurrent.futures` executor, a Dask client, or the address of a Dask scheduler. Default: this
+            process, joined by the other cores once the work proves long enough.
+        checkpoint: a folder that keeps each finished sample. After an interruption, the same call goes on
+            from there, and it may ask for more samples. Default: none.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        An `Ensemble`, which maps each measurement's name to its `CurveStatistics`.
+
+    Example:
+        A film of both electrons and holes has a magnetoresistance, though its mean mobility is zero.
+
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(
+        ...     rows=6,
+        ...     columns=6,
+        ...     material={"sheet_resistance": 100, "mobility": 1},
+        ...     cells={"mobility": {"distribution": "normal", "mean": 0, "std": 1}},
+        ... )
+        >>> network = cn.Network(elements={"film": film})
+        >>> network.measure("R", current=["film.left", "film.right"])
+        >>> ratio = cn.ensemble(network, [0, 5, 10], samples=20)["R"].magnetoresistance
+        >>> ratio.samples.shape, ratio.mean.shape
+        ((20, 3), (3,))
+        >>> print(ratio.mean[-1] > 5 * ratio.stderr[-1])
+        True
     """
     netlist, count = netlist_of(network), whole_number(samples, "samples", least=1)
     limits.require(count, limits.SAMPLES, "samples", "Run several ensembles with different seeds.")
     sampler, extra = Sampler(network, seed), named_observables(observables)
     only_observables = extra and measurements is None and not netlist.description.measurements
     chosen = {} if only_observables else chosen_measurements(netlist, measurements)
-    task = _SampleTask(sampler, chosen_fields(netlist, field), chosen, extra)
+    task = _SampleTask(sampler, SampleSweep(chosen, chosen_fields(netlist, field)), extra)
     table = _Records(count, task)
     with ExitStack() as stack:
         pool = stack.enter_context(Workers(workers, most=_fitting_in_memory(netlist)))
@@ -100,23 +139,14 @@ def _fitting_in_memory(netlist: Netlist) -> int:
 class _SampleTask:
     """Computes one sample: an array for each measurement and observable, or None where it has no path."""
 
-    def __init__(
-        self,
-        sampler: Sampler,
-        fields: Floats,
-        measurements: dict[str, Measurement],
-        observables: dict[str, Observable],
-    ) -> None:
-        self.sampler, self.fields = sampler, fields
-        self.measurements, self.observables = measurements, observables
-        self._sweep = SampleSweep(measurements, fields)
+    def __init__(self, sampler: Sampler, sweep: SampleSweep, observables: dict[str, Observable]) -> None:
+        self.sampler, self._sweep, self.observables = sampler, sweep, observables
+        self.fields, self.measurements = sweep.fields, sweep.measurements
 
     def __call__(self, index: int, cancel: Cancel | None) -> Record:
         network, monitor = self.sampler(index), Monitor(None, cancel)
         try:
-            record = (
-                self._measured(netlist_of(network), self.measurements, monitor) if self.measurements else []
-            )
+            record = _measured(netlist_of(network), self._sweep, monitor) if self.measurements else []
             for name, observable in self.observables.items():
                 monitor.reach(0)
                 try:
@@ -129,21 +159,6 @@ class _SampleTask:
             placed = (replace(each, message=f"in sample {index}, {each.message}") for each in error.problems)
             raise type(error)(*placed) from None
         return record
-
-    def _measured(
-        self, netlist: Netlist, measurements: dict[str, Measurement], monitor: Monitor
-    ) -> list[Floats | None]:
-        try:
-            whole = measurements is self.measurements
-            curves = (self._sweep if whole else SampleSweep(measurements, self.fields))(netlist, monitor)
-        except NoPathError:
-            if len(measurements) > 1:
-                return [
-                    self._measured(netlist, {key: each}, monitor)[0] for key, each in measurements.items()
-                ]
-            _require_wiring(netlist, measurements)
-            return [None]
-        return [np.stack([getattr(curve, key) for key in CURVE_UNITS], axis=1) for curve in curves.values()]
 
     def settings(self) -> dict[str, Any]:
         """All that a sample depends on, for a checkpoint."""
@@ -161,13 +176,24 @@ class _SampleTask:
         }
 
 
-def _require_wiring(netlist: Netlist, measurements: dict[str, Measurement]) -> None:
+def _measured(netlist: Netlist, sweep: SampleSweep, monitor: Monitor) -> list[Floats | None]:
+    """Each measurement as (fields, quantities), or None if open cells leave it no path."""
+    try:
+        curves = sweep(netlist, monitor)
+    except NoPathError:
+        if len(sweep.measurements) > 1:  # some may still have a path
+            singles = (SampleSweep({name: each}, sweep.fields) for name, each in sweep.measurements.items())
+            return [_measured(netlist, single, monitor)[0] for single in singles]
+        _require_wiring(netlist, Question.of_measurements(sweep.measurements))
+        return [None]
+    return [np.stack([getattr(curve, key) for key in CURVE_UNITS], axis=1) for curve in curves.values()]
+
+
+def _require_wiring(netlist: Netlist, question: Question) -> None:
     """Refuse a measurement that has no path even if every cell conducts: that is a mistake, not chance."""
-    whole = copy.copy(netlist)
-    whole.placed = {
-        name: place(without_cells(e.element), name, e.scope) for name, e in netlist.placed.items()
-    }
-    pose(whole, Question.of_measurements(measurements))
+    whole, placed = copy.copy(netlist), netlist.placed.items()
+    whole.placed = {name: place(without_cells(each.element), name, each.scope) for name, each in placed}
+    pose(whole, question)
 
 
 def _as_number(written: Any) -> Any:

@@ -1,5 +1,7 @@
 """What becomes of a measurement as the field grows without limit."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,16 +28,17 @@ _CLOSE = 0.01
 
 @dataclass(frozen=True)
 class HighFieldLimit:
-    """R tends to coefficient B^power as B goes to plus infinity.
+    """The law R = coefficient x B^power that a measurement tends to as B goes to plus infinity.
 
     Attributes:
-        power: 0 if the measurement saturates, or dies away; else most often 1 or 2.
+        power: 0 if the measurement saturates, or dies away; otherwise most often 1 or 2.
         coefficient: in ohms per tesla^power.
-        error: the absolute numerical error of `coefficient`.
-        at_zero: R(0), in ohms; zero if it is within its error of that.
-        onset: tesla beyond which R stays within 1% of this law; NaN if the limit is zero.
-        reach: tesla up to which the law is established. Beyond it, rounding could hide a change.
-        method: "null space", or "extrapolation" from sweeps to `reach`.
+        error: the absolute numerical error of `coefficient`, in its unit.
+        at_zero: R(0), in ohms; 0 if it is zero within its error.
+        onset: the field in tesla beyond which R stays within 1% of the law; NaN if the limit is zero.
+        reach: the field in tesla up to which the law is established. Beyond it, rounding could hide a
+            change.
+        method: `"null space"`, or `"extrapolation"` from a sweep up to `reach`.
     """
 
     power: float
@@ -48,6 +51,7 @@ class HighFieldLimit:
 
     @property
     def saturates(self) -> bool:
+        """Whether R tends to a constant, which is when `power` is 0."""
         return self.power == 0
 
     @property
@@ -68,11 +72,32 @@ def high_field_limit(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> dict[str, HighFieldLimit]:
-    """For each measurement, whether it saturates, at what value, or with what power of the field it grows.
+    """Find whether each measurement saturates at high field, or with what power of the field it grows.
 
-    Where Z = S + B A, up to about 44 x 44 cells, the null space of A decides. Contacts, several carriers,
-    plates and larger networks are swept to beta = 1e8 (plates to 1e5), and the law must hold over the last
-    two decades. If neither can tell, this raises a `CircuitError`. The arguments are as for `sweep`.
+    With one kind of carrier and no contact model, Z = S + B A, and the null space of A decides. That serves
+    up to about 44 x 44 cells. Contacts, several carriers, plates and larger networks are swept to
+    mobility x B = 1e8 (plates to 1e5), and one power must hold over the last two decades.
+
+    Args:
+        network: the network to solve.
+        measurements: the name of one measurement, or several names. Default: all of them.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A dict from each measurement's name to its `HighFieldLimit`.
+
+    Raises:
+        CircuitError: if neither method can tell, or a plate has `method: lattice`.
+
+    Example:
+        A Corbino disc has R = R(0) (1 + (mobility B)^2). This one's mobility is 2 m^2/(V s).
+
+        >>> import circuitnet as cn
+        >>> limit = cn.high_field_limit(cn.example("corbino_disc"))["R"]
+        >>> limit.saturates, round(limit.power), round(limit.coefficient / limit.at_zero, 3)
+        (False, 2, 4.0)
     """
     netlist, monitor = netlist_of(network), Monitor(progress, cancel)
     names = chosen_measurements(netlist, measurements)
@@ -114,7 +139,8 @@ def _from_null_space(posed: Posed, mobility: float, monitor: Monitor) -> list[Hi
             "result holds up to its `reach`, and may change beyond."
         )
         return None
-    # The spectrum rests on assembled matrices, which a wide contrast spoils. The solver's own answers tell.
+    # The spectrum comes from assembled matrices, which lose digits if the resistances span many decades.
+    # So it is trusted only if it agrees with the solver at three fields.
     probes = np.array([0, 1, 100]) / mobility
     solved = respond(system, ports, probes, monitor, direct=True)
     found = np.array([spectrum.resistance(pair, probes) for pair in ports.pairs])
@@ -136,7 +162,8 @@ def _extrapolated(name: str, response: Response, row: int, fields: Floats) -> Hi
     value, error, scale = response.value[row], response.error[row], response.scale[row]
     # A network may be a short circuit: at zero field, where contacts vanish, or at every field.
     shorted = (value == 0) & (scale <= error)
-    # A signal may drown in the rounding of a two-terminal resistance that grows much faster.
+    # A signal may drown in the rounding of a two-terminal resistance that grows much faster. So two ranges
+    # are tried: as far as the error is small against that resistance, then against the signal itself.
     ends = [
         int(np.append(shorted | (error <= 1e-3 * size), False)[1:].argmin()) + 1
         for size in (np.maximum(np.abs(value), 1e-3 * scale), np.abs(value))
@@ -163,7 +190,8 @@ def _law(fields: Floats, value: Floats, error: Floats, at_zero: float) -> HighFi
     earlier, power = np.diff(sizes)
     if max(earlier, power) < -0.9 or (lost[-1] and earlier < -0.9):
         return HighFieldLimit(0, 0.0, 10 ** sizes[-1], at_zero, math.nan, reach, "extrapolation")
-    # A small term of higher power shows as a slope that moves away from its goal.
+    # The slope on a log-log plot must be closing in on a multiple of 1/4. If it moves away instead, a small
+    # term of higher power is taking over.
     goal = round(4 * power) / 4
     blur = 2 * (error[-3:] / 10**sizes).max()
     settled = abs(earlier - goal) < 0.05 and abs(power - goal) <= 0.5 * abs(earlier - goal) + blur + 1e-9

@@ -59,7 +59,10 @@ def observed(name: str, observable: Observable, network: Network, fields: Floats
 
 
 def identity(value: Any, within: tuple[Any, ...] = ()) -> Any:
-    """Plain data that tell one observable from another: its code, and the simple values that it refers to."""
+    """Plain data that tell one observable from another, so that a checkpoint notices a change.
+
+    For a function, that is its code and the simple values that it refers to.
+    """
     if isinstance(value, functools.partial):
         return identity([value.func, value.args, value.keywords], within)
     if inspect.isfunction(value):

@@ -16,10 +16,13 @@ from circuitnet.studies.sweep import Curves, curves_from
 
 
 class SampleSweep:
-    """Sweeps networks that have the same elements and wires. What it keeps between them changes no result."""
+    """Sweeps networks that have the same elements and wires.
+
+    It keeps the pattern of their equations from one to the next, which saves time and changes no result.
+    """
 
     def __init__(self, measurements: dict[str, Measurement], fields: Floats) -> None:
-        self._names, self._fields = list(measurements), fields
+        self.measurements, self.fields = measurements, fields
         self._question = Question.of_measurements(measurements)
         self._distinct = np.unique(np.append(fields, 0.0))
         self._pattern: Pattern | None = None
@@ -32,7 +35,7 @@ class SampleSweep:
         response = self._quickly(netlist) if self._suited else None
         if response is None:
             response, _ = converged_response(netlist, self._question, self._distinct, monitor)
-        return curves_from(self._names, self._fields, self._distinct, response)
+        return curves_from(self.measurements, self.fields, self._distinct, response)
 
     def _quickly(self, netlist: Netlist) -> Response | None:
         question, pattern = self._question, self._pattern

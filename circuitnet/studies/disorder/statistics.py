@@ -1,5 +1,7 @@
 """The results of an ensemble."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,39 +15,41 @@ from circuitnet.studies.core.results_by_name import ResultsByName
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Statistic:
-    """One quantity over an ensemble.
+    """One quantity over an ensemble: every sample's values, and their statistics.
+
+    `mean`, `std` and `stderr` are in the quantity's own unit. The axes after that of the fields, written
+    "...", are those of an observable; a quantity of a curve has none.
 
     Attributes:
-        samples: every sample's values, (samples, fields, ...). NaN where a sample has none, such as one with
-            no path; the statistics leave those out.
+        samples: every sample's values, as (samples, fields, ...). NaN where a sample has none, such as one
+            with no path; the statistics leave those out.
     """
 
     samples: Floats
 
     @cached_property
     def count(self) -> Ints:
-        """How many samples have a value."""
+        """How many samples have a value, as (fields, ...)."""
         return np.count_nonzero(~np.isnan(self.samples), axis=0)
 
     @cached_property
     def mean(self) -> Floats:
-        """The mean, (fields, ...)."""
+        """The mean over the samples, as (fields, ...). NaN where none has a value."""
         return _ratio(np.nansum(self.samples, axis=0), self.count)
 
     @cached_property
     def std(self) -> Floats:
-        """The standard deviation between samples, with count - 1 degrees of freedom; NaN for one sample."""
+        """The standard deviation, as (fields, ...), with count - 1 degrees of freedom. NaN for one sample."""
         return np.sqrt(_ratio(np.nansum((self.samples - self.mean) ** 2, axis=0), self.count - 1))
 
     @cached_property
     def stderr(self) -> Floats:
-        """The standard error of the mean, std / sqrt(count)."""
+        """The standard error of the mean, std / sqrt(count), as (fields, ...)."""
         return _ratio(self.std, np.sqrt(self.count))
 
     def __repr__(self) -> str:
-        return (
-            f"<Statistic of {len(self.samples)} samples: mean, std, stderr, count {self.samples.shape[1:]}>"
-        )
+        shape = self.samples.shape
+        return f"<Statistic of {shape[0]} samples: mean, std, stderr, count {shape[1:]}>"
 
 
 def _ratio(total: Floats, count: Floats | Ints) -> Floats:
@@ -54,7 +58,18 @@ def _ratio(total: Floats, count: Floats | Ints) -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CurveStatistics:
-    """One measurement over an ensemble: a `Statistic` of each quantity of a `Curve`, against `field`."""
+    """One measurement over an ensemble: a `Statistic` for each quantity of a `Curve`.
+
+    The `samples` of each are (samples, fields), and its `mean`, `std` and `stderr` are (fields,).
+
+    Attributes:
+        field: B, in tesla, as (fields,).
+        resistance: R, in ohms.
+        magnetoresistance: R(B) / R(0) - 1, where each sample has its own R(0).
+        sensitivity: dR/dB, in ohms per tesla.
+        error: the numerical error of each sample's R, in ohms. For the statistical error of the mean, see
+            `resistance.stderr`.
+    """
 
     field: Floats
     resistance: Statistic
@@ -64,7 +79,7 @@ class CurveStatistics:
 
     @property
     def no_path(self) -> Ints:
-        """The samples in which open cells cut off the current, or a probe."""
+        """The indices of the samples in which open cells cut off the current, or a probe."""
         return np.flatnonzero(np.isnan(self.resistance.samples[:, 0]))
 
     def __repr__(self) -> str:
@@ -73,12 +88,12 @@ class CurveStatistics:
 
 
 class Ensemble(ResultsByName[CurveStatistics]):
-    """Each measurement's `CurveStatistics`, by name.
+    """The result of `ensemble`: a read-only mapping from each measurement's name to its `CurveStatistics`.
 
     Attributes:
-        field: tesla.
-        samples: how many there are.
-        seed: `sample(network, k, seed=seed)` rebuilds sample k.
+        field: B, in tesla, as (fields,).
+        samples: the number of samples.
+        seed: the ensemble's seed. `sample(network, k, seed=seed)` rebuilds sample k.
         observables: the `Statistic` of each observable that was asked for, by name.
     """
 

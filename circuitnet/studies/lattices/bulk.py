@@ -3,6 +3,8 @@
 Each takes the lattice on its own, by default the network's only one. Lengths are in cells.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,7 +19,7 @@ from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
 from circuitnet.solver.choice import choose_factoriser
 from circuitnet.solver.direct import solutions
-from circuitnet.studies.core.arguments import chosen_fields
+from circuitnet.studies.core.arguments import Fields, chosen_fields
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.lattices.alone import lattice_alone
 from circuitnet.studies.sweep import sweep
@@ -25,16 +27,42 @@ from circuitnet.studies.sweep import sweep
 
 def voltage_correlation(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     lattice: str | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Floats:
-    """V_corr(x) / U = <V(r + x) - V(r)>_r / U, as (fields, columns + 1), for x = 0, 1, ... cells along +x.
+    """Show where along a lattice the voltage drops, as the mean voltage across x cells.
 
-    r runs over the links along x, and U is the voltage between the bus bars, so the curve goes from 0 to 1.
-    It is straight where the voltage drops evenly, and bends up at the end where it drops at the bus bars.
+    With a current from the left bus bar to the right one, and the voltage U between them, this is::
+
+        <V(r + x) - V(r)> / U,    for x = 0, 1, ... columns
+
+    The mean is over all links r along x, and U has the sign that makes the curve go from 0 to 1. It is
+    straight where the voltage drops evenly, and bends up at the end where it drops at the bus bars.
+
+    Args:
+        network: a network that holds the lattice. Its wires and other elements are left out.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        lattice: the lattice's name. Default: the network's only lattice.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        Bare numbers, as (fields, columns + 1). NaN if the lattice is a short circuit.
+
+    Example:
+        With no field, the voltage drops evenly along a uniform lattice.
+
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(rows=4, columns=4, material={"sheet_resistance": 100, "mobility": 1})
+        >>> network = cn.Network(elements={"film": film})
+        >>> cn.voltage_correlation(network, 0).round(6).tolist()
+        [[0.0, 0.25, 0.5, 0.75, 1.0]]
     """
     fields = chosen_fields(netlist_of(network), field)
     alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
@@ -52,17 +80,41 @@ def voltage_correlation(
 
 def four_probe_magnetoresistance(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     lattice: str | None = None,
     margin: float = 0.25,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Floats:
-    """R(B) / R(0) - 1 between probes on the edges, as (fields,), with the current through the bus bars.
+    """Compute R(B) / R(0) - 1 between probes on a lattice's edges, with the current through its bus bars.
 
-    The probes stand a `margin` of the length from each end. As in an experiment, R is the mean over the top
-    and bottom edges and over B and -B, which removes the Hall voltage that disorder mixes in.
+    As in an experiment, R is the mean over the top and bottom edges and over B and -B, which removes the
+    Hall voltage that disorder mixes in.
+
+    Args:
+        network: a network that holds the lattice. Its wires and other elements are left out.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        lattice: the lattice's name. Default: the network's only lattice.
+        margin: how far the probes stand from each end, as a share of the length, from 0 to below 0.5.
+            Default: 0.25.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        Bare numbers, as (fields,). NaN if R(0) is zero within its error.
+
+    Example:
+        Far from its bus bars, a uniform film with one kind of carrier has no magnetoresistance.
+
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(rows=3, columns=41, material={"sheet_resistance": 100, "mobility": 1})
+        >>> network = cn.Network(elements={"film": film})
+        >>> abs(cn.four_probe_magnetoresistance(network, [1, 2])).round(4).tolist()
+        [0.0, 0.0]
     """
     fields = chosen_fields(netlist_of(network), field)
     alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
@@ -72,9 +124,8 @@ def four_probe_magnetoresistance(
     for edge in ("top", "bottom"):
         probes = f"{name}.{edge}_{first}", f"{name}.{edge}_{columns - 1 - first}"
         alone.measure(edge, (f"{name}.left", f"{name}.right"), probes)
-    top, bottom = sweep(
-        alone, np.concatenate([[0], fields, -fields]), progress=progress, cancel=cancel
-    ).values()
+    both_signs = np.concatenate([[0], fields, -fields])
+    top, bottom = sweep(alone, both_signs, progress=progress, cancel=cancel).values()
     resistance = top.resistance + bottom.resistance
     at_zero = resistance[0] if abs(resistance[0]) > 2 * (top.error[0] + bottom.error[0]) else np.nan
     return resistance[1:].reshape(2, -1).mean(axis=0) / at_zero - 1
@@ -82,18 +133,43 @@ def four_probe_magnetoresistance(
 
 def effective_resistivity(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
     lattice: str | None = None,
     margin: float = 0.25,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Floats:
-    """The sheet resistivity tensor in <E> = rho <j>, in ohms, as (fields, 2, 2): [[xx, xy], [yx, yy]].
+    """Compute the sheet resistivity tensor rho of a lattice's interior, defined by <E> = rho <j>.
 
-    The means are over the cells further than a `margin` of the size from every edge. One current from left to
-    right, and one between bus bars on the top and bottom, fix the four entries. A uniform lattice gives
-    rho* [[1, mu* B], [-mu* B, 1]]. NaN where the two currents through that window are not independent.
+    The means are over a window of cells away from the edges. One current from left to right, and one
+    between bus bars on the top and bottom, fix the four entries. In a uniform lattice, rho_xx is the
+    resistance across one disk, and rho_xy = -rho_yx is the material's sheet resistance x mobility x B.
+
+    Args:
+        network: a network that holds the lattice. Its wires and other elements are left out.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        lattice: the lattice's name. Default: the network's only lattice.
+        margin: how far the window stays from every edge, as a share of the lattice's size, from 0 to
+            below 0.5. Default: 0.25.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        `[[xx, xy], [yx, yy]]` in ohms, as (fields, 2, 2). NaN where the two currents through the window
+        are not independent.
+
+    Example:
+        At 2 T, rho_xy is 100 ohm x 1 / T x 2 T.
+
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(rows=4, columns=4, material={"sheet_resistance": 100, "mobility": 1})
+        >>> network = cn.Network(elements={"film": film})
+        >>> cn.effective_resistivity(network, 2).round(1).tolist()
+        [[[277.1, 200.0], [-200.0, 277.1]]]
     """
     fields = chosen_fields(netlist_of(network), field)
     along_x, name, (rows, columns) = lattice_alone(network, lattice, bus_bars=True)
@@ -146,9 +222,8 @@ def _states(
     posed = pose(netlist_of(alone), Question.of_terminals([source, drain]))
     system, (block,) = posed.system, posed.stamped.blocks
     assert block.inside
-    for equations, solution in solutions(
-        system, choose_factoriser(system), fields, posed.ports.sources(system)
-    ):
+    factoriser = choose_factoriser(system)
+    for equations, solution in solutions(system, factoriser, fields, posed.ports.sources(system)):
         if not solution.converged.all():
             raise CircuitError(
                 f"at {equations.fields[~solution.converged][0]:g} T, rounding spoils the currents within the "
