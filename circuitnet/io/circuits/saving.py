@@ -1,12 +1,14 @@
 """A network or a result to a file that loads back equal."""
 
+from __future__ import annotations
+
 import math
 import os
 from pathlib import Path, PurePath
 from typing import Any
 
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.io.results.catalog import result_text
+from circuitnet.io.results.catalog import Result, result_text
 from circuitnet.model.base import plain
 from circuitnet.network.circuit import FORMAT_VERSION
 from circuitnet.network.network import Network, description_of
@@ -14,11 +16,25 @@ from circuitnet.writers.atomic import write_atomically
 from circuitnet.writers.text import json_text, yaml_text
 
 
-def save(value: Any, path: str | os.PathLike[str]) -> None:
-    """Write a network (.yaml or .json) or a result (.csv or .json). A failure leaves any old file whole.
+def save(value: Network | Result, path: str | os.PathLike[str]) -> None:
+    """Write a network or a result to a file. A failure leaves any old file as it was.
 
     A network keeps its parameters, units and expressions as written, and its references to other files
-    are made right for the new folder. `load` reads it back, and `load_result` reads a result.
+    are made right for the new folder. `load` reads it back, and `load_result` reads a result. For a
+    picture, use `circuitnet.plot.save`.
+
+    Args:
+        value: a `Network`, or the result of `sweep`, `impedance`, `solve`, `ensemble` or `scan`.
+        path: the file. Its ending sets the format, which is `.yaml`, `.yml` or `.json` for a network, and
+            `.csv` or `.json` for a result.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> network = cn.example("corbino_disc")
+        >>> cn.save(network, "disc.yaml")
+        >>> cn.load("disc.yaml") == network
+        True
+        >>> cn.save(cn.sweep(network, [0, 1]), "curve.csv")
     """
     text = _network_text(value, path) if isinstance(value, Network) else result_text(value, path)
     write_atomically(path, text)

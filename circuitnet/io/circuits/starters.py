@@ -1,5 +1,7 @@
 """The starter devices that come with the package, one file each in `circuitnet/starters`."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -23,12 +25,25 @@ def starter_text(name: str) -> str:
     return files("circuitnet").joinpath("starters", f"{name}.yaml").read_text(encoding="utf-8")
 
 
-def example(name: str, *, parameters: Mapping[str, Any] | None = None) -> "Network":
-    """A starter device, such as `"emr_disc"`. The command `circuitnet example` lists them.
+def example(name: str, *, parameters: Mapping[str, Any] | None = None) -> Network:
+    """Load one of the starter devices that come with the package.
+
+    The command `circuitnet example NAME` prints the same device as a file to edit.
 
     Args:
-        name: the device. The error for a wrong name lists the right ones.
-        parameters: values that replace the device's own, such as `{"filling": 0.75}`.
+        name: `"corbino_disc"`, `"emr_bar"`, `"emr_branched_disc"`, `"emr_bridge"`, `"emr_disc"`,
+            `"greek_cross"`, `"hall_bar"`, `"pn_junction"` or `"van_der_pauw"`.
+        parameters: values that replace the device's own `parameters`, by name, such as
+            `{"filling": 0.75}`. Default: none.
+
+    Returns:
+        A new `Network`, with its measurements and fields, ready for any study.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> bar = cn.example("hall_bar", parameters={"width": "50 um"})
+        >>> list(bar.measurements), bar.parameters["width"]
+        (['Rxx', 'Rxy'], '50 um')
     """
     from circuitnet.io.circuits.loading import read_network
     from circuitnet.readers.access import Files

@@ -1,8 +1,11 @@
-"""Saves and loads results of every kind. A new kind adds its `ResultFormat` to `FORMATS`."""
+"""Saves and loads every kind of result.
+
+A new kind adds its `ResultFormat` to `FORMATS`, and its class to `Result`.
+"""
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,10 +20,16 @@ from circuitnet.io.results.sweep import SWEEP
 from circuitnet.readers.access import read_file
 from circuitnet.readers.text.decoding import decode
 from circuitnet.readers.text.documents import read_document
+from circuitnet.studies.design.scan_result import Scan
+from circuitnet.studies.disorder.statistics import Ensemble
+from circuitnet.studies.impedance import ImpedanceMatrix
+from circuitnet.studies.operating_point import OperatingPoint
+from circuitnet.studies.sweep import Curves
 from circuitnet.writers.text import json_text
 
 RESULT_VERSION = 1
 FORMATS: tuple[ResultFormat[Any], ...] = (SWEEP, IMPEDANCE, OPERATING_POINT, ENSEMBLE, SCAN)
+Result: TypeAlias = Curves | ImpedanceMatrix | OperatingPoint | Ensemble | Scan
 
 
 def result_json(result: Any) -> str:
@@ -47,7 +56,25 @@ def result_suffix(path: str | os.PathLike[str]) -> str:
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:
-    """Read a result that `save` or the command line wrote, as the object that it was."""
+    """Read a result that `save` or the command line wrote.
+
+    Args:
+        path: the CSV or JSON file. A CSV file may have been saved again by a spreadsheet, with semicolons
+            and decimal commas.
+
+    Returns:
+        The `Curves`, `ImpedanceMatrix`, `OperatingPoint`, `Ensemble` or `Scan` that was saved. An
+        operating point comes back without the insides of its lattices and plates.
+
+    Raises:
+        CircuitError: if the file is not a whole result, or is from a later release.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> cn.save(cn.sweep(cn.example("corbino_disc"), [0, 1]), "curve.csv")
+        >>> cn.load_result("curve.csv")["R"].magnetoresistance.round(3).tolist()
+        [0.0, 4.0]
+    """
     name = os.fspath(path)
     text = decode(read_file(Path(name), name), name)
     try:
@@ -63,9 +90,8 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as fault:
         cause = f"it lacks {fault}" if isinstance(fault, KeyError) else fault
-        message = (
-            f"this is not a whole circuitnet result: {cause}. Compute it again; for a circuit, use load()."
-        )
+        fix = "Compute it again; for a circuit, use load()."
+        message = f"this is not a whole circuitnet result: {cause}. {fix}"
         raise CircuitError(Problem(message, file=name)) from None
 
 

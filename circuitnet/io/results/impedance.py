@@ -22,9 +22,8 @@ def _to_json(matrix: ImpedanceMatrix) -> dict[str, Any]:
 def _from_json(data: dict[str, Any]) -> ImpedanceMatrix:
     size = len(data["terminals"]) - 1
     matrices = {key: floats(data[key], size, size) for key in ("Z", "A", "error")}
-    return ImpedanceMatrix(
-        tuple(data["terminals"]), float(data["field"]), float(data["mobility"]), **matrices
-    )
+    field, mobility = float(data["field"]), float(data["mobility"])
+    return ImpedanceMatrix(tuple(data["terminals"]), field, mobility, **matrices)
 
 
 def _to_columns(matrix: ImpedanceMatrix) -> Columns:
@@ -40,10 +39,8 @@ def _to_columns(matrix: ImpedanceMatrix) -> Columns:
 
 def _from_columns(columns: Columns) -> ImpedanceMatrix:
     places = {name: place for place, name in enumerate(dict.fromkeys(columns["voltage at"]))}
-    entries = [
-        places[i] * len(places) + places[j]
-        for i, j in zip(columns["voltage at"], columns["current into"], strict=True)
-    ]
+    pairs = zip(columns["voltage at"], columns["current into"], strict=True)
+    entries = [places[row] * len(places) + places[column] for row, column in pairs]
     if len(set(entries)) != len(places) ** 2:
         raise ValueError("an entry of the matrix is missing")
     order = np.argsort(entries)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from circuitnet.io.results.format import Columns, ResultFormat, floats
+from circuitnet.io.results.sweep import curves_as_lists
 from circuitnet.quantities.display import titled
 from circuitnet.studies.design.figure_expression import MERIT_UNITS
 from circuitnet.studies.design.scan_result import Scan, ScannedCurve, axes_of, reasons_of, tables_of
@@ -17,17 +18,13 @@ _FIGURE_UNITS = {*CURVE_UNITS.values(), *MERIT_UNITS.values()}
 
 
 def _to_json(scan: Scan) -> dict[str, Any]:
-    own_units = {
-        key: {name: scan.units[name] for name in getattr(scan, key)} for key in ("parameters", "figures")
-    }
+    own = {key: {name: scan.units[name] for name in getattr(scan, key)} for key in ("parameters", "figures")}
     return {
-        "units": {"field": "T", **CURVE_UNITS, **own_units},
+        "units": {"field": "T", **CURVE_UNITS, **own},
         "axes": [*scan.parameters, "field"],
         "parameters": {name: values.tolist() for name, values in scan.parameters.items()},
         "field": scan.field.tolist(),
-        "measurements": {
-            name: {key: getattr(curve, key).tolist() for key in CURVE_UNITS} for name, curve in scan.items()
-        },
+        "measurements": curves_as_lists(scan),
         "figures": {name: values.tolist() for name, values in scan.figures.items()},
         "failures": [{"indices": list(place), "reason": reason} for place, reason in scan.failures.items()],
     }
@@ -97,19 +94,16 @@ def _from_columns(columns: Columns) -> Scan:
         figures[name.removeprefix(_FIGURE)] = table(heading)
         units["figures"][name.removeprefix(_FIGURE)] = unit
     reasons = table("failure")[..., 0]
-    return _from_json(
-        {
-            "units": units,
-            "axes": [*units["parameters"], "field"],
-            "parameters": dict(zip(units["parameters"], axes, strict=False)),
-            "field": axes[-1],
-            "measurements": {name: {k: table(h) for k, h in each.items()} for name, each in curves.items()},
-            "figures": figures,
-            "failures": [
-                {"indices": at, "reason": reason} for at, reason in np.ndenumerate(reasons) if reason
-            ],
-        }
-    )
+    data = {
+        "units": units,
+        "axes": [*units["parameters"], "field"],
+        "parameters": dict(zip(units["parameters"], axes, strict=False)),
+        "field": axes[-1],
+        "measurements": {name: {k: table(h) for k, h in each.items()} for name, each in curves.items()},
+        "figures": figures,
+        "failures": [{"indices": at, "reason": reason} for at, reason in np.ndenumerate(reasons) if reason],
+    }
+    return _from_json(data)
 
 
 SCAN = ResultFormat(

@@ -26,9 +26,8 @@ def csv_text(form: ResultFormat[Any], result: Any, version: int) -> str:
     cells = [map(_inert if name in form.text_columns else float, values) for name, values in columns.items()]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(
-        [*(_inert(_heading(name, form.units)) for name in columns), f"circuitnet {form.name} version"]
-    )
+    headings = [_inert(_heading(name, form.units)) for name in columns]
+    writer.writerow([*headings, f"circuitnet {form.name} version"])
     writer.writerows([*row, version] for row in zip(*cells, strict=True))
     return stream.getvalue()
 

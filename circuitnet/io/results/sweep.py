@@ -1,16 +1,19 @@
 """Curves against the field: in CSV, one row a field."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from circuitnet.io.results.format import Columns, ResultFormat, floats
 from circuitnet.studies.sweep import CURVE_UNITS, Curve, Curves
 
 
+def curves_as_lists(curves: Mapping[str, Curve]) -> dict[str, Any]:
+    """Each quantity of each curve, for JSON."""
+    return {name: {key: getattr(each, key).tolist() for key in CURVE_UNITS} for name, each in curves.items()}
+
+
 def _to_json(curves: Curves) -> dict[str, Any]:
-    measurements = {
-        name: {key: getattr(curve, key).tolist() for key in CURVE_UNITS} for name, curve in curves.items()
-    }
-    return {"field": curves.field.tolist(), "measurements": measurements}
+    return {"field": curves.field.tolist(), "measurements": curves_as_lists(curves)}
 
 
 def _from_json(data: dict[str, Any]) -> Curves:

@@ -64,9 +64,8 @@ def fit_field_model(netlist: Netlist, terminals: Sequence[str], reach: float, mo
     knee = reach / max(1, mobility * reach)
     # Even steps below the knee and even ratios above it, closing up toward both ends.
     fields = knee * np.sinh(np.arcsinh(reach / knee) * np.sin(np.linspace(0, np.pi / 2, _SAMPLES)) ** 2)
-    values, errors = _smooth_response(
-        netlist, _with_measurements(question, netlist, terminals), fields, monitor
-    )
+    question = _with_measurements(question, netlist, terminals)
+    values, errors = _smooth_response(netlist, question, fields, monitor)
     z, error = values[: size**2].T.reshape(-1, size, size), errors[: size**2].max(axis=0)
     scale = abs(z).max(axis=(1, 2))
     scale = np.maximum(scale, 1e-12 * scale.max() or 1)
@@ -95,15 +94,18 @@ def _with_measurements(question: Question, netlist: Netlist, terminals: Sequence
     if not among:
         return question
     more = Question.of_measurements(among)
-    return Question(
-        [*question.ports, *more.ports], np.vstack([question.pairs, more.pairs + len(question.ports)])
-    )
+    pairs = np.vstack([question.pairs, more.pairs + len(question.ports)])
+    return Question([*question.ports, *more.ports], pairs)
 
 
 def _smooth_response(
     netlist: Netlist, question: Question, fields: Floats, monitor: Monitor
 ) -> tuple[Floats, Floats]:
-    """The transfers and their errors. All fields take the finest plates that any needs, to leave no steps."""
+    """The transfer resistances and their errors, as (transfers, fields).
+
+    Every field gets the finest level that any of them needs, since a change of level would leave a step in
+    the curves to be fitted.
+    """
     refiner = Refiner(netlist, monitor)
     response, posed = converged_response(netlist, question, fields, monitor.part(0, 0.5 if refiner else 1))
     if not refiner:

@@ -4,11 +4,12 @@ Each pin reaches the last one through a chain that holds its row of V = Z I: an 
 controlled voltage sources. Nothing is inverted, so Z may be singular.
 """
 
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from circuitnet.io.spice.field_model import DIGITS, FieldModel, fit_field_model
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel, Monitor, Progress
-from circuitnet.studies.core.arguments import chosen_fields, chosen_terminals, points_among
+from circuitnet.studies.core.arguments import Fields, chosen_fields, chosen_terminals, points_among
 from circuitnet.studies.impedance import impedance
 
 CONTROL_PIN = "B"
@@ -31,14 +32,14 @@ _POOR_ACCURACY = 1e-2
 
 @dataclass(frozen=True, repr=False)
 class Subcircuit:
-    """A SPICE subcircuit.
+    """The result of `to_spice`: a SPICE subcircuit.
 
     Attributes:
-        text: the netlist, to save and `.include`.
+        text: the netlist, to write to a file and `.include`.
         terminals: the network's terminal at each pin, in order.
-        max_field: the largest field in tesla, of either sign, that a last, control pin follows. None if the
+        max_field: the largest field in tesla, of either sign, that the last pin, `B`, can set. None if the
             subcircuit is for one field, and has no such pin.
-        accuracy: a bound on the error of each entry of Z, over the largest entry at that field.
+        accuracy: a bound on the error of each entry of Z, as a share of the largest entry at that field.
     """
 
     text: str
@@ -53,21 +54,42 @@ class Subcircuit:
 
 def to_spice(
     network: Network,
-    field: Any = None,
+    field: Fields | None = None,
     *,
-    terminals: Sequence[str] | None = None,
+    terminals: Iterable[str] | None = None,
     name: str = "device",
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Subcircuit:
-    """The network as a SPICE subcircuit, with its pins in the order of `impedance`.
+    """Export the network as a SPICE subcircuit that obeys V = Z I, and has the device's thermal noise.
+
+    One field gives linear elements that any simulator reads. Several fields add a last pin, `B`, whose
+    voltage is the field in tesla, up to the largest of them in either sign. That form fits Z(B) with a
+    rational function, and is written in ngspice's syntax.
 
     Args:
-        field: tesla; by default the network's own. One field gives linear elements that any simulator reads.
-            Several add a last pin, whose voltage is the field, up to the largest of them in either sign.
-        terminals: as for `impedance`.
-        name: the subcircuit's.
-        progress, cancel: as for `sweep`.
+        network: the network to export.
+        field: B in tesla, as one value, a list, an array, or a range such as
+            `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
+            Default: the network's own `field`.
+        terminals: the terminals that become the pins, in order. Default: those that `impedance` takes.
+        name: the subcircuit's name, of letters, digits and underscores. Default: `"device"`.
+        progress: a function that is called with the fraction done, from 0 to 1. Default: none.
+        cancel: a function of no arguments that is called often. Once it returns true, the study raises
+            `CancelledError`. Default: none.
+
+    Returns:
+        A `Subcircuit`, whose `text` is the netlist.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+        >>> network = cn.Network(elements={"d": disk})
+        >>> model = cn.to_spice(network, [-1, 1], terminals=["d.west", "d.north", "d.east"], name="hall")
+        >>> [line for line in model.text.splitlines() if line.startswith(".")]
+        ['.subckt hall p1_d_west p2_d_north p3_d_east B', '.ends hall']
+        >>> model.max_field
+        1.0
     """
     netlist = netlist_of(network)
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", name):
@@ -87,8 +109,7 @@ def to_spice(
             "Beyond that, the device holds its last values. Its thermal noise is that at 0 T.",
         ]
         if accuracy > _POOR_ACCURACY:
-            message = f"the subcircuit is accurate only to {accuracy:g}. Export a narrower range of fields."
-            warn(message)
+            warn(f"the subcircuit is accurate only to {accuracy:g}. Export a narrower range of fields.")
     else:
         matrix = impedance(network, fields[0], terminals=names, progress=progress, cancel=cancel)
         z, notes = matrix.Z, [f"At a field of {fields[0]:.12g} T."]
@@ -108,12 +129,9 @@ def to_spice(
 
 
 def _warn_of_lost_probes(netlist: Netlist, pins: Sequence[str]) -> None:
-    sensed = {
-        each for measured in netlist.description.measurements.values() for each in measured.voltage or ()
-    }
+    sensed = {name for each in netlist.description.measurements.values() for name in each.voltage or ()}
     if lost := sorted(points_among(netlist, sorted(sensed.difference(pins)))):
-        message = f"a point cannot be a pin, so the subcircuit lacks {', '.join(lost)}. Give each a width."
-        warn(message)
+        warn(f"a point cannot be a pin, so the subcircuit lacks {', '.join(lost)}. Give each a width.")
 
 
 def _chains(z: Floats, pins: Sequence[str], model: FieldModel | None) -> Iterator[str]:
