@@ -3,6 +3,8 @@
 Text is never parsed as mathematics: names come from users, and that parser is not safe in threads.
 """
 
+from __future__ import annotations
+
 import io
 import os
 from collections.abc import Collection, Sequence
@@ -13,7 +15,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from circuitnet.errors import CircuitError, suggest
 from circuitnet.writers.atomic import write_atomically
@@ -69,8 +71,22 @@ def choice(value: Any, known: Collection[str], what: str) -> str:
     return value
 
 
-def save(picture: Axes | Figure, path: str | os.PathLike[str], *, dpi: float = 150) -> None:
-    """Write the whole figure as .png, .svg or .pdf. A failure leaves any old file as it was."""
+def save(picture: Axes | FigureBase, path: str | os.PathLike[str], *, dpi: float = 150) -> None:
+    """Write a picture to a file. A failure leaves any old file as it was.
+
+    Args:
+        picture: matplotlib axes, as the functions of `circuitnet.plot` return them, or a whole figure.
+            For axes, the whole of their figure is written.
+        path: the file. Its ending sets the format, which is `.png`, `.svg` or `.pdf`.
+        dpi: dots per inch, for a PNG file and for the images within the others. Default: 150.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> from pathlib import Path
+        >>> cn.plot.save(cn.plot.draw(cn.example("greek_cross")), "cross.svg")
+        >>> Path("cross.svg").exists()
+        True
+    """
     if not isinstance(picture, Axes | Figure):
         raise CircuitError(
             f"save takes matplotlib axes or a figure, then a path; got {type(picture).__name__}."

@@ -79,9 +79,8 @@ def _beside(
 ) -> tuple[complex, complex, int]:
     """The clearest place for a name: the point of the shape that it is next to, its centre, and their gap."""
     middle = complex(*shape.centroid.coords[0])
-    rays = np.stack(
-        [np.full(len(_DIRECTIONS), middle), middle + _DIRECTIONS * (shape.length + point)], axis=1
-    )
+    far = middle + _DIRECTIONS * (shape.length + point)
+    rays = np.stack([np.full_like(far, middle), far], axis=1)
     within = shapely.intersection(shapely.linestrings(pairs(rays)), shape.convex_hull)
     starts = np.tile(middle + _DIRECTIONS * shapely.length(within), len(_GAPS))
     gaps, directions = np.repeat(_GAPS, len(_DIRECTIONS)), np.tile(_DIRECTIONS, len(_GAPS))

@@ -1,5 +1,7 @@
 """Measurements against the field."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -12,7 +14,15 @@ from matplotlib.patches import Patch
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError
 from circuitnet.plot.canvas import axes, choice, legend, literal
-from circuitnet.plot.scales import INK, PALETTE, is_zero, keep_flat, plain_ticks, spaced_by_ratio
+from circuitnet.plot.scales import (
+    INK,
+    PALETTE,
+    is_zero,
+    keep_flat,
+    plain_ticks,
+    spaced_by_ratio,
+    spans_decades,
+)
 from circuitnet.studies.disorder.statistics import CurveStatistics, Ensemble
 from circuitnet.studies.sweep import Curve, Curves
 
@@ -35,14 +45,32 @@ def curves(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A sweep's curves, each in the band of its numerical error.
+    """Draw a sweep's curves against the field.
 
-    An axis is logarithmic if the fields are spaced by ratio, or the values span over two decades.
+    A resistance or a magnetoresistance lies in the band of its numerical error. An axis is logarithmic if
+    the fields are spaced by ratio, or the values are positive and span over two decades.
 
     Args:
-        quantity: resistance, magnetoresistance or sensitivity.
-        measurements: the names to draw; by default all.
-        label: tells these curves from others on the same axes.
+        result: the `Curves` from `sweep`, or one `Curve` of them.
+        quantity: `"resistance"` (ohm), `"magnetoresistance"` or `"sensitivity"` (ohm/T).
+            Default: `"resistance"`.
+        measurements: the name of one measurement to draw, or several names. Default: all of them.
+        label: text for the legend, which tells these curves from others on the same axes. Default: none,
+            so that the legend has the measurements' names alone.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        Two designs on the same axes.
+
+        >>> import circuitnet as cn
+        >>> slow, fast = (cn.example("corbino_disc", parameters={"mobility": mu}) for mu in (1, 2))
+        >>> ax = cn.plot.curves(cn.sweep(slow), quantity="magnetoresistance", label="slow")
+        >>> ax = cn.plot.curves(cn.sweep(fast), quantity="magnetoresistance", label="fast", ax=ax)
+        >>> len(ax.lines), ax.get_xlabel()
+        (2, 'Field (T)')
     """
     chosen = _chosen(result, Curve, measurements, label, "sweep")
     ax = axes(ax)
@@ -67,9 +95,35 @@ def ensemble(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """An ensemble's means, with a pale band for the standard deviation and a darker one for the error.
+    """Draw an ensemble's mean curves against the field.
 
-    The arguments are those of `curves`.
+    A pale band shows the standard deviation between samples, and a darker one the standard error of the mean.
+
+    Args:
+        result: the `Ensemble` from `ensemble`, or one `CurveStatistics` of it.
+        quantity: `"resistance"` (ohm), `"magnetoresistance"` or `"sensitivity"` (ohm/T).
+            Default: `"magnetoresistance"`.
+        measurements: the name of one measurement to draw, or several names. Default: all of them.
+        label: text for the legend, which tells these curves from others on the same axes. Default: none,
+            so that the legend has the measurements' names alone.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(
+        ...     rows=6,
+        ...     columns=6,
+        ...     material={"sheet_resistance": 100, "mobility": 1},
+        ...     cells={"mobility": {"distribution": "normal", "mean": 0, "std": 1}},
+        ... )
+        >>> network = cn.Network(elements={"film": film})
+        >>> network.measure("R", current=["film.left", "film.right"])
+        >>> ax = cn.plot.ensemble(cn.ensemble(network, range(11), samples=10), quantity="resistance")
+        >>> ax.get_ylabel()
+        'Resistance (Ω)'
     """
     chosen = _chosen(result, CurveStatistics, measurements, label, "ensemble")
     ax = axes(ax)
@@ -89,14 +143,12 @@ def _chosen(result: Any, kind: type, names: Any, label: str | None, study: str) 
     listed = list(result) if names is None else [names] if isinstance(names, str) else list(names)
     if not listed:
         raise CircuitError("there is no measurement to draw. Name one, or add one to the network.")
-    titles = (
-        listed if label is None else [f"{name}, {label}" if len(listed) > 1 else label for name in listed]
-    )
-    found = [result[name] for name in listed]
-    return {
-        title: (list(result).index(name), each)
-        for title, name, each in zip(titles, listed, found, strict=True)
-    }
+    chosen = {}
+    for name in listed:
+        title = name if label is None else f"{name}, {label}" if len(listed) > 1 else label
+        curve = result[name]  # first, so that a wrong name gets the result's own error
+        chosen[title] = list(result).index(name), curve
+    return chosen
 
 
 def _style(ax: Axes, place: int) -> tuple[str, str]:
@@ -148,7 +200,7 @@ def _choose_scales(ax: Axes, lines: list[Line2D]) -> None:
         least = abs(fields[fields != 0]).min()
         ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
     known = values[np.isfinite(values) & ~(by_ratio & (fields == 0) & (values == 0))]
-    if known.size and known.min() > 0 and known.max() > 100 * known.min():
+    if spans_decades(known):
         ax.set_yscale("log")
         # A band may reach down to zero, and must not take the axis with it.
         ax.set_ylim(known.min() / 2, ax.dataLim.y1 * 2)

@@ -1,4 +1,6 @@
-"""Which picture suits a network: its one plate or lattice, or else its circuit."""
+"""A network, its operating point and its gradient: drawn on one plate or lattice, or else as a circuit."""
+
+from __future__ import annotations
 
 from typing import Any
 
@@ -10,7 +12,9 @@ from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.plot.canvas import choice, literal
 from circuitnet.plot.elements.circuits import draw_circuit, named_terminals
+from circuitnet.plot.elements.film_slopes import DERIVATIVES, FilmSlopes
 from circuitnet.plot.elements.painters import PAINTERS
+from circuitnet.studies.design.gradient import Gradient
 from circuitnet.studies.operating_point import OperatingPoint
 
 QUANTITIES = ("potential", "current_density", "dissipation")
@@ -19,13 +23,27 @@ QUANTITIES = ("potential", "current_density", "dissipation")
 def draw(
     network: Network, *, element: str | None = None, quantity: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A plate's regions and contacts to scale, a lattice's cells, or a circuit's elements and wires.
+    """Draw a plate's regions and contacts to scale, a lattice's cells, or a circuit's elements and wires.
+
+    Nothing is solved.
 
     Args:
-        element: the plate or lattice to show. By default it is the whole circuit, unless that is only one of
-            these and electrodes.
-        quantity: sheet_resistance or mobility, to colour the film by. By default the mobility if cells vary
-            it, else the resistance; a plate with no `cells` is coloured by material.
+        network: the network to draw.
+        element: the name of the plate or lattice to show. Default: the whole circuit, unless it is just
+            one plate or lattice and electrodes.
+        quantity: `"sheet_resistance"` (ohm) or `"mobility"` (m^2/(V s)), to colour a film by. Default: the
+            mobility if that varies, or else the sheet resistance. A plate with no `cells` is coloured by
+            its materials.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> ax = cn.plot.draw(cn.example("emr_disc"))
+        >>> ax.get_title(), ax.get_xlabel()
+        ('EMR disc', 'x (mm)')
     """
     netlist = netlist_of(network)
     is_alone = sum(each.symbol().shape != "electrode" for each in netlist.placed.values()) == 1
@@ -51,12 +69,28 @@ def operating_point(
     quantity: str = "potential",
     ax: Axes | None = None,
 ) -> Axes:
-    """The `state` that `solve` found for this network: a map in colour, under the lines or arrows of current.
+    """Draw a solved network as a map in colour, under the lines or arrows of its current.
+
+    The same current flows between every two neighbouring lines.
 
     Args:
-        element: the plate or lattice to show; by default the only one. If there is none, or several, the
-            picture is the circuit with its voltages and currents.
-        quantity: potential, current_density or dissipation.
+        network: the network that was solved, unchanged since.
+        state: the `OperatingPoint` that `solve` found for it.
+        element: the name of the plate or lattice to show. Default: the only one. If there is none, or
+            several, the picture is the circuit with its voltages and currents.
+        quantity: `"potential"` (V), `"current_density"` (A/m in a plate, A through a lattice's cell) or
+            `"dissipation"` (W/m^2 in a plate, W in a cell). Default: `"potential"`.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> disc = cn.example("corbino_disc")
+        >>> ax = cn.plot.operating_point(disc, cn.solve(disc, 0.5), quantity="current_density")
+        >>> ax.get_title()
+        'Corbino disc at 500 mT'
     """
     netlist = netlist_of(network)
     if not isinstance(state, OperatingPoint):
@@ -76,14 +110,60 @@ def operating_point(
     return ax
 
 
+def gradient(
+    network: Network,
+    result: Gradient,
+    *,
+    element: str | None = None,
+    quantity: str = "sheet_resistance",
+    ax: Axes | None = None,
+) -> Axes:
+    """Map where in a film a measurement feels a change, in red where an increase raises R.
+
+    A lattice shows each cell's derivative. A plate shows the derivative per area, which takes two more
+    solves; if the measurement senses at a point, it shows each region's mean.
+
+    Args:
+        network: the network that was differentiated, unchanged since.
+        result: the `Gradient` that `circuitnet.gradient` found for it.
+        element: the name of the plate or lattice to show. Default: the only one.
+        quantity: `"sheet_resistance"`, for dR / d(ln rho) in ohms, or `"mobility"`, for dR / d(mobility)
+            in ohm T. All carriers change together. Default: `"sheet_resistance"`.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(rows=4, columns=4, material={"sheet_resistance": 100, "mobility": 1})
+        >>> network = cn.Network(elements={"film": film})
+        >>> network.measure("hall", ["film.left", "film.right"], ["film.top_1", "film.bottom_1"])
+        >>> ax = cn.plot.gradient(network, cn.gradient(network, 1), quantity="mobility")
+        >>> ax.get_title()
+        'hall at 1 T'
+    """
+    netlist = netlist_of(network)
+    if not isinstance(result, Gradient):
+        raise CircuitError(f"the result must be that of gradient(); got {type(result).__name__}.")
+    choice(quantity, DERIVATIVES, "derivative")
+    name = chosen_element(netlist, element)
+    if name is None:
+        films = with_pictures(netlist)
+        raise CircuitError(f"a map is of one plate or lattice. {suggest('', films, 'The network has')}")
+    placed, slopes = netlist.placed[name], FilmSlopes(network, result, name, quantity)
+    ax = PAINTERS[placed.picture].gradient_map(ax, placed, slopes, used_terminals(netlist, name))
+    ax.set_title(f"{literal(result.measurement)} at {EngFormatter('T')(result.field)}")
+    return ax
+
+
 def mapped_element(network: Network, name: str | None, quantity: str) -> str | None:
     """The element whose map `operating_point` shows, or None for the circuit. Refuses what it cannot show."""
     netlist = netlist_of(network)
     name = chosen_element(netlist, name)
     if choice(quantity, QUANTITIES, "quantity") != "potential" and name is None:
-        fix = (
-            _offer("", netlist) if with_pictures(netlist) else "This circuit has none, so draw the potential."
-        )
+        otherwise = "This circuit has none, so draw the potential."
+        fix = _offer("", netlist) if with_pictures(netlist) else otherwise
         raise CircuitError(f"a map of {quantity} is of one plate or lattice. {fix}")
     return name
 
@@ -98,7 +178,7 @@ def chosen_element(netlist: Netlist, name: str | None) -> str | None:
 
 def used_terminals(netlist: Netlist, element: str) -> list[str]:
     """The element's terminals that the outermost circuit wires or measures."""
-    names = (each.rpartition(".") for each in named_terminals(netlist.description))
+    names = (each.rpartition(".") for each in named_terminals(netlist))
     return [terminal for owner, _, terminal in names if owner == element]
 
 

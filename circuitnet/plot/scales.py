@@ -14,7 +14,7 @@ from matplotlib.ticker import LogFormatter, ScalarFormatter
 from circuitnet.arrays import Bools, Floats
 
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-"""Of Okabe and Ito."""
+"""The colours of Okabe and Ito."""
 
 INK, METAL = "#1a1a1a", "#a6a6a6"
 
@@ -68,9 +68,8 @@ def strength_colours(values: Floats) -> Colours:
     above = high < _percentiles(values, 0, 100)[1]
     if high <= 30 * low or high <= 0:
         return Colours(STRENGTHS, Normalize(0, high or 1), "max" if above else "neither")
-    return Colours(
-        STRENGTHS, LogNorm(max(low, high / 10**_DECADES), high, clip=True), "both" if above else "min"
-    )
+    norm = LogNorm(max(low, high / 10**_DECADES), high, clip=True)
+    return Colours(STRENGTHS, norm, "both" if above else "min")
 
 
 def signed_colours(values: Floats) -> Colours:
@@ -94,8 +93,17 @@ def spaced_by_ratio(values: Floats) -> bool:
     return bool(np.median(positive) < 0.2 * positive[-1])
 
 
+def spans_decades(values: Floats) -> bool:
+    """Whether results suit a logarithmic axis. A zero, such as a magnetoresistance at B = 0, rules it out."""
+    known = values[np.isfinite(values)]
+    return bool(known.size and known.min() > 0 and known.max() > 100 * known.min())
+
+
 def is_zero(values: Floats, errors: Floats) -> Bools:
-    """What is zero by symmetry lies well within its error. Its sign and size must not set a scale."""
+    """Which values lie so far within their errors that they are zero, as an offset is by symmetry.
+
+    Their sign and size are noise, and must not set the scale of an axis.
+    """
     return abs(values) <= errors / 10
 
 

@@ -1,5 +1,7 @@
 """A scan, as lines or as a map."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +23,7 @@ from circuitnet.plot.scales import (
     plain_ticks,
     signed_colours,
     spaced_by_ratio,
+    spans_decades,
 )
 from circuitnet.quantities.display import readable, titled
 from circuitnet.studies.design.scan_result import Scan, axes_of, tables_of
@@ -37,7 +40,7 @@ class _Shown(NamedTuple):
     unit: str
 
     @classmethod
-    def of(cls, name: str, values: Floats, unit: str) -> "_Shown":
+    def of(cls, name: str, values: Floats, unit: str) -> _Shown:
         values, unit = readable(values, unit)
         for text, symbol in _SYMBOLS.items():
             unit = unit.replace(text, symbol)
@@ -63,13 +66,27 @@ def scan(
     x: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One quantity of a scan against the one or two axes that vary, of which the field may be one.
+    """Draw one quantity of a scan against the one or two axes that vary, of which the field may be one.
 
     Args:
-        quantity: such as "R.resistance", or one of the scan's figures. By default the first figure, or else
-            the first measurement's magnetoresistance, or its resistance if that has none.
-        kind: lines or map. By default a map, if both axes have more values than lines have colours.
-        x: the axis that runs across; by default the first parameter that varies.
+        result: the `Scan` from `circuitnet.scan`.
+        quantity: a name such as `"R.resistance"`, or that of one of the scan's figures. Default: the first
+            figure, or else the first measurement's magnetoresistance, or its resistance if it has none.
+        kind: `"lines"` or `"map"`. Default: a map if both axes have more than 7 values, or else lines.
+        x: the parameter that runs across, or `"field"`. Default: the first axis that varies.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        One line for each mobility, against the field.
+
+        >>> import circuitnet as cn
+        >>> grid = cn.scan(cn.example("corbino_disc"), vary={"mobility": [1, 2, 3]})
+        >>> ax = cn.plot.scan(grid, quantity="R.resistance", x="field")
+        >>> len(ax.lines), ax.get_xlabel()
+        (3, 'field (T)')
     """
     if not isinstance(result, Scan):
         raise CircuitError(f"this picture takes the result of scan(); got {type(result).__name__}.")
@@ -96,9 +113,10 @@ def scan(
         raise CircuitError("a map needs two axes that vary. Draw lines, or scan another parameter.")
 
     ax = axes(ax)
-    (_map if kind == "map" else _lines)(
-        ax, across, others[0] if others else None, shown._replace(values=values)
-    )
+    if kind == "map":
+        _map(ax, across, others[0], shown._replace(values=values))
+    else:
+        _lines(ax, across, others[0] if others else None, shown._replace(values=values))
     ax.set_xlabel(across.label)
     ax.set_xscale("log" if across.is_logarithmic else "linear")
     if fixed := [axis.at(0) for key, axis in every.items() if key not in varying]:
@@ -115,12 +133,6 @@ def _default_quantity(result: Scan) -> str:
     return f"{name}.{'magnetoresistance' if np.nan_to_num(curve.magnetoresistance).any() else 'resistance'}"
 
 
-def _spans_decades(values: Floats) -> bool:
-    """Zeros, such as a magnetoresistance's at B = 0, keep a scale linear."""
-    known = values[np.isfinite(values)]
-    return bool(known.size and known.min() > 0 and known.max() > 100 * known.min())
-
-
 def _lines(ax: Axes, across: _Shown, other: _Shown | None, shown: _Shown) -> None:
     order, count = np.argsort(across.values), shown.values.shape[1]
     marker = "o" if len(order) <= _FEW_POINTS else ""
@@ -134,18 +146,17 @@ def _lines(ax: Axes, across: _Shown, other: _Shown | None, shown: _Shown) -> Non
         scale.bar(ax, other.label)
     elif other:
         legend(ax, entries)
-    ax.set(ylabel=shown.label, yscale="log" if _spans_decades(shown.values) else "linear")
+    ax.set(ylabel=shown.label, yscale="log" if spans_decades(shown.values) else "linear")
     keep_flat(ax, shown.values)
     ax.grid(visible=True, alpha=0.25)
 
 
-def _map(ax: Axes, across: _Shown, upward: _Shown | None, shown: _Shown) -> None:
-    assert upward
+def _map(ax: Axes, across: _Shown, upward: _Shown, shown: _Shown) -> None:
     if not np.isfinite([*across.values, *upward.values]).all():
         raise CircuitError("a map has no place for a parameter that is infinite. Draw lines.")
     values = shown.values[np.ix_(np.argsort(across.values), np.argsort(upward.values))]
     has_both_signs = (values < 0).any() and (values > 0).any()
-    colours = signed_colours(values) if has_both_signs else _colours(values, _spans_decades(values))
+    colours = signed_colours(values) if has_both_signs else _colours(values, spans_decades(values))
     ax.pcolormesh(_edges(across), _edges(upward), np.ma.masked_invalid(values.T), **colours.options)
     colours.bar(ax, shown.label)
     ax.set(ylabel=upward.label, yscale="log" if upward.is_logarithmic else "linear", facecolor=METAL)

@@ -16,13 +16,13 @@ from circuitnet.connectivity import components
 from circuitnet.errors import CircuitError
 from circuitnet.geometry.strokes import pairs
 from circuitnet.model.placed import Symbol, place
-from circuitnet.network.circuit import Description
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.plot.canvas import axes, legend, literal
 from circuitnet.plot.elements.schematic import Terminals, positions
 from circuitnet.plot.labels import MOST_LABELS, label, to_scale
 from circuitnet.plot.scales import INK, METAL, level_colours
+from circuitnet.studies.core.arguments import measured_terminals
 from circuitnet.studies.operating_point import OperatingPoint
 
 _RADIUS = 0.3
@@ -45,10 +45,10 @@ class _Diagram:
     electrodes: dict[str, int]
 
 
-def named_terminals(description: Description) -> list[str]:
-    """The terminals that a circuit wires or measures."""
-    measured = ((*each.current, *(each.voltage or ())) for each in description.measurements.values())
-    return list(dict.fromkeys(name for names in (*description.connections, *measured) for name in names))
+def named_terminals(netlist: Netlist) -> list[str]:
+    """The terminals that the outermost circuit wires or measures."""
+    wired = (name for net in netlist.description.connections for name in net)
+    return list(dict.fromkeys([*wired, *measured_terminals(netlist)]))
 
 
 def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None) -> Axes:
@@ -59,11 +59,8 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
     circuit = _circuit(netlist)
     pins, first_net = circuit.pins, len(circuit.elements)
     numbers = {name: node for node, name in enumerate(circuit.elements)} | circuit.electrodes
-    given = {
-        numbers[name]: complex(*data["pos"][:2])
-        for name, data in network.graph.nodes.items()
-        if "pos" in data
-    }
+    nodes = network.graph.nodes.items()
+    given = {numbers[name]: complex(*data["pos"][:2]) for name, data in nodes if "pos" in data}
     places = positions(pins, first_net + len(circuit.nets), given)
     headings, directions = _headings(circuit, places)
     wires = _wires(pins, places, directions, np.isin(pins.nets, list(circuit.electrodes.values())))
@@ -73,14 +70,10 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
     inches = min(1.1, 11 / width, 9 / height)
     ax = axes(ax, (max(width * inches, 4) + 2, max(height * inches, 2.5) + 1))
     ax.set_axis_off()
-    point = to_scale(
-        ax, (spots.real.min() - 0.4, spots.imag.min() - 0.4, spots.real.max() + 0.4, spots.imag.max() + 0.4)
-    )
+    point = to_scale(ax, [*(pairs(spots).min(axis=0) - 0.4), *(pairs(spots).max(axis=0) + 0.4)])
     weight = min(1, 0.06 / point)
     symbols = [_SYMBOLS[each.shape] for each in circuit.symbols.values()]
-    shapes = [
-        pairs(places[node] + _RADIUS * headings[node] * shape) for node, (shape, _) in enumerate(symbols)
-    ]
+    shapes = [pairs(places[k] + _RADIUS * headings[k] * shape) for k, (shape, _) in enumerate(symbols)]
     fills = [colour for _, colour in symbols]
     ax.add_collection(PolyCollection(shapes, facecolors=fills, edgecolors=INK, linewidths=weight, zorder=3))
 
@@ -108,10 +101,7 @@ def draw_circuit(ax: Axes | None, network: Network, state: OperatingPoint | None
     if state is None and circuit.elements:
         kinds = {each.type: fill for each, fill in zip(circuit.elements.values(), fills, strict=True)}
         counts = Counter(each.type for each in circuit.elements.values())
-        keys = [
-            (Patch(facecolor=fill, edgecolor=METAL), f"{counts[k]:,} × {literal(k)}")
-            for k, fill in kinds.items()
-        ]
+        keys = [(Patch(facecolor=kinds[k], edgecolor=METAL), f"{counts[k]:,} × {literal(k)}") for k in kinds]
         legend(ax, keys, outside=True)
     return ax
 
@@ -121,7 +111,7 @@ def _circuit(netlist: Netlist) -> _Diagram:
     elements = {name: each for name, each in description.elements.items() if name not in electrodes}
     symbols = {name: place(each, name, netlist.scope).symbol() for name, each in elements.items()}
     nodes = {name: node for node, name in enumerate(elements)}
-    terminals = list(dict.fromkeys([*named_terminals(description), *electrodes]))
+    terminals = list(dict.fromkeys([*named_terminals(netlist), *electrodes]))
     index = {name: number for number, name in enumerate(terminals)}
     joined = np.array([(index[net[0]], index[name]) for net in description.connections for name in net], int)
     labels = components(len(terminals), *joined.reshape(-1, 2).T)
@@ -136,9 +126,8 @@ def _circuit(netlist: Netlist) -> _Diagram:
 
     names = [name for name in terminals if name not in electrodes]
     owners, own_nets = [nodes[name.partition(".")[0]] for name in names], [net_of[name] for name in names]
-    pins = Terminals(
-        names, np.array(owners, int), np.array(own_nets, int), np.array([*map(direction, names)], complex)
-    )
+    directions = np.array([*map(direction, names)], complex)
+    pins = Terminals(names, np.array(owners, int), np.array(own_nets, int), directions)
     return _Diagram(elements, symbols, pins, nets, {name: net_of[name] for name in electrodes})
 
 
@@ -164,11 +153,8 @@ def _wires(pins: Terminals, places: Numbers, directions: Numbers, to_electrode: 
     starts = np.zeros(len(places), complex)
     np.add.at(starts, pins.nets, start)
     middle = starts[pins.nets] / 2
-    facing = (
-        (counts == 2)
-        & (abs(np.angle((middle - start) * pins.directions.conj())) < 1.2)
-        & (pins.directions != 0)
-    )
+    turn = abs(np.angle((middle - start) * pins.directions.conj()))
+    facing = (counts == 2) & (turn < 1.2) & (pins.directions != 0)
     facing &= np.bincount(pins.nets, facing)[pins.nets] == 2
     end[facing] = places[pins.nets[facing]] = middle[facing]
     reach = abs(end - start)

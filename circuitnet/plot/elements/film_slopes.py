@@ -54,7 +54,10 @@ def senses_at_a_point(network: Network, result: Gradient) -> bool:
 def derivative_density(
     network: Network, result: Gradient, name: str, quantity: str, x: Floats, y: Floats
 ) -> Floats:
-    """j_adjoint . (d rho) j per m^2, where the adjoint current flows between the voltage contacts at -B."""
+    """The derivative per m^2 at the points (x, y), which is j_adjoint . (d rho) j.
+
+    The adjoint current is the one that flows between the voltage contacts at -B.
+    """
     (measurement,) = chosen_measurements(netlist_of(network), result.measurement).values()
     swapped = network.copy()
     swapped.measure(result.measurement, measurement.voltage or measurement.current)

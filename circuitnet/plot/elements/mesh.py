@@ -45,9 +45,8 @@ class Mesh:
     @cached_property
     def _apart(self) -> tuple[Ints, Ints]:
         """The points and triangles with each body on its own, so that a map can jump at an interface."""
-        keys, triangles = np.unique(
-            self.bodies[:, None] * len(self.points) + self.triangles, return_inverse=True
-        )
+        corners = self.bodies[:, None] * len(self.points) + self.triangles
+        keys, triangles = np.unique(corners, return_inverse=True)
         return keys % len(self.points), triangles.reshape(-1, 3)
 
     @cached_property
@@ -77,9 +76,8 @@ class Mesh:
         known = np.isfinite(values)
         if (whole := known[triangles].all(axis=1)).any():
             grid = Triangulation(self.points[which].real, self.points[which].imag, triangles[whole])
-            ax.tripcolor(
-                grid, np.where(known, values, 0), shading="gouraud", rasterized=True, **colours.options
-            )
+            finite = np.where(known, values, 0)
+            ax.tripcolor(grid, finite, shading="gouraud", rasterized=True, **colours.options)
 
 
 def mesh_of(layout: Layout, count: int = 2500) -> Mesh:
@@ -89,15 +87,14 @@ def mesh_of(layout: Layout, count: int = 2500) -> Mesh:
     area = faces.areas[np.unique(faces.walk[layout.on_film])].sum()
     sizes = _sizes(edges, max(np.sqrt(area / count), faces.sides.length[layout.on_film].sum() / (2 * count)))
     fractions = [_cut(edge, sizes) for edge in edges]
-    inner = _inner_points(
-        layout, sizes, np.concatenate([e.at(f) for e, f in zip(edges, fractions, strict=True)])
-    )
+    on_edges = np.concatenate([edge.at(each) for edge, each in zip(edges, fractions, strict=True)])
+    inner = _inner_points(layout, sizes, on_edges)
     # A segment of an edge that the triangles cross is halved, until they all follow it.
     for last_try in [False] * 7 + [True]:
         nodes = [_nodes(edge, each) for edge, each in zip(edges, fractions, strict=True)]
         points, numbers = np.unique(np.concatenate([*nodes, inner]), return_inverse=True)
         chains = np.split(numbers, np.cumsum([len(each) for each in nodes]))[:-1]
-        # Far corners keep the film's straight edges off the hull, where rounding would make slivers.
+        # Four far points keep the film's straight edges off the convex hull, where rounding makes slivers.
         points = np.append(points, [-2 - 2j, 2 - 2j, 2 + 2j, -2 + 2j])
         triangles = Delaunay(pairs(points)).simplices.astype(int)
         present = np.sort(triangles * len(points) + np.roll(triangles, -1, axis=1), axis=None)

@@ -69,10 +69,9 @@ def _paint_property(ax: Axes, placed: PlacedPlate, quantity: str | None) -> None
 
 
 def _mesh(placed: PlacedPlate) -> Mesh:
-    """Cells that vary need more points, and their values come cheaper than those of boundary elements."""
-    return mesh_of(
-        placed.layout(), 16_000 if any(region.cells for region in placed.element.regions) else 2500
-    )
+    """A film whose cells vary needs more points. Its values cost less each than boundary elements' do."""
+    has_cells = any(region.cells for region in placed.element.regions)
+    return mesh_of(placed.layout(), 16_000 if has_cells else 2500)
 
 
 def _paint_materials(ax: Axes, placed: PlacedPlate) -> None:
@@ -143,9 +142,8 @@ def state_map(
 
 def plate_axes(ax: Axes | None, layout: Layout) -> Axes:
     """The caller's axes, or else new ones that suit the plate's proportions."""
-    left, bottom, right, top = shapely.total_bounds(
-        [*(each.polygon for each in layout.regions), *_metal(layout)]
-    )
+    shapes = [*(each.polygon for each in layout.regions), *_metal(layout)]
+    left, bottom, right, top = shapely.total_bounds(shapes)
     return axes(ax, size_for(right - left, top - bottom))
 
 

@@ -55,16 +55,13 @@ def _as_given(pins: Terminals, nodes: int, given: Mapping[int, complex]) -> Numb
     places[list(given)] = list(given.values())
     counts, own = np.bincount(pins.nets, minlength=nodes), places[pins.elements]
     free = ~np.isin(np.arange(nodes), list(given)) & (counts > 0)
-    places[free] = (np.bincount(pins.nets, own.real, nodes) + 1j * np.bincount(pins.nets, own.imag, nodes))[
-        free
-    ]
-    places[free] /= counts[free]
+    sums = np.bincount(pins.nets, own.real, nodes) + 1j * np.bincount(pins.nets, own.imag, nodes)
+    places[free] = sums[free] / counts[free]
     lengths = abs(places[pins.nets] - own)
     places /= np.median(lengths[lengths > 0]) if lengths.any() else 1
     loose = free[pins.nets] & (counts[pins.nets] == 1)
-    places[pins.nets[loose]] += np.where(pins.directions == 0, np.exp(2.4j * pins.nets), pins.directions)[
-        loose
-    ]
+    outward = np.where(pins.directions == 0, np.exp(2.4j * pins.nets), pins.directions)
+    places[pins.nets[loose]] += outward[loose]
     return places
 
 

@@ -25,17 +25,15 @@ Density = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
     """Draw lines of points x + iy, with an arrowhead on each that is long against the rest or the `span`."""
-    ax.add_collection(
-        LineCollection([pairs(line) for line in lines], colors=INK, linewidths=0.6), autolim=False
-    )
+    ax.add_collection(LineCollection([*map(pairs, lines)], colors=INK, linewidths=0.6), autolim=False)
     heads: list[Numbers] = []
     lengths = [np.append(0, np.cumsum(abs(np.diff(line)))) for line in lines]
     shortest = min(span / 8, max((along[-1] for along in lengths), default=0) / 2)
     for index, (line, along) in enumerate(zip(lines, lengths, strict=True)):
-        # Steps of the golden ratio scatter the heads, and none is put on top of another.
-        for share in (
-            0.15 + 0.7 * ((0.5 + 0.618 * (index + np.arange(3))) % 1) if along[-1] > shortest else ()
-        ):
+        # Steps of the golden ratio scatter the heads along the lines. Three places are tried for each, so
+        # that none is put on top of another.
+        shares = 0.15 + 0.7 * ((0.5 + 0.618 * (index + np.arange(3))) % 1)
+        for share in shares if along[-1] > shortest else ():
             head = np.interp(share * along[-1] + np.array([-1, 1]) * span / 400, along, line)
             if all(abs(head[0] - other[0]) > span / 25 for other in heads):
                 heads.append(head)
@@ -43,17 +41,9 @@ def draw_streamlines(ax: Axes, lines: Sequence[Numbers], span: float) -> None:
     if heads:
         start, end = np.transpose(heads)
         step = np.exp(1j * np.angle(end - start))
-        shape: dict[str, Any] = {"headwidth": 6, "headlength": 8, "headaxislength": 7, "pivot": "middle"}
-        ax.quiver(
-            *pairs(start).T,
-            *pairs(step).T,
-            color=INK,
-            units="inches",
-            width=0.01,
-            scale=12,
-            zorder=2,
-            **shape,
-        )
+        tip: dict[str, Any] = {"headwidth": 6, "headlength": 8, "headaxislength": 7, "pivot": "middle"}
+        shaft: dict[str, Any] = {"units": "inches", "width": 0.01, "scale": 12}
+        ax.quiver(*pairs(start).T, *pairs(step).T, color=INK, zorder=2, **tip, **shaft)
 
 
 def lattice_streamlines(current_x: Floats, current_y: Floats) -> list[Numbers]:
@@ -68,9 +58,8 @@ def lattice_streamlines(current_x: Floats, current_y: Floats) -> list[Numbers]:
     levels = rim.min() + np.ptp(rim) * (np.arange(LINES) + 0.5) / LINES
     # A contour has the higher values on its left, as the current has.
     lines = [np.asarray(line) @ [1, 1j] for level in levels for line in contours.lines(level)]
-    return [
-        line for line in lines if line[0] != line[-1] or abs(line - line[0]).max() > max(loops.shape) / 30
-    ]
+    smallest_loop = max(loops.shape) / 30
+    return [line for line in lines if line[0] != line[-1] or abs(line - line[0]).max() > smallest_loop]
 
 
 def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
@@ -90,9 +79,8 @@ def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
     start, end = mesh.points[tails[sides]], mesh.points[heads[sides]]
     centres = mesh.points[mesh.triangles].mean(axis=1)[sides // 3]
     on_shore, middles = np.isin(mesh.triangles, mesh.shore).sum(axis=1) > 0, (start + end) / 2
-    middles += (
-        (centres - middles) / 4 * (np.isin(tails[sides], mesh.shore) & np.isin(heads[sides], mesh.shore))
-    )
+    along_shore = np.isin(tails[sides], mesh.shore) & np.isin(heads[sides], mesh.shore)
+    middles += (centres - middles) / 4 * along_shore
     j_x, j_y = density(middles.real, middles.imag)
     leaving = np.zeros(len(twins))
     leaving[sides] = _conserved(j_x + 1j * j_y, end - start, sides // 3, twins[sides] // 3, on_shore)
@@ -112,9 +100,8 @@ def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
                 share = (np.floor(running[k]) + 1 + nth - running[k]) / (running[k + 1] - running[k])
                 route, shares = _route(own[k], share, leaving, twins)
                 if route[-1] not in own:  # current runs downhill, so a line that comes back is noise
-                    lines.append(
-                        mesh.points[tails[route]] * (1 - shares) + mesh.points[heads[route]] * shares
-                    )
+                    tail, head = mesh.points[tails[route]], mesh.points[heads[route]]
+                    lines.append(tail * (1 - shares) + head * shares)
         return lines
 
     lines = traced(LINES)
@@ -134,8 +121,8 @@ def _side_numbers(mesh: Mesh, segments: Ints) -> Ints:
 def _conserved(density: Numbers, sides: Numbers, left: Ints, right: Ints, on_shore: Bools) -> Floats:
     """The currents from the `left` triangles to the `right` ones (-1 is metal) that sum to zero in each.
 
-    They are the nearest to the sampled ones, by least squares. Samples are least sure where the current is
-    strong, next to an edge, and where there is none to be had.
+    They are the nearest to the sampled ones, by weighted least squares. A sample may change the most where
+    the current is strong, next to an edge, or where the density has no value.
     """
     currents, scale = np.nan_to_num(cross(density, sides)), abs(density * sides)
     if not currents.any():
