@@ -1,6 +1,9 @@
 """What every part of the model shares: it is frozen, strict about keys, and fails with `CircuitError`."""
 
+import inspect
 import numbers
+import re
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Self
 
@@ -18,9 +21,17 @@ from pydantic import (
 from circuitnet.errors import CircuitError, Path, Problem
 from circuitnet.model.validation import explain
 
+_KEYS_HEADING = "\nAttributes:\n"
+_KEY_ENTRY = re.compile(r"^    (\w+): (.+(?:\n     .+)*)", re.MULTILINE)
+_WRAPPER = textwrap.TextWrapper(106, subsequent_indent=" " * 8, break_on_hyphens=False)
+
 
 class Model(BaseModel):
-    """A frozen pydantic model in which an unknown key is an error."""
+    """A frozen pydantic model in which an unknown key is an error.
+
+    Describe each key once, in the `Attributes` section of the class's docstring. From there the text reaches
+    the field's `description`, the JSON Schema, and the docstrings of subclasses that have such a section.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -33,6 +44,17 @@ class Model(BaseModel):
     # Keeps pydantic from routing nested models through this slower constructor.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        _describe_keys(cls)
+        _shorten_signature(cls)
+
+    @classmethod
+    def __pydantic_on_complete__(cls) -> None:
+        super().__pydantic_on_complete__()
+        _shorten_signature(cls)  # pydantic writes its own again when the model is first used
+
     @model_validator(mode="wrap")
     @classmethod
     def _explained(cls, data: Any, validate: Callable[[Any], Any]) -> Any:
@@ -42,13 +64,50 @@ class Model(BaseModel):
             raise explain(error, data, list(cls.model_fields)) from None
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy in which `update` replaces some fields. Unlike pydantic's own, this checks them."""
+        """A copy in which some keys have other values. Unlike pydantic's own method, this checks them.
+
+        Args:
+            update: the new values by key, in any form that the constructor takes. Default: none.
+            deep: whether to copy the nested values too. Default: False.
+
+        Returns:
+            The new model. This one is unchanged.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> cn.Circle(radius=1).model_copy(update={"radius": "2 um"})
+            Circle(radius='2 um')
+        """
         twin = super().model_copy(deep=deep)
         given = {key: getattr(twin, key) for key in twin.model_fields_set}
         return validated(type(self), {**given, **update}) if update else twin
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         return [(key, _brief(value)) for key, value in self.__dict__.items() if key in self.model_fields_set]
+
+
+def _describe_keys(model: type[Model]) -> None:
+    """Give the fields their descriptions from the docstring, and add the inherited ones to the docstring."""
+    summary, heading, rest = inspect.cleandoc(model.__doc__ or "").partition(_KEYS_HEADING)
+    if not heading:
+        return
+    own, inherited = dict(_KEY_ENTRY.findall(rest.partition("\n\n")[0])), ""
+    for key, field in model.model_fields.items():
+        if key in own:
+            field.description = " ".join(own[key].split())
+        elif field.description:
+            inherited += _WRAPPER.fill(f"    {key}: {field.description}") + "\n"
+    model.__doc__ = summary + heading + inherited + rest
+
+
+def _shorten_signature(model: type[Model]) -> None:
+    """Show `help()` only the keys and their defaults, since their annotations would fill the screen."""
+    if model.__module__.startswith("circuitnet."):
+        keys = []
+        for key, field in model.model_fields.items():
+            default = inspect.Parameter.empty if field.is_required() else field.default
+            keys.append(inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default))
+        model.__signature__ = inspect.Signature(keys)
 
 
 class _Summary(str):
@@ -80,7 +139,7 @@ def fault(message: str, *path: str | int) -> CircuitError:
 
 
 def as_text(value: Any) -> Any:
-    """Names such as 1 or 2.5 reach us as numbers."""
+    """A number as text, since names such as 1 or 2.5 arrive as numbers. Other values are left alone."""
     return str(value) if type(value) is not str and isinstance(value, numbers.Real) else value
 
 
@@ -112,7 +171,10 @@ FileReference = Annotated[
 
 
 def written_texts(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
-    """Every text within a model that has a meaning of its own (a subclass of str), with its path."""
+    """Every quantity, material name and file name that a model holds as text, with its path.
+
+    Each of these is a subclass of `str`, which tells it from ordinary text.
+    """
     if isinstance(value, Model):
         items: Any = value.__dict__.items()
     else:
@@ -141,3 +203,9 @@ def plain(value: Any, relink: Callable[[str], str] = str) -> Any:
     if isinstance(value, str):
         return relink(value) if isinstance(value, FileName) else str(value)
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def with_files_relinked(model: Model, relink: Callable[[str], str]) -> Any:
+    """The model itself if it refers to no file, and otherwise `plain(model, relink)`."""
+    has_files = any(isinstance(text, FileName) for _, text in written_texts(model))
+    return plain(model, relink) if has_files else model

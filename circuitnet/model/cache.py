@@ -30,7 +30,7 @@ class Cache:
                 return self._entries[key]
         value = compute()
         with self._lock:
-            if key in self._entries:  # another thread was quicker, and other keys may hold its value
+            if key in self._entries:  # another thread was quicker, and its result may already be in use
                 return self._entries[key]
             self._entries[key], self._weights[key] = value, getattr(value, "nbytes", 0)
             self._bytes += self._weights[key]
@@ -39,5 +39,5 @@ class Cache:
         return value
 
     def reserve(self, entries: int) -> None:
-        """Have room for this many results, and as many again that a changed network needs."""
+        """Make room for this many results, and for as many again from a changed copy of the network."""
         self._size = max(self._size, 2 * entries)

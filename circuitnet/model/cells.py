@@ -1,8 +1,8 @@
 """A material's properties, cell by cell."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, SupportsFloat
 
 import numpy as np
 from pydantic import model_validator
@@ -10,10 +10,11 @@ from pydantic_core import core_schema
 
 from circuitnet.arrays import Bools, Floats, Numbers
 from circuitnet.errors import CircuitError, at
+from circuitnet.model.accepted import Also, FilePath, Kept, default
 from circuitnet.model.base import FileReference, Model, fault, plain, unchecked_copy, validated
 from circuitnet.model.distributions import Distribution
 from circuitnet.model.materials import FORMS, Material, overridden, properties_of, sheet_resistance
-from circuitnet.model.quantity import Rule
+from circuitnet.model.quantity import Quantity, Rule
 from circuitnet.model.scope import Scope
 from circuitnet.physics.drude import Drude
 from circuitnet.physics.films import Films
@@ -45,9 +46,14 @@ class Table:
 
 
 class TableFile(Model):
-    """A table in a .csv or .npy `file`, in SI or in the given `unit`."""
+    """A table of cell values in a file, with its first row on top.
 
-    file: FileReference
+    Attributes:
+        file: The path of a `.npy` array, or of a text table such as `.csv`, relative to the circuit file.
+        unit: The unit of the numbers in the file, such as `cm^2/V/s`. Default: SI.
+    """
+
+    file: FilePath[FileReference]
     unit: str | None = None
 
 
@@ -106,7 +112,7 @@ class PerCell:
 
 
 def _rule(kind: kinds.Kind) -> Rule:
-    """Zero and infinity are shorted and open cells."""
+    """The rule for a cell property. It allows zero and infinity, which short a cell or open it."""
     return Rule(kind, "not negative", infinite=True, variables=("x", "y"))
 
 
@@ -120,21 +126,49 @@ RULES = {
     "mobility": Rule(kinds.MOBILITY, variables=("x", "y")),
 }
 
+_Values = Quantity | Table | TableFile | Distribution | tuple[tuple[Quantity, ...], ...]
+_Varied = Also[Kept, SupportsFloat | Iterable[Any]]
+
 
 class Cells(Model):
     """Properties that replace the material's, cell by cell.
 
-    Each is a table (first row on top), `{file: ...}`, an expression in `x` and `y`, or a distribution.
-    A sheet resistance of 0 shorts a cell, and `inf` opens it.
+    Each is a number, a table (first row on top), `{file: ...}`, an expression in `x` and `y`, or a
+    distribution. In a lattice `x` and `y` run from 0 to 1, and in a plate they are its coordinates. Besides
+    `thickness` and `mobility`, give at most one key.
+
+    Attributes:
+        sheet_resistance: The sheet resistance of each cell, in ohms. 0 shorts a cell, and `inf` opens it.
+            Default: the material's.
+        resistivity: The bulk resistivity of each cell, in ohm m. It needs a thickness. Default: the
+            material's.
+        conductivity: The bulk conductivity of each cell, in S/m. It needs a thickness. Default: the
+            material's.
+        sheet_density: The carriers per area in each cell, in 1/m^2. It needs a mobility. Default: the
+            material's.
+        density: The carriers per volume in each cell, in 1/m^3. It needs a thickness and a mobility. Default:
+            the material's.
+        thickness: The thickness of each cell, in metres. Default: the material's.
+        mobility: The mobility of each cell, in m^2/(V s). It is negative for holes. Default: the material's.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> cells = cn.Cells(sheet_resistance=[[1, 3]])
+        >>> film = cn.Lattice(rows=1, columns=2, material={"sheet_resistance": 1}, cells=cells)
+        >>> network = cn.Network(elements={"film": film})
+        >>> network.measure("R", current=["film.left", "film.right"])
+        >>> heat = cn.solve(network, 0, measurement="R").inside("film").dissipation
+        >>> (heat / heat.sum()).round(6)  # two disks in series
+        array([[0.25, 0.75]])
     """
 
-    sheet_resistance: Annotated[Any, PerCell(RULES["sheet_resistance"])] | None = None
-    resistivity: Annotated[Any, PerCell(RULES["resistivity"])] | None = None
-    conductivity: Annotated[Any, PerCell(RULES["conductivity"])] | None = None
-    sheet_density: Annotated[Any, PerCell(RULES["sheet_density"])] | None = None
-    density: Annotated[Any, PerCell(RULES["density"])] | None = None
-    thickness: Annotated[Any, PerCell(RULES["thickness"])] | None = None
-    mobility: Annotated[Any, PerCell(RULES["mobility"])] | None = None
+    sheet_resistance: _Varied[Annotated[_Values, PerCell(RULES["sheet_resistance"])] | None] = default(None)
+    resistivity: _Varied[Annotated[_Values, PerCell(RULES["resistivity"])] | None] = default(None)
+    conductivity: _Varied[Annotated[_Values, PerCell(RULES["conductivity"])] | None] = default(None)
+    sheet_density: _Varied[Annotated[_Values, PerCell(RULES["sheet_density"])] | None] = default(None)
+    density: _Varied[Annotated[_Values, PerCell(RULES["density"])] | None] = default(None)
+    thickness: _Varied[Annotated[_Values, PerCell(RULES["thickness"])] | None] = default(None)
+    mobility: _Varied[Annotated[_Values, PerCell(RULES["mobility"])] | None] = default(None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

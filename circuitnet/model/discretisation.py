@@ -18,9 +18,10 @@ class Discretisation:
 
     Attributes:
         level: how many times they are refined.
-        like: the placed elements of a slightly different network, by name. A plate copies the panels of its
-            namesake, so that results change smoothly from one network to the other and can be differenced.
-        fixed: studies stay at `level` and say nothing of accuracy, where they would refine to a tolerance.
+        like: the placed elements of a slightly different network, by name. A plate copies the panels of the
+            plate with the same name there. Results then change smoothly from one network to the other, as
+            finite differences need.
+        fixed: if true, studies solve at `level` only. They neither refine to a tolerance nor warn of errors.
     """
 
     level: int = 0
@@ -36,7 +37,7 @@ class Convergence:
         tolerance: the relative error that it asks for.
         order: the power of the cell size with which its error falls.
         first: the level to start at.
-        trusted: the first level whose error estimate counts. It is above `first`.
+        trusted: the first level whose error estimate can be believed. It is above `first`.
         costly: the first level that takes seconds.
         finest: the last level within the limits.
         singular: it has a point at which it is known to converge slowly.

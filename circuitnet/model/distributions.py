@@ -10,8 +10,9 @@ from scipy.special import ndtr
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import at
+from circuitnet.model.accepted import Listed, Scalar, default
 from circuitnet.model.base import Model, fault
-from circuitnet.model.quantity import AnyQuantity, Quantity, Rule
+from circuitnet.model.quantity import FreeQuantity, Quantity, Rule
 from circuitnet.model.scope import Scope
 from circuitnet.quantities import kinds
 from circuitnet.quantities.functions import Percentage
@@ -26,22 +27,41 @@ _KEYS = {
 
 
 class Distribution(Model):
-    """Random cell values.
+    """Random values for one property of the cells.
 
-    `normal` and `lognormal` take the `mean` and `std` of the values; `squared_normal` those of the Gaussian
-    that is squared, as bare numbers; `uniform` takes `low` and `high`; `two_phase` takes two `values` and the
-    `fraction` of cells that have the second. With a `correlation_length` (cells in a lattice, a length in a
-    plate), the underlying Gaussian has the covariance exp(-r^2 / length^2).
+    The values are in the unit of that property, which for bare numbers is SI. The element's `seed` fixes
+    them.
+
+    Attributes:
+        distribution: `normal`, `lognormal` or `squared_normal`, which take `mean` and `std`; `uniform`, which
+            takes `low` and `high`; or `two_phase`, which takes `values` and `fraction`.
+        mean: The mean of the values. For `squared_normal` it is that of the Gaussian that is squared, as a
+            bare number. Default: 0, but `lognormal` needs one.
+        std: The standard deviation of the values, which is absolute and not a percentage. For
+            `squared_normal` it is that of the Gaussian that is squared, as a bare number.
+        low: The lowest value of a `uniform` distribution, in the unit of the property.
+        high: The highest value of a `uniform` distribution, in the unit of the property.
+        values: The two values of a `two_phase` distribution, in the unit of the property.
+        fraction: The probability, from 0 to 1, that a cell of a `two_phase` film has the second value.
+        correlation_length: The length L in the covariance exp(-r^2 / L^2) of the Gaussian field that the
+            values are made from. It counts cells in a lattice, and is in the plate's unit in a plate.
+            Default: 0, for independent values.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> mobility = cn.Distribution(distribution="normal", mean="1 m^2/V/s", std=0.2, correlation_length=3)
+        >>> cn.Cells(mobility=mobility).mobility.std
+        0.2
     """
 
     distribution: Literal["normal", "squared_normal", "lognormal", "uniform", "two_phase"]
-    mean: AnyQuantity | None = None
-    std: AnyQuantity | None = None
-    low: AnyQuantity | None = None
-    high: AnyQuantity | None = None
-    values: tuple[AnyQuantity, AnyQuantity] | None = None
-    fraction: Annotated[Quantity, Rule(kinds.NUMBER, "not negative")] | None = None
-    correlation_length: Annotated[Quantity, Rule(None, "not negative")] | None = None
+    mean: Scalar[FreeQuantity | None] = default(None)
+    std: Scalar[FreeQuantity | None] = default(None)
+    low: Scalar[FreeQuantity | None] = default(None)
+    high: Scalar[FreeQuantity | None] = default(None)
+    values: Listed[tuple[FreeQuantity, FreeQuantity] | None] = default(None)
+    fraction: Scalar[Annotated[Quantity, Rule(kinds.NUMBER, "not negative")] | None] = default(None)
+    correlation_length: Scalar[Annotated[Quantity, Rule(None, "not negative")] | None] = default(None)
 
     @model_validator(mode="after")
     def _has_its_keys(self) -> Self:

@@ -14,22 +14,84 @@ from circuitnet.model.scope import Scope
 
 
 class Element(Model):
-    """A conductor with named terminals.
+    """A conductor with named terminals, and the base class of all elements.
 
-    For a type of your own, declare `type` and the fields, write `terminal_names` and `impedance`, and
-    `register` the class so that files can use it.
+    For a type of your own, declare `type` and the keys, write `terminal_names` and `impedance`, and
+    `register` the class so that files can use it. An `Attributes` section in its docstring describes its
+    keys.
+
+    Attributes:
+        type: The name of this kind of element in a file.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> class Magnetoresistor(cn.Element):
+        ...     type: str = "magnetoresistor"
+        ...     at_zero: cn.AnyQuantity
+        ...
+        ...     def terminal_names(self, scope):
+        ...         return ("a", "b")
+        ...
+        ...     def impedance(self, field, scope):
+        ...         return [[scope.number(self.at_zero) * (1 + field**2)]]
+        >>> network = cn.Network(elements={"m": Magnetoresistor(at_zero="2 kohm")})
+        >>> cn.impedance(network, 2, terminals=["m.a", "m.b"]).Z.round(6)
+        array([[10000.]])
     """
 
     type: str
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
-        """The terminals, in order. The last is the reference of `impedance`."""
+        """The names of the terminals, in order. The last is the reference of `impedance`.
+
+        Args:
+            scope: gives the values of the element's quantities. The network passes it in.
+
+        Returns:
+            The names as text, without the element's own name.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> class Star(cn.Element):
+            ...     type: str = "star"
+            ...     arms: cn.AnyQuantity
+            ...
+            ...     def terminal_names(self, scope):
+            ...         return [f"arm_{k}" for k in range(round(scope.number(self.arms)))]
+            >>> network = cn.Network(parameters={"n": 3}, elements={"s": Star(arms="n")})
+            >>> network.measure("R", current=["s.arm_0", "s.arm_3"])
+            >>> cn.validate(network)
+            Traceback (most recent call last):
+            circuitnet.errors.CircuitError: ... has no terminal 'arm_3'. ... It has arm_0, arm_1, arm_2.
+        """
         raise CircuitError(f"the class {type(self).__name__} must define terminal_names(self, scope).")
 
     def impedance(self, field: float, scope: Scope) -> ArrayLike:
-        """Z in ohms at a field in tesla, with one row and column for each terminal but the last.
+        """The impedance matrix Z at a field. Write this for a type of your own.
 
-        Z[i][j] is the voltage of terminal i against the last, per unit current into j and out of the last.
+        Z[i][j] is the voltage of terminal i against the last, per unit current into j and out of the last. It
+        must be passive. The built-in types do not define it. For their Z, call `circuitnet.impedance` on a
+        network.
+
+        Args:
+            field: the magnetic field along +z, in tesla.
+            scope: gives the values of the element's quantities and materials. The network passes it in.
+
+        Returns:
+            Z as bare numbers in ohms, with one row and one column for each terminal but the last.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> class Tee(cn.Element):
+            ...     type: str = "tee"
+            ...
+            ...     def terminal_names(self, scope):
+            ...         return ("a", "b", "c")
+            ...
+            ...     def impedance(self, field, scope):
+            ...         return [[2, 1], [1, 2]]  # three arms of 1 ohm
+            >>> cn.impedance(cn.Network(elements={"t": Tee()}), 0, terminals=["t.a", "t.b"]).Z.round(6)
+            array([[2.]])
         """
         raise CircuitError(f"the class {type(self).__name__} must define impedance(self, field, scope).")
 
@@ -39,7 +101,33 @@ _E = TypeVar("_E", bound=type[Element])
 
 
 def register(element_type: _E) -> _E:
-    """Let files name an `Element` subclass by the default of its `type` field. Works as a decorator."""
+    """Let files name an `Element` subclass by the default of its `type` key.
+
+    It works as a decorator, and lasts as long as the process.
+
+    Args:
+        element_type: the class.
+
+    Returns:
+        The same class.
+
+    Raises:
+        CircuitError: if `type` has no default, or another class has taken that name.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> @cn.register
+        ... class Shunt(cn.Element):
+        ...     type: str = "shunt"
+        ...
+        ...     def terminal_names(self, scope):
+        ...         return ("a", "b")
+        ...
+        ...     def impedance(self, field, scope):
+        ...         return [[50]]
+        >>> cn.loads("elements: {s: {type: shunt}}")
+        <Network: 1 shunt>
+    """
     model: type[Element] = element_type
     name = model.model_fields["type"].default
     if not isinstance(name, str):

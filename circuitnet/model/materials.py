@@ -8,6 +8,7 @@ from pydantic import Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
 from circuitnet.errors import CircuitError, at
+from circuitnet.model.accepted import Also, Listed, Scalar, default
 from circuitnet.model.base import Model, as_text, fault
 from circuitnet.model.quantity import Mobility, PositiveLength, Quantity, Rule
 from circuitnet.physics.drude import ELEMENTARY_CHARGE, Drude
@@ -20,17 +21,44 @@ FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "de
 _PROPERTIES = (*FORMS, "thickness", "mobility")
 _BULK_FORMS = ("resistivity", "conductivity", "density")
 
+_SheetResistance = Annotated[Quantity, Rule(kinds.SHEET_RESISTANCE, "positive")]
+
 
 class Carrier(Model):
-    """One kind of carrier: how well it conducts, and its mobility (positive for electrons)."""
+    """One kind of carrier in a material that has several.
 
-    sheet_resistance: Annotated[Quantity, Rule(kinds.SHEET_RESISTANCE, "positive")] | None = None
-    resistivity: Annotated[Quantity, Rule(kinds.RESISTIVITY, "positive")] | None = None
-    conductivity: Annotated[Quantity, Rule(kinds.CONDUCTIVITY, "positive")] | None = None
-    sheet_density: Annotated[Quantity, Rule(kinds.SHEET_DENSITY, "positive")] | None = None
-    density: Annotated[Quantity, Rule(kinds.DENSITY, "positive")] | None = None
-    thickness: PositiveLength | None = None
-    mobility: Mobility | None = None
+    Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density` and `density`.
+
+    Attributes:
+        sheet_resistance: The resistance of a square of the film at zero field, in ohms.
+        resistivity: The bulk resistivity at zero field, in ohm m. It needs a `thickness`.
+        conductivity: The bulk conductivity at zero field, in S/m. It needs a `thickness`.
+        sheet_density: The number of carriers per area, in 1/m^2. It needs a `mobility`.
+        density: The number of carriers per volume, in 1/m^3. It needs a `thickness` and a `mobility`.
+        thickness: The thickness of the film, in metres. Default: none, which will do for sheet values.
+        mobility: The mobility in m^2/(V s), which is 1/T. It is positive for electrons and negative for
+            holes. Default: 0, for no Hall effect.
+        carrier: `electron` or `hole`. With `hole`, the mobility is negative whichever sign it is given.
+            Default: as the sign of `mobility` says.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> electrons = cn.Carrier(sheet_resistance=200, mobility=1)
+        >>> holes = cn.Carrier(sheet_resistance=200, mobility=1, carrier="hole")
+        >>> disk = cn.Disk(material=cn.Material(carriers=[electrons, holes]))
+        >>> network = cn.Network(elements={"d": disk})
+        >>> network.measure("R", current=["d.west", "d.east"])
+        >>> cn.sweep(network, [2])["R"].magnetoresistance.round(6)  # (mu B)^2 when they are compensated
+        array([4.])
+    """
+
+    sheet_resistance: Scalar[_SheetResistance | None] = default(None)
+    resistivity: Scalar[Annotated[Quantity, Rule(kinds.RESISTIVITY, "positive")] | None] = default(None)
+    conductivity: Scalar[Annotated[Quantity, Rule(kinds.CONDUCTIVITY, "positive")] | None] = default(None)
+    sheet_density: Scalar[Annotated[Quantity, Rule(kinds.SHEET_DENSITY, "positive")] | None] = default(None)
+    density: Scalar[Annotated[Quantity, Rule(kinds.DENSITY, "positive")] | None] = default(None)
+    thickness: Scalar[PositiveLength | None] = default(None)
+    mobility: Scalar[Mobility | None] = default(None)
     carrier: Literal["electron", "hole"] | None = None
 
     def _check_form(self, thickness: Quantity | None) -> None:
@@ -44,13 +72,23 @@ class Carrier(Model):
 class Material(Carrier):
     """A conducting film.
 
-    Give one of `sheet_resistance` (ohm); `resistivity` (ohm m) or `conductivity` (S/m) with `thickness` (m);
-    `sheet_density` (1/m^2), or `density` (1/m^3) with `thickness`. Then `mobility` (m^2/(V s); 0 by default,
-    and needed with a density). `carrier: hole`, or a negative mobility, means holes. Or give `carriers`, a
-    list of such entries whose conductivity tensors add, and which may share one `thickness`.
+    Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density`, `density` and `carriers`.
+    Each quantity is a number in SI, a number with a unit, or an expression in the parameters.
+
+    Attributes:
+        carriers: Several kinds of carrier, whose conductivity tensors add. They take the place of all other
+            keys but `thickness`, which they may share. Default: one kind, given by the other keys.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> gaas = cn.Material(sheet_density="3e11 cm^-2", mobility="8000 cm^2/V/s")
+        >>> network = cn.Network(elements={"d": cn.Disk(material=gaas)})
+        >>> network.measure("hall", current=["d.west", "d.east"], voltage=["d.north", "d.south"])
+        >>> abs(cn.sweep(network, [1])["hall"].resistance).round(1)  # B / (n e)
+        array([2080.5])
     """
 
-    carriers: Annotated[tuple[Carrier, ...], Field(min_length=1)] | None = None
+    carriers: Listed[Annotated[tuple[Carrier, ...], Field(min_length=1)] | None] = default(None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -110,8 +148,15 @@ def _name_or_material(source: Any, handler: Any) -> core_schema.CoreSchema:
     )
 
 
-MaterialLike = Annotated[Material | str, GetPydanticSchema(_name_or_material)]
-"""A field that takes a material, inline or by name."""
+MaterialLike = Annotated[Material | str | Any, GetPydanticSchema(_name_or_material)]
+"""The type of a key of your own element that takes a `Material`, a dict of its keys, or the name of one.
+
+`Scope.resistivity` gives its values at a field. `Any` lets checkers accept the dict.
+"""
+
+MaterialOrName = Annotated[Material | str, GetPydanticSchema(_name_or_material)]
+MaterialKey = Also[MaterialOrName, Mapping[str, Any] | int]
+"""The `material` of a built-in element. A number is a name."""
 
 
 def properties_of(carrier: Carrier, number: Callable[[Quantity], float]) -> dict[str, float]:

@@ -42,7 +42,8 @@ class Placed(Protocol):
         stamps_open_terminals: false for a large element, whose unused terminals are better left out.
         cache_entries: how many results it may keep in the network's cache.
         is_device: its terminals are the contacts of one device, which `rank_contacts` takes by default.
-        is_gridded: its results are those of a grid, so they jump as a shape moves and fail at endless field.
+        is_gridded: it is solved on a grid. Its results then jump as a shape moves across the cells, and
+            their limit at high field is that of the grid, not of the device.
         picture: the key in `plot.elements.painters.PAINTERS` of the pictures of its inside, if it has any.
     """
 
@@ -91,7 +92,7 @@ class Placed(Protocol):
         return None
 
     def extrapolated(self, fine: Any, coarse: Any, overshoot: float) -> Any:
-        """fine + overshoot (fine - coarse), for the states that `Block.inside` gave at two levels."""
+        """The state `fine + overshoot * (fine - coarse)`, from those of `Block.inside` at two levels."""
         return fine
 
     def symbol(self) -> Symbol:

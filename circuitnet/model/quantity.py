@@ -24,7 +24,7 @@ class Rule:
         sign: the values that make sense.
         whole: it is a count.
         infinite: infinity is allowed.
-        variables: names, besides the parameters, that its user supplies.
+        variables: the names that an expression may use besides the parameters, such as `x` and `y`.
     """
 
     kind: kinds.Kind | None
@@ -83,7 +83,16 @@ class Written(str):
 
 Quantity = float | str
 
-AnyQuantity = Annotated[Quantity, Rule(None, infinite=True)]
+AnyQuantity = Annotated[Quantity | Any, Rule(None, infinite=True)]
+"""The type of a key of your own element that takes a number, a number with a unit, or an expression.
+
+It is kept as written, and `Scope.number` gives its value in SI. `Any` lets checkers accept the NumPy and pint
+numbers that it converts.
+"""
+
+FreeQuantity = Annotated[Quantity, Rule(None, infinite=True)]
+"""A quantity whose dimension is checked where it is used."""
+
 Count = Annotated[int | str, Rule(kinds.NUMBER, "positive", whole=True)]
 Seed = Annotated[int | str, Rule(kinds.NUMBER, "not negative", whole=True)]
 Angle = Annotated[Quantity, Rule(kinds.ANGLE)]

@@ -20,7 +20,26 @@ from circuitnet.readers.text.documents import Document
 class Scope:
     """Turns an element's quantities and materials, as written, into numbers in SI.
 
-    Elements receive one; its public methods are `number` and `resistivity`.
+    The network makes one, and passes it to the methods of each `Element`. It knows the parameters and the
+    named materials. Its public methods are `number` and `resistivity`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> class Strip(cn.Element):
+        ...     type: str = "strip"
+        ...     material: cn.MaterialLike
+        ...     squares: cn.AnyQuantity
+        ...
+        ...     def terminal_names(self, scope):
+        ...         return ("a", "b")
+        ...
+        ...     def impedance(self, field, scope):
+        ...         return [[scope.resistivity(self.material, field)[0] * scope.number(self.squares)]]
+        >>> network = cn.Network(parameters={"length": "30 um"})
+        >>> network.materials["film"] = cn.Material(sheet_resistance=100)
+        >>> network.add("s", Strip(material="film", squares="length / (10 um)"))
+        >>> cn.impedance(network, 0, terminals=["s.a", "s.b"]).Z.round(6)
+        array([[300.]])
     """
 
     field: LocalField = APPLIED_FIELD
@@ -43,7 +62,33 @@ class Scope:
         self._films: dict[str, Films] = {}
 
     def number(self, quantity: Quantity, *, length_unit: float = 1.0, rule: Rule | None = None) -> float:
-        """The value of a quantity in SI; a length comes in units of `length_unit` metres."""
+        """The value of a quantity in SI.
+
+        Args:
+            quantity: a key of the element, as it was written. That is a number, a number with a unit, or an
+                expression in the parameters.
+            length_unit: the metres in one unit of a key that is declared as a length, such as a plate's
+                coordinates. It applies to bare numbers and to the result. Default: 1.
+            rule: the dimension and sign that the value must have. Default: those that its key declares.
+
+        Returns:
+            The number. A bare number comes back as it is.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> class Load(cn.Element):
+            ...     type: str = "load"
+            ...     resistance: cn.AnyQuantity
+            ...
+            ...     def terminal_names(self, scope):
+            ...         return ("a", "b")
+            ...
+            ...     def impedance(self, field, scope):
+            ...         return [[scope.number(self.resistance)]]
+            >>> network = cn.Network(parameters={"r": "2 kohm"}, elements={"load": Load(resistance="r / 4")})
+            >>> cn.impedance(network, 0, terminals=["load.a", "load.b"]).Z.round(6)
+            array([[500.]])
+        """
         if not isinstance(quantity, str):
             return rule.check(quantity) if rule else quantity
         rule = rule or getattr(quantity, "rule", None) or Rule(None)
@@ -52,7 +97,35 @@ class Scope:
         return rule.check(float(size))
 
     def resistivity(self, material: Material | str, field: float) -> tuple[float, float]:
-        """The material's sheet values rho_xx and rho_xy, in ohms, at a field in tesla."""
+        """A material's sheet resistivity tensor at a field.
+
+        Args:
+            material: a `Material`, or the name of one of the network's materials.
+            field: the magnetic field along +z, in tesla.
+
+        Returns:
+            rho_xx and rho_xy, in ohms. With one kind of carrier, rho_xy is rho_xx times the mobility and the
+            field.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> import math
+            >>> class Corbino(cn.Element):
+            ...     type: str = "corbino"
+            ...     material: cn.MaterialLike
+            ...
+            ...     def terminal_names(self, scope):
+            ...         return ("inner", "outer")
+            ...
+            ...     def impedance(self, field, scope):
+            ...         xx, xy = scope.resistivity(self.material, field)
+            ...         return [[(xx + xy**2 / xx) * math.log(3) / (2 * math.pi)]]
+            >>> ring = Corbino(material={"sheet_resistance": 10, "mobility": 2})
+            >>> network = cn.Network(elements={"ring": ring})
+            >>> network.measure("R", current=["ring.inner", "ring.outer"])
+            >>> cn.sweep(network, [1])["R"].magnetoresistance.round(6)  # (mu B)^2
+            array([4.])
+        """
         xx, xy = self.films(material).at(field)[:, 0]
         return float(xx), float(xy)
 

@@ -26,7 +26,11 @@ def seed_of(element: Element, scope: Scope) -> int:
 
 
 def is_random(element: Element) -> bool:
-    """Whether its seed matters: a cell property has a distribution, or a user's own type has no `cells`."""
+    """Whether the element has a `seed` that changes it.
+
+    That is so if it holds a distribution. A user's own type with a seed and no `cells` is taken to use that
+    seed in its own way.
+    """
     fields = type(element).model_fields
     own_type = type(element).__module__.partition(".")[0] != "circuitnet"
     return "seed" in fields and ((own_type and "cells" not in fields) or _has_distribution(element))

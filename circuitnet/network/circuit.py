@@ -1,17 +1,18 @@
 """A whole circuit: the contents of a file, or an element within another circuit."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Literal, Self, SupportsFloat
 
 from pydantic import AfterValidator, Field, model_validator
 
 from circuitnet.elements import built_in  # noqa: F401 (importing a type registers it)
 from circuitnet.elements.lumped.electrode import Electrode
 from circuitnet.errors import CircuitError
+from circuitnet.model.accepted import Also, FilePath, Listed, Named, Scalar, default
 from circuitnet.model.base import FileReference, Model, Name, Text, fault, validated
 from circuitnet.model.element import AnyElement, Element, register
 from circuitnet.model.materials import Material
-from circuitnet.model.quantity import AnyQuantity, Seed
+from circuitnet.model.quantity import FreeQuantity, Seed
 from circuitnet.model.scope import Scope
 from circuitnet.network.measurements import FieldLike, Measurement
 from circuitnet.network.yaml_names import restore_names
@@ -26,23 +27,41 @@ def _parameter_name(name: str) -> str:
     return name
 
 
-class Description(Model):
-    """The keys that a file and an inline circuit share."""
+_ParameterName = Annotated[str, AfterValidator(_parameter_name)]
 
-    name: Text | None = None
-    parameters: dict[Annotated[str, AfterValidator(_parameter_name)], AnyQuantity] = Field(
-        default_factory=dict
-    )
-    materials: dict[Text, Material] = Field(default_factory=dict)
-    elements: dict[Name, AnyElement] = Field(default_factory=dict)
-    connections: tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...] = ()
-    measurements: dict[Text, Measurement] = Field(default_factory=dict)
-    field: FieldLike | None = None
+
+class Description(Model):
+    """The keys that a file and an inline circuit share.
+
+    Attributes:
+        name: Any text, as a title. Default: none.
+        parameters: Quantities by name, for use in any expression. They may use each other. Default: none.
+        materials: Materials by name, for the elements to refer to. Default: none.
+        elements: The elements by name. A name has no dot. Default: none.
+        connections: The nets. Each is a list of terminals that an ideal wire joins, written
+            `element.terminal` or as the name of an electrode. Other terminals are open. Default: none.
+        measurements: The resistances to measure, by name. Default: none.
+        field: The magnetic field along +z for studies that are given no other, in tesla. It is one value, a
+            list, or a range with `start`, `stop` and `points`. Default: none.
+        metadata: Anything of your own. It is kept when the circuit is saved. Default: none.
+    """
+
+    name: Scalar[Text | None] = default(None)
+    parameters: Named[dict[_ParameterName, FreeQuantity]] = default({})
+    materials: Named[dict[Text, Material]] = default({})
+    elements: Named[dict[Name, AnyElement]] = default({})
+    connections: Listed[tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...]] = default(())
+    measurements: Named[dict[Text, Measurement]] = default({})
+    field: Also[FieldLike | None, SupportsFloat | Iterable[Any]] = default(None)
     metadata: Any = None
 
 
 class CircuitFile(Description):
-    """A network of conductors in a magnetic field."""
+    """A network of conductors in a magnetic field.
+
+    Attributes:
+        circuitnet: The version of the file format. Default: 1.
+    """
 
     circuitnet: Literal[1] = 1
 
@@ -88,14 +107,31 @@ def circuit_in(document: Document) -> CircuitFile:
 class Circuit(Description, Element):
     """A network used as an element. Its terminals are its electrodes, whose drives are then ignored.
 
-    Give it inline, where it sees the outer parameters and materials, or as a `file`, whose own parameters
-    `parameters` overrides. With a `seed`, each random element within gets other values, which depend on this
-    seed, its name and its own seed.
+    Give it inline, where it sees the outer parameters and materials, or as a `file`.
+
+    Attributes:
+        type: `circuit`, the name of this kind of element. A file must give it.
+        file: The path of a circuit file that gives the whole circuit, relative to this file. `parameters`
+            then replaces some of its own. Default: none, for an inline circuit.
+        seed: A whole number that gives each random element within other values. They depend on this seed, the
+            element's name and its own seed. Default: none, which leaves their values as they are.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> r, end = cn.Resistor(resistance=100), cn.Electrode()
+        >>> parallel = cn.Circuit(
+        ...     elements={"a": end, "b": end, "r1": r, "r2": r},
+        ...     connections=[["a", "r1.a", "r2.a"], ["b", "r1.b", "r2.b"]],
+        ... )
+        >>> network = cn.Network(elements={"pair": parallel})
+        >>> network.measure("R", current=["pair.a", "pair.b"])
+        >>> cn.sweep(network, [0])["R"].resistance.round(6)
+        array([50.])
     """
 
     type: Literal["circuit"] = "circuit"
-    file: FileReference | None = None
-    seed: Seed | None = None
+    file: FilePath[FileReference | None] = default(None)
+    seed: Scalar[Seed | None] = default(None)
 
     @model_validator(mode="after")
     def _inline_or_file(self) -> Self:

@@ -19,7 +19,7 @@ from circuitnet.readers.text.tables import read_table, table_heading
 
 
 class _Usual(NamedTuple):
-    """The sizes, in the SI `unit`, that need no comment, and the unit that others are likely `meant` in."""
+    """The usual range of a quantity in its SI `unit`. A value outside was likely in the unit `meant`."""
 
     low: float
     high: float
@@ -88,7 +88,10 @@ def _mistakes(model: Model, scope: Scope, path: Path) -> Iterator[Problem]:
 
 
 def _unread_unit(table: TableFile, key: str, scope: Scope, path: Path) -> Problem | None:
-    """A heading such as `R (kΩ)` may belong to the values or only to the title, so it is never applied."""
+    """The warning for a table whose heading names a unit, as `R (kΩ)` does, while `unit` is not given.
+
+    That unit is never applied, since it may belong to a title and not to the values.
+    """
     if table.unit:
         return None
     with suppress(CircuitError):  # a fault that is reported when the cells are made

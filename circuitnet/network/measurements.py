@@ -9,6 +9,7 @@ from pydantic import WrapValidator, model_validator
 from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, at, warn
+from circuitnet.model.accepted import Also, Scalar, Several, default
 from circuitnet.model.base import Model, Text, fault, validated
 from circuitnet.model.quantity import Count, Quantity, Rule, Tesla
 from circuitnet.model.scope import Scope
@@ -20,13 +21,23 @@ _TESLA = Rule(kinds.FIELD)
 
 
 class Measurement(Model):
-    """A resistance (V_plus - V_minus) / I, with `current: [in, out]` and `voltage: [plus, minus]`.
+    """A resistance (V_plus - V_minus) / I to measure, while all other terminals float.
 
-    `voltage` defaults to the current pair. All other terminals float.
+    Attributes:
+        current: The terminal where the current I enters, and the one where it leaves. Each is
+            `element.terminal`, or the name of an electrode.
+        voltage: The terminals of V_plus and V_minus. Default: those of `current`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> network = cn.Network(elements={"r": cn.Resistor(resistance=50)})
+        >>> network.measurements["reversed"] = cn.Measurement(current=["r.a", "r.b"], voltage=["r.b", "r.a"])
+        >>> cn.sweep(network, [0])["reversed"].resistance.round(6)
+        array([-50.])
     """
 
-    current: tuple[Text, Text]
-    voltage: tuple[Text, Text] | None = None
+    current: Also[tuple[Text, Text], Several]
+    voltage: Also[tuple[Text, Text] | None, Several] = default(None)
 
     @model_validator(mode="after")
     def _two_terminals(self) -> Self:
@@ -37,11 +48,18 @@ class Measurement(Model):
 
 
 class FieldRange(Model):
-    """`points` fields from `start` to `stop`, in tesla, evenly spaced on a `linear` or `log` scale."""
+    """Evenly spaced magnetic fields.
 
-    start: Tesla
-    stop: Tesla
-    points: Count
+    Attributes:
+        start: The first field, in tesla.
+        stop: The last field, in tesla.
+        points: The number of fields, with both ends.
+        spacing: `linear`, or `log` for equal ratios between fields of one sign. Default: `linear`.
+    """
+
+    start: Scalar[Tesla]
+    stop: Scalar[Tesla]
+    points: Scalar[Count]
     spacing: Literal["linear", "log"] = "linear"
 
 

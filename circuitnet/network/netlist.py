@@ -40,7 +40,7 @@ class Stamped:
 
 
 class Netlist:
-    """Building one checks the description, and raises all its faults together. It never changes afterwards.
+    """A network, checked and flattened. Building one raises all its faults together, and it never changes.
 
     Attributes:
         placed: every element by its full name, with those of inner circuits in place of the circuits.
@@ -235,7 +235,7 @@ class Netlist:
             raise CircuitError(f"'{terminal}' refers to an element '{name}' that does not exist. {known}")
         kind, names = circuit.elements[name].type, self._terminals.get(prefix + name)
         if names is None:
-            return  # the element's own fault is reported
+            return  # the element has a fault of its own, which is already reported
         if isinstance(circuit.elements[name], Electrode):
             if dot:
                 raise CircuitError(

@@ -4,19 +4,12 @@ import copy
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from circuitnet.elements.plate.bare_metres import warn_of_bare_metres
 from circuitnet.errors import CircuitError, at
-from circuitnet.model.base import (
-    FileName,
-    as_text,
-    check_name,
-    plain,
-    unchecked_copy,
-    validated,
-    written_texts,
-)
+from circuitnet.model.accepted import Several, TextLike
+from circuitnet.model.base import as_text, check_name, unchecked_copy, validated, with_files_relinked
 from circuitnet.model.cache import Cache
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, as_element, converted
@@ -40,19 +33,45 @@ _SETTINGS = ("name", "parameters", "materials", "measurements", "field", "metada
 class Network:
     """Elements joined by ideal wires, with the measurements to make on them.
 
-    The arguments are the keys of a circuit file. All but `elements` and `connections` are attributes that
-    may be changed between solves.
+    The arguments are the keys of a circuit file, and a dict may stand for any element, material or
+    measurement. All but `elements` and `connections` become attributes that may be changed between solves.
+
+    Args:
+        name: any text, as a title. Default: none.
+        parameters: quantities by name, for use in any expression. They may use each other. Default: none.
+        materials: materials by name, for the elements to refer to. Default: none.
+        elements: the elements by name. A name has no dot. Default: none.
+        connections: the nets. Each is a list of terminals that an ideal wire joins, written
+            `element.terminal` or as the name of an electrode. Other terminals are open. Default: none.
+        measurements: the resistances to measure, by name. Default: none.
+        field: the magnetic field along +z for studies that are given no other, in tesla. It is one value, a
+            list, or a range with `start`, `stop` and `points`. Default: none.
+        metadata: anything of your own. It is kept when the circuit is saved. Default: none.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> network = cn.Network(
+        ...     "series",
+        ...     parameters={"load": "2 kohm"},
+        ...     elements={"r1": cn.Resistor(resistance=500), "r2": cn.Resistor(resistance="load")},
+        ...     connections=[["r1.b", "r2.a"]],
+        ...     measurements={"R": {"current": ["r1.a", "r2.b"]}},
+        ... )
+        >>> network
+        <Network 'series': 2 resistors; measures R>
+        >>> cn.sweep(network, [0])["R"].resistance.round(6)
+        array([2500.])
     """
 
     def __init__(
         self,
-        name: str | None = None,
+        name: TextLike | None = None,
         *,
         parameters: Mapping[str, Any] | None = None,
-        materials: Mapping[str, Any] | None = None,
-        elements: Mapping[str, Any] | None = None,
-        connections: Iterable[Sequence[str]] | None = None,
-        measurements: Mapping[str, Any] | None = None,
+        materials: Mapping[Any, Any] | None = None,
+        elements: Mapping[Any, Any] | None = None,
+        connections: Iterable[Iterable[Any]] | None = None,
+        measurements: Mapping[Any, Any] | None = None,
         field: Any = None,
         metadata: Any = None,
     ) -> None:
@@ -78,10 +97,25 @@ class Network:
     def from_graph(cls, graph: "nx.Graph[Any]") -> Self:
         """A network from any networkx graph whose nodes each have an `element`.
 
-        An edge's `terminals` is a mapping from each of its two nodes to a terminal, or a pair of full names.
-        It may be left out at an electrode, and at a disk whose node has a position `pos`: such a disk gets
-        one terminal toward each neighbour, named after it. The node (3, 4) becomes the element `3_4`. The
-        graph's own attributes may hold the other keys of a circuit file, such as `materials`.
+        An edge is an ideal wire. Its `terminals` is a mapping from each of its two nodes to a terminal, or a
+        pair of full names. It may be left out at an electrode, and at a disk whose node has a position `pos`.
+        Such a disk gets one terminal toward each neighbour, named after it.
+
+        Args:
+            graph: the graph. Its own attributes may hold the other keys of a circuit file, such as
+                `materials`.
+
+        Returns:
+            A new network. The node (3, 4) becomes the element `3_4`.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> import networkx as nx
+            >>> graph = nx.Graph()
+            >>> graph.add_nodes_from(["r1", "r2"], element=cn.Resistor(resistance=50))
+            >>> graph.add_edge("r1", "r2", terminals={"r1": "b", "r2": "a"})
+            >>> cn.Network.from_graph(graph).connections
+            (('r1.b', 'r2.a'),)
         """
         elements, nets, attributes = elements_and_nets(graph)
         settings = {key: graph.graph[key] for key in _SETTINGS if key in graph.graph}
@@ -96,6 +130,16 @@ class Network:
 
         Each node has an `element`, and each edge has `terminals`, the full names of its two ends. The graph's
         own attributes show the network's other keys, such as `materials`, for `from_graph` to read.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> r = cn.Resistor(resistance=50)
+            >>> network = cn.Network(elements={"r1": r, "r2": r}, connections=[["r1.b", "r2.a"]])
+            >>> list(network.graph.edges(data="terminals"))
+            [('r1', 'r2', ('r1.b', 'r2.a'))]
+            >>> network.graph.remove_node("r2")
+            >>> network
+            <Network: 1 resistor>
         """
         self._wiring = wiring = self._wiring.as_graph()
         wiring.graph.graph.update({key: getattr(self, key) for key in (*_SETTINGS, "_files")})
@@ -103,16 +147,44 @@ class Network:
 
     @property
     def elements(self) -> Mapping[str, Element]:
-        """The elements by name. To change them, use `add`, `replace` or `graph`."""
+        """The elements by name. To change them, use `add`, `replace` or `graph`.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> cn.Network(elements={"r": cn.Resistor(resistance=50)}).elements["r"]
+            Resistor(resistance=50)
+        """
         return MappingProxyType(self._wiring.elements())
 
     @property
     def connections(self) -> Sequence[tuple[str, ...]]:
-        """The nets, as they were given. To change them, use `connect` or `graph`."""
+        """The nets, as they were given. To change them, use `connect` or `graph`.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> r = cn.Resistor(resistance=50)
+            >>> network = cn.Network(elements={"r1": r, "r2": r}, connections=[["r1.b", "r2.a"]])
+            >>> network.connections
+            (('r1.b', 'r2.a'),)
+        """
         return tuple(self._wiring.nets())
 
-    def add(self, name: str, element: "Element | Network | Mapping[str, Any]") -> None:
-        """Add an element under a new name. Another network, as it stands now, becomes a `Circuit`."""
+    def add(self, name: TextLike, element: "Element | Network | Mapping[str, Any]") -> None:
+        """Add an element under a new name.
+
+        Args:
+            name: a name that has no dot and is not yet taken.
+            element: an element, a dict of its keys with `type`, or another network. A network becomes a
+                `Circuit`, as it stands now.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> network = cn.Network()
+            >>> network.add("d", cn.Disk(material={"sheet_resistance": 100}))
+            >>> network.add("r", {"type": "resistor", "resistance": "2 kohm"})
+            >>> network
+            <Network: 1 disk, 1 resistor>
+        """
         name = as_text(name)
         try:
             if not isinstance(name, str):
@@ -124,33 +196,88 @@ class Network:
             raise error.under("elements", str(name)) from None
 
     def replace(
-        self, name: str, element: "Element | Network | Mapping[str, Any] | None" = None, **changes: Any
+        self, name: TextLike, element: "Element | Network | Mapping[str, Any] | None" = None, **changes: Any
     ) -> None:
-        """Swap an element for another, or change some of its fields. Its wires stay."""
-        name = as_text(name)
-        with at("elements", name):
-            old = self._wiring.element(name)
+        """Swap an element for another, or change some of its keys. Its wires stay.
+
+        Args:
+            name: the name of an element of this network.
+            element: what takes its place, in any form that `add` takes. Default: the element that is there.
+            **changes: new values for some keys of that element.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> network = cn.Network(elements={"r": cn.Resistor(resistance=50)})
+            >>> network.replace("r", resistance="2 kohm")
+            >>> network.elements["r"]
+            Resistor(resistance='2 kohm')
+        """
+        text = as_text(name)
+        with at("elements", text):
+            old = self._wiring.element(text)
             if old is None:
                 raise CircuitError("there is no such element. Use add() for a new one.")
             new = as_element(old if element is None else element)
-            self._wiring.place(name, new.model_copy(update=changes) if changes else new)
+            self._wiring.place(text, new.model_copy(update=changes) if changes else new)
 
-    def connect(self, *terminals: str | Sequence[str]) -> None:
-        """Join terminals, each `element.terminal` or an electrode's name, or one list of them, by a wire."""
-        is_listed = len(terminals) == 1 and isinstance(terminals[0], list | tuple)
-        net = tuple(map(as_text, terminals[0] if is_listed else terminals))
+    def connect(self, *terminals: TextLike | Sequence[Any]) -> None:
+        """Join terminals by an ideal wire.
+
+        Args:
+            *terminals: two or more terminals, or one list of them. Each is `element.terminal`, or the name of
+                an electrode. They are looked up when the network is next checked or solved.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> r = cn.Resistor(resistance=40)
+            >>> network = cn.Network(elements={"r1": r, "r2": r})
+            >>> network.connect("r1.a", "r2.a")
+            >>> network.connect(["r1.b", "r2.b"])
+            >>> cn.impedance(network, 0, terminals=["r1.a", "r1.b"]).Z.round(6)  # in parallel
+            array([[20.]])
+        """
+        only = terminals[0] if len(terminals) == 1 else None
+        net = tuple(map(as_text, only if isinstance(only, list | tuple) else terminals))
         if len(net) < 2 or not all(isinstance(terminal, str) for terminal in net):
             raise CircuitError("connect() takes two or more terminals, as in connect('d1.east', 'd2.west').")
         self._wiring.connect(net)
 
-    def measure(self, name: str, current: Sequence[str], voltage: Sequence[str] | None = None) -> None:
-        """Name the resistance (V_plus - V_minus) / I, for `current` (in, out) and `voltage` (plus, minus)."""
+    def measure(self, name: TextLike, current: Several, voltage: Several | None = None) -> None:
+        """Name a resistance (V_plus - V_minus) / I for the studies to report.
+
+        Args:
+            name: the name of the measurement. It replaces any other of that name.
+            current: the terminal where the current I enters, and the one where it leaves.
+            voltage: the terminals of V_plus and V_minus. Default: those of `current`.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> r = cn.Resistor(resistance=50)
+            >>> network = cn.Network(elements={"r1": r, "r2": r}, connections=[["r1.b", "r2.a"]])
+            >>> network.measure("both", current=["r1.a", "r2.b"])
+            >>> network.measure("first", current=["r1.a", "r2.b"], voltage=["r1.a", "r1.b"])
+            >>> curves = cn.sweep(network, [0])
+            >>> curves["both"].resistance.round(6), curves["first"].resistance.round(6)
+            (array([100.]), array([50.]))
+        """
         pairs = {"current": current} if voltage is None else {"current": current, "voltage": voltage}
-        with at("measurements", name):
+        with at("measurements", cast(str, name)):
             self.measurements[as_text(name)] = validated(Measurement, pairs)
 
     def copy(self) -> Self:
-        """An independent network, which reuses what has been computed for unchanged elements."""
+        """A copy that can be changed without changing this network.
+
+        Returns:
+            The new network. It reuses what has been computed for the elements that stay the same.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> network = cn.Network(elements={"r": cn.Resistor(resistance=50)})
+            >>> twin = network.copy()
+            >>> twin.replace("r", resistance=75)
+            >>> network.elements["r"], twin.elements["r"]
+            (Resistor(resistance=50), Resistor(resistance=75))
+        """
         twin = copy.copy(self)
         twin._wiring = self._wiring.copy()
         twin.parameters, twin.materials = dict(self.parameters), dict(self.materials)
@@ -158,11 +285,27 @@ class Network:
         return twin
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
-        """A copy in which some parameters have other values."""
+        """A copy in which some parameters have other values.
+
+        Args:
+            parameters: new values for parameters that the network has, by name. Each is a number, a number
+                with a unit, or an expression. A bare number is in SI, except where a plate uses it as a
+                coordinate, which is in that plate's unit.
+
+        Returns:
+            The new network. This one is unchanged.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> network = cn.Network(parameters={"load": 50}, elements={"r": cn.Resistor(resistance="load")})
+            >>> network.measure("R", current=["r.a", "r.b"])
+            >>> cn.sweep(network.with_parameters({"load": "2 kohm"}), [0])["R"].resistance.round(6)
+            array([2000.])
+        """
         for name in parameters:
             require_parameter(name, self.parameters)
         twin, new = self.copy(), validated(Description, {"parameters": parameters}).parameters
-        if any(isinstance(self.parameters[name], str) for name in new):  # only text has a unit to lose
+        if any(isinstance(self.parameters[name], str) for name in new):  # only text can have had a unit
             warn_of_bare_metres(self.parameters, new, self.elements, Scope({}, self._files, self._cache))
         twin.parameters.update(new)
         return twin
@@ -181,7 +324,7 @@ class Network:
         return Scope(description.materials, self._files, self._cache, document=self._document)
 
     def _netlist(self, description: Description | None = None) -> Netlist:
-        """The network checked and flattened, from its `description` if at hand. Raises all its faults."""
+        """The network checked and flattened, or all its faults. Pass its `description` to save making it."""
         description = description or self._description()
         netlist = self._checked
         if netlist is None or not _same(netlist.description, description):
@@ -240,7 +383,7 @@ def network_from(
 def discretised(network: Network, discretisation: Discretisation) -> Network:
     """A copy whose studies use this discretisation, for as long as the copy is not changed.
 
-    It travels with the network so that it also reaches the studies that a user's own function calls.
+    The network carries the discretisation so that it also reaches the studies that a user's function calls.
     """
     twin, description = network.copy(), network._description()
     twin._checked = Netlist(description, twin._scope(description), discretisation)
@@ -249,18 +392,18 @@ def discretised(network: Network, discretisation: Discretisation) -> Network:
 
 @converted.register(Network)
 def _as_circuit(network: Network) -> Circuit:
-    """An inline circuit. Its references to files become absolute, to hold in any other network."""
+    """An inline circuit. Its references to files become absolute, so that they work in any network."""
     description = network._description()
-    elements: dict[str, Any] = dict(description.elements)
-    for name, element in description.elements.items():
-        if any(isinstance(text, FileName) for _, text in written_texts(element)):
-            elements[name] = plain(element, lambda path: network._files.locate(path).as_posix())
+    elements = {
+        name: with_files_relinked(element, lambda path: network._files.locate(path).as_posix())
+        for name, element in description.elements.items()
+    }
     keys = {key: getattr(description, key) for key in ("parameters", "materials", "connections")}
     return Circuit(elements=elements, **{key: value for key, value in keys.items() if value})
 
 
 def _same(old: Description, new: Description) -> bool:
-    """Whether a check of `old` holds for `new`. The order of elements sets the order of terminals."""
+    """Whether the netlist of `old` also serves `new`. Order counts, since it sets that of the terminals."""
     keys = ("parameters", "materials", "elements", "measurements")
     if any(list(getattr(old, key).items()) != list(getattr(new, key).items()) for key in keys):
         return False

@@ -48,7 +48,7 @@ class GraphWiring:
 
 @dataclass
 class ListedWiring:
-    """The same as plain lists. `attributes` holds what else a user's graph had at its nodes."""
+    """A plain dict and list. `attributes` holds what else a user's graph had at its nodes."""
 
     placed: dict[str, Element]
     connected: list[Net]

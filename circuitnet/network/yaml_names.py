@@ -26,7 +26,7 @@ _ELEMENT["elements"] = {_ANY: _ELEMENT}
 
 
 def restore_names(document: Document) -> None:
-    """Give each name in a circuit file's data its text. JSON marks its text itself."""
+    """Give each name in a YAML circuit the text that was typed. JSON needs no help, since it quotes text."""
     found = [] if document.is_json else list(_not_text(document.data, _ELEMENT, ()))
     for path in found:
         holder = reduce(getitem, path[:-1], document.data)

@@ -10,10 +10,11 @@ import numpy as np
 from circuitnet.arrays import Numbers
 from circuitnet.elements.batches import batch, film_of
 from circuitnet.elements.contact.crowding import JOINTS, Crowding, contact_pieces, crowding
+from circuitnet.model.accepted import Also, Scalar, Several, default
 from circuitnet.model.base import Model, fault
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
-from circuitnet.model.materials import Material, MaterialLike
+from circuitnet.model.materials import Material, MaterialOrName
 from circuitnet.model.placed import Pins, Placed, Symbol, place
 from circuitnet.model.quantity import Quantity, Resistance, Rule
 from circuitnet.model.scope import Scope
@@ -23,29 +24,46 @@ from circuitnet.quantities.expressions import in_si
 from circuitnet.quantities.functions import Value
 from circuitnet.solver.blocks.block import Block
 
+Joint = Literal["metal_bridge", "interface"]
+_OfBeta = Annotated[Quantity, Rule(kinds.NUMBER, "not negative", variables=("beta",))]
+
 
 class ContactModel(Model):
-    """How current crosses between two films.
+    """The resistance that a field adds where current crosses between two films.
 
-    `metal_bridge` is (rho_xx1 h(beta1) + rho_xx2 h(beta2)) / 2. `interface` is x h(y / x) / 2, with
-    x = rho_xx1 + rho_xx2 and y = rho_xy1 - rho_xy2. `h`, an expression in `beta`, replaces
-    sqrt(1 + beta^2) - 1; it receives the magnitude of beta, since a resistance is even in the field.
+    Attributes:
+        model: `metal_bridge`, for films that are joined through ideal metal, is (rho_xx1 h(beta1) + rho_xx2
+            h(beta2)) / 2, where beta = rho_xy / rho_xx. `interface`, for films that touch, is x h(y / x) / 2,
+            where x = rho_xx1 + rho_xx2 and y = rho_xy1 - rho_xy2. Default: `metal_bridge`.
+        h: The function h, as an expression in `beta` that has no unit. It is given the magnitude of beta,
+            since a resistance is even in the field. Default: `sqrt(1 + beta^2) - 1`.
     """
 
-    model: Literal["metal_bridge", "interface"] = "metal_bridge"
-    h: Annotated[Quantity, Rule(kinds.NUMBER, "not negative", variables=("beta",))] | None = None
+    model: Joint = "metal_bridge"
+    h: Scalar[_OfBeta | None] = default(None)
 
 
 @register
 class Contact(ContactModel, Element):
-    """The joint `between` two materials, from terminal `a` to `b`, with a constant `resistance` in series.
+    """The joint between two materials, whose resistance grows with the field. Its terminals are `a` and `b`.
 
-    Either material may be `ideal_conductor`.
+    Attributes:
+        type: `contact`, the name of this kind of element. A file must give it.
+        between: The materials on the two sides, each inline or by name. Either may be `ideal_conductor`.
+        resistance: A constant resistance in series, in ohms. Default: 0.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Material(sheet_resistance=100, mobility=1)
+        >>> network = cn.Network(elements={"c": cn.Contact(between=[film, "ideal_conductor"], resistance=5)})
+        >>> network.measure("R", current=["c.a", "c.b"])
+        >>> cn.sweep(network, [0, 0.75])["R"].resistance.round(6)  # 5 + 100 (sqrt(1 + beta^2) - 1) / 2
+        array([ 5. , 17.5])
     """
 
     type: Literal["contact"] = "contact"
-    between: tuple[MaterialLike, MaterialLike]
-    resistance: Resistance = 0
+    between: Also[tuple[MaterialOrName, MaterialOrName], Several]
+    resistance: Scalar[Resistance] = default(0)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return ("a", "b")

@@ -9,10 +9,11 @@ from pydantic import Field
 
 from circuitnet.elements.batches import batch, by_size, film_of
 from circuitnet.elements.disk.matrices import COMPASS, TERMINAL_WIDTH, against_last, disk_matrices
+from circuitnet.model.accepted import Named, Scalar, default
 from circuitnet.model.base import Name, fault
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
-from circuitnet.model.materials import MaterialLike
+from circuitnet.model.materials import MaterialKey
 from circuitnet.model.placed import Pins, Placed, Symbol, place
 from circuitnet.model.quantity import Angle, PositiveAngle
 from circuitnet.model.scope import Scope
@@ -22,19 +23,33 @@ from circuitnet.solver.blocks.film_dependence import FilmDependence
 from circuitnet.solver.blocks.laws import film_law
 
 _COMPASS_NAMES, _COMPASS_ANGLES = tuple(COMPASS), tuple(COMPASS.values())
+_Terminals = Annotated[dict[Name, Angle], Field(min_length=2, max_length=2000)]
 
 
 @register
 class Disk(Element):
-    """A homogeneous disk, with uniform injection over terminals that are `terminal_width` radians wide.
+    """A homogeneous Hall disk, into which current enters evenly over the arc of each terminal.
 
-    `terminals` maps each name to an angle, counter-clockwise from +x; by default east, north, west and south.
+    Attributes:
+        type: `disk`, the name of this kind of element. A file must give it.
+        material: The material, inline or as a name under `materials`.
+        terminal_width: The angle that each terminal spans, in radians. Default: 0.14.
+        terminals: The angle of each terminal by its name, in radians counter-clockwise from +x. Default:
+            `east`, `north`, `west` and `south`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 2})
+        >>> network = cn.Network(elements={"d": disk})
+        >>> network.measure("hall", current=["d.west", "d.east"], voltage=["d.north", "d.south"])
+        >>> abs(cn.sweep(network, [0.5, 1])["hall"].resistance).round(6)  # rho mu B
+        array([100., 200.])
     """
 
     type: Literal["disk"] = "disk"
-    material: MaterialLike
-    terminal_width: PositiveAngle = TERMINAL_WIDTH
-    terminals: Annotated[dict[Name, Angle], Field(min_length=2, max_length=2000)] | None = None
+    material: MaterialKey
+    terminal_width: Scalar[PositiveAngle] = default(TERMINAL_WIDTH)
+    terminals: Named[_Terminals | None] = default(None)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return tuple(self.terminals) if self.terminals else _COMPASS_NAMES

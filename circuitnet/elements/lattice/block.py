@@ -49,11 +49,11 @@ def lattice_block(
 
     Args:
         films: the film of each disk, row by row from the top.
-        width: of the disks' terminals, in radians.
+        width: the width of the disks' terminals, in radians.
         rim: for each outer link (left and right from the top, then top and bottom from the left), the node
             that it leads to, or -1 if it is open.
-        pins: of the nodes.
-        cache: through it, the samples of a small lattice share their skeleton.
+        pins: the network's number for each node.
+        cache: keeps the `_Skeleton` of a small lattice, so that the samples of an ensemble share it.
     """
     conducting, films = films.conducts.reshape(shape), films.made_finite()
     build = partial(_Skeleton, conducting, rim, len(pins), width)

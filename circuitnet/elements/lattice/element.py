@@ -1,15 +1,17 @@
 """A square lattice of four-terminal disks, as one element."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator
 
-from circuitnet.elements.contact.element import ContactModel
+from circuitnet.elements.contact.element import ContactModel, Joint
 from circuitnet.elements.disk.matrices import TERMINAL_WIDTH
+from circuitnet.model.accepted import Also, Named, Scalar, default
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
-from circuitnet.model.materials import MaterialLike
+from circuitnet.model.materials import MaterialKey
 from circuitnet.model.quantity import Count, PositiveAngle, Resistance, Seed
 from circuitnet.model.scope import Scope
 
@@ -18,32 +20,52 @@ def _named_model(value: Any) -> Any:
     return {"model": value} if isinstance(value, str) else value
 
 
-LinkContact = Annotated[
-    ContactModel,
-    BeforeValidator(_named_model, json_schema_input_type=Literal["metal_bridge", "interface"] | ContactModel),
-]
+_NAMED_MODEL = BeforeValidator(_named_model, json_schema_input_type=Joint | ContactModel)
+LinkContact = Annotated[ContactModel, _NAMED_MODEL]
 
 
 @register
 class Lattice(Element):
-    """`rows` x `columns` disks, each wired to its four neighbours.
+    """A square lattice of disks, each wired to its four neighbours.
 
-    `cells` varies the material from disk to disk, and `seed` fixes its random values. Each link has the
-    constant `link_resistance` (ohm) and the contact model `link_contact`; a link to the outside has half the
-    resistance, and meets ideal metal. The terminals are the bus bars `left` and `right`, and `top_0`,
-    `bottom_0`, ... from the left. Without `bus_bars`, the sides have `left_0`, `right_0`, ... from the top.
+    Its terminals are the bus bars `left` and `right`, and `top_0`, `bottom_0`, `top_1`, ... from the left.
+
+    Attributes:
+        type: `lattice`, the name of this kind of element. A file must give it.
+        rows: The number of disks from top to bottom.
+        columns: The number of disks from left to right.
+        material: The material, inline or as a name under `materials`.
+        terminal_width: The angle that each terminal of a disk spans, in radians, up to pi/2. Default: 0.14.
+        cells: Properties that vary from disk to disk. Default: none.
+        seed: A whole number that fixes the random values of `cells`. Default: 0.
+        link_resistance: A constant resistance between neighbouring disks, in ohms. A link to the outside has
+            half of it. Default: 0.
+        link_contact: A contact resistor in each link, as `metal_bridge`, `interface` or a mapping with
+            `model` and `h`. A link to the outside meets ideal metal. Default: none.
+        bus_bars: Whether ideal metal joins the disks of the left side, and those of the right. If not, the
+            sides have the terminals `left_0`, `right_0`, `left_1`, ... from the top. Default: true.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(rows=2, columns=6, material={"sheet_resistance": 100})
+        >>> network = cn.Network(elements={"film": film})
+        >>> network.measure("R", current=["film.left", "film.right"])
+        >>> long = cn.sweep(network, [0])["R"].resistance
+        >>> network.replace("film", columns=2)
+        >>> (long / cn.sweep(network, [0])["R"].resistance).round(6)  # three squares against one
+        array([3.])
     """
 
     type: Literal["lattice"] = "lattice"
-    rows: Count
-    columns: Count
-    material: MaterialLike
-    terminal_width: PositiveAngle = TERMINAL_WIDTH
-    cells: Cells | None = None
-    seed: Seed = 0
-    link_resistance: Resistance = 0
-    link_contact: LinkContact | None = None
-    bus_bars: bool = True
+    rows: Scalar[Count]
+    columns: Scalar[Count]
+    material: MaterialKey
+    terminal_width: Scalar[PositiveAngle] = default(TERMINAL_WIDTH)
+    cells: Named[Cells | None] = default(None)
+    seed: Scalar[Seed] = default(0)
+    link_resistance: Scalar[Resistance] = default(0)
+    link_contact: Also[LinkContact | None, Joint | Mapping[str, Any]] = default(None)
+    bus_bars: Also[bool, np.bool_] = default(True)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return list(dict.fromkeys(rim_terminals(self, scope)))

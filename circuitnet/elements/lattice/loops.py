@@ -74,7 +74,7 @@ class Loops:
         return matrix
 
     def _differences(self, ahead: Ints, behind: Ints) -> Sparse:
-        # In order within each row: SciPy would else sort them in place, under others who share the matrix.
+        # Each row is built in order. Otherwise SciPy would sort it in place, while other threads may read it.
         modes = np.stack([np.minimum(ahead, behind), np.maximum(ahead, behind)], axis=1)
         kept = (modes >= 0) & (ahead != behind)[:, None]
         starts = np.zeros(len(modes) + 1, np.int32)
@@ -107,7 +107,7 @@ def _dissection_keys(height: int, width: int, labels: Ints, classes: int) -> Int
     first, last = np.full(classes, 3**digits), np.zeros(classes, np.int64)
     np.minimum.at(first, labels, keys.ravel())
     np.maximum.at(last, labels, keys.ravel())
-    # A mode that many corners share waits for the smallest part of the grid that holds them all.
+    # A mode that many corners share is eliminated last in the smallest part of the grid that holds them all.
     spread = np.flatnonzero(first != last)
     for size in 3 ** np.arange(1, digits + 1):
         held = first[spread] // size == last[spread] // size

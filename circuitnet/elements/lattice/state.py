@@ -12,7 +12,9 @@ from circuitnet.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LatticeState:
-    """The inside of a lattice, as tables whose first row is on top.
+    """The inside of a solved lattice, as tables whose first row is on top.
+
+    `OperatingPoint.inside` returns it.
 
     Attributes:
         potential: (rows, columns), the mean of each disk's four terminal voltages, in volts. NaN for a cell
@@ -22,8 +24,19 @@ class LatticeState:
         current_y: (rows + 1, columns), amperes along +y through the link above each disk, and through the
             last links below.
         dissipation: (rows, columns), watts in each disk and in its share of the links.
-        potential_x, potential_y: volts at the middle of each link of `current_x` and `current_y`, or at the
-            outer end of an outer link. NaN where neither end has a potential.
+        potential_x: (rows, columns + 1), volts at the middle of each link of `current_x`, or at the outer end
+            of an outer link. NaN where neither end has a potential.
+        potential_y: (rows + 1, columns), the same for the links of `current_y`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Lattice(rows=2, columns=2, material={"sheet_resistance": 100})
+        >>> network = cn.Network(elements={"film": film})
+        >>> network.measure("R", current=["film.left", "film.right"])
+        >>> inside = cn.solve(network, 0, measurement="R").inside("film")
+        >>> inside.current_x.round(6)  # each row carries half of the ampere
+        array([[0.5, 0.5, 0.5],
+               [0.5, 0.5, 0.5]])
     """
 
     potential: Floats

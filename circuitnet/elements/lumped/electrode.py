@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from circuitnet.errors import CircuitError
+from circuitnet.model.accepted import Scalar, default
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
 from circuitnet.model.placed import Pins, Placed, Symbol, place
@@ -18,12 +19,27 @@ from circuitnet.solver.blocks.block import Block
 class Electrode(Element):
     """An ideal conductor, and an outside terminal of the network. Its terminal is its own name.
 
-    `solve` holds it at `voltage` (V), or feeds it `current` (A); otherwise it floats.
+    It floats, unless it has a `voltage` or a `current`. Those drive the network in `solve`.
+
+    Attributes:
+        type: `electrode`, the name of this kind of element. A file must give it.
+        voltage: The voltage at which it is held, in volts. Default: none.
+        current: The current that enters the network through it, in amperes. Default: none.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> network = cn.Network(elements={"r": cn.Resistor(resistance="2 kohm")})
+        >>> network.add("source", cn.Electrode(current="1 mA"))
+        >>> network.add("drain", cn.Electrode(voltage=0))
+        >>> network.connect("source", "r.a")
+        >>> network.connect("drain", "r.b")
+        >>> round(cn.solve(network, 0).voltages["source"], 6)
+        2.0
     """
 
     type: Literal["electrode"] = "electrode"
-    voltage: Voltage | None = None
-    current: Current | None = None
+    voltage: Scalar[Voltage | None] = default(None)
+    current: Scalar[Current | None] = default(None)
 
     @model_validator(mode="after")
     def _one_drive(self) -> Self:

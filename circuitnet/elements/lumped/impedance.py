@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from circuitnet.arrays import Floats
 from circuitnet.elements.batches import batch, by_size
 from circuitnet.errors import CircuitError
+from circuitnet.model.accepted import Listed, Scalar, default
 from circuitnet.model.base import Name, fault
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
@@ -29,17 +30,30 @@ Matrix = Annotated[tuple[tuple[SignedResistance, ...], ...], BeforeValidator(_ro
 
 @register
 class Impedance(Element):
-    """A given Z = S + beta A, in ohms, with beta = `mobility` x B.
+    """An element with a given impedance matrix Z = S + beta A, where beta is `mobility` times the field.
 
-    S is symmetric and A antisymmetric. Each has a row and a column for every terminal but the last, which is
-    the reference.
+    Z[i][j] is the voltage of terminal i against the last, per unit current into j and out of the last.
+
+    Attributes:
+        type: `impedance`, the name of this kind of element. A file must give it.
+        terminals: The names of two or more terminals. The last is the reference.
+        S: The symmetric part in ohms, with a row and a column for each terminal but the last.
+        A: The antisymmetric part at beta = 1, in ohms, of the same size as `S`. Default: zero.
+        mobility: The mobility that turns the field into beta, in m^2/(V s). `A` needs it. Default: 0.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> z = cn.Impedance(terminals=["a", "b", "c"], S=[[2, 1], [1, 2]], A=[[0, 1], [-1, 0]], mobility=0.5)
+        >>> cn.impedance(cn.Network(elements={"z": z}), 1, terminals=["z.a", "z.b", "z.c"]).Z.round(6)
+        array([[2. , 1.5],
+               [0.5, 2. ]])
     """
 
     type: Literal["impedance"] = "impedance"
-    terminals: Annotated[tuple[Name, ...], Field(min_length=2)]
-    S: Matrix
-    A: Matrix | None = None
-    mobility: Mobility = 0
+    terminals: Listed[Annotated[tuple[Name, ...], Field(min_length=2)]]
+    S: Listed[Matrix]
+    A: Listed[Matrix | None] = default(None)
+    mobility: Scalar[Mobility] = default(0)
 
     @model_validator(mode="after")
     def _sizes_agree(self) -> Self:

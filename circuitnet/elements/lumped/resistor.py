@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 
 from circuitnet.elements.batches import batch
+from circuitnet.model.accepted import Scalar
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
 from circuitnet.model.placed import Pins, Placed, Symbol, place
@@ -17,10 +18,22 @@ from circuitnet.solver.blocks.laws import constant_law
 
 @register
 class Resistor(Element):
-    """A `resistance` in ohms between the terminals `a` and `b`. Zero is a wire."""
+    """A resistor between the terminals `a` and `b`, which does not depend on the field.
+
+    Attributes:
+        type: `resistor`, the name of this kind of element. A file must give it.
+        resistance: The resistance in ohms. Zero is a wire.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> network = cn.Network(elements={"r": cn.Resistor(resistance="2 kohm")})
+        >>> network.measure("R", current=["r.a", "r.b"])
+        >>> cn.sweep(network, [0, 1])["R"].resistance.round(6)
+        array([2000., 2000.])
+    """
 
     type: Literal["resistor"] = "resistor"
-    resistance: Resistance
+    resistance: Scalar[Resistance]
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return ("a", "b")

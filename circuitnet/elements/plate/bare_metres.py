@@ -20,7 +20,10 @@ from circuitnet.quantities.units import length_of
 def warn_of_bare_metres(
     old: Mapping[str, Any], new: Mapping[str, Quantity], elements: Mapping[str, Element], scope: Scope
 ) -> None:
-    """`new` replaces some of the `old` parameters. The `scope` is an empty one."""
+    """Warn if a bare number among the `new` parameters seems to be in metres, but a plate reads it otherwise.
+
+    `new` replaces some of the `old` parameters, which are evaluated here in the empty `scope`.
+    """
     plates = {label: each for label, each in elements.items() if type(each) is Plate}
     if not plates:
         return

@@ -1,43 +1,77 @@
 """A device of any shape, drawn as regions and contacts, as one element."""
 
-from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, Self, SupportsFloat
 
 from pydantic import Field, model_validator
 
 from circuitnet.elements.plate.inputs import LengthUnit
 from circuitnet.elements.plate.shapes import ContactShape, Shape
 from circuitnet.errors import CircuitError
+from circuitnet.model.accepted import Also, Geometry, Named, Pint, Scalar, Several, default
 from circuitnet.model.base import Model, Name, Text
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
-from circuitnet.model.materials import MaterialLike
+from circuitnet.model.materials import MaterialKey
 from circuitnet.model.quantity import Count, Quantity, Rule, Seed
 from circuitnet.model.scope import Scope
 from circuitnet.quantities import kinds
 
+_ContactResistivity = Annotated[Quantity, Rule(kinds.CONTACT_RESISTIVITY, "not negative")]
+_LineResistivity = Annotated[Quantity, Rule(kinds.LINE_RESISTIVITY, "not negative")]
+
 
 class Region(Model):
-    """A `shape` filled with a `material`, which may be `insulator` or `ideal_conductor`.
+    """A part of a plate, which is a shape filled with a material.
 
-    With `method: lattice`, `cells` varies the material from place to place.
+    Attributes:
+        material: The material, inline or as a name under `materials`. `insulator` cuts a hole, and
+            `ideal_conductor` is floating metal.
+        shape: The area that it covers. In Python, a shapely geometry may stand for it.
+        cells: Properties that vary from place to place. They need a plate with `method: lattice`. Default:
+            none.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Region(material={"sheet_resistance": 100}, shape=cn.Circle(radius=5))
+        >>> cn.Region(material="insulator", shape={"type": "circle", "radius": 1})  # a hole to paint over it
+        Region(material='insulator', shape=Circle(type='circle', radius=1))
     """
 
-    material: MaterialLike
-    shape: Shape
-    cells: Cells | None = None
+    material: MaterialKey
+    shape: Also[Shape, Mapping[str, Any] | Geometry]
+    cells: Named[Cells | None] = default(None)
 
 
 class Interface(Model):
-    """A resistance wherever the two named materials or contacts meet.
+    """A resistance wherever two named materials or contacts of a plate meet.
 
-    Give the specific contact `resistivity` (ohm m^2), which acts over the thickness of the thinner side, or
-    the `line_resistivity` (ohm m).
+    Give either `resistivity` or `line_resistivity`.
+
+    Attributes:
+        between: Two names, each of a material that a region names, or of a contact. At least one is a film.
+        resistivity: The specific contact resistivity, in ohm m^2. It acts over the thickness of the thinner
+            side.
+        line_resistivity: The resistance times the length of the interface, in ohm m.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> bar = cn.Plate(
+        ...     unit="um",
+        ...     regions=[cn.Region(material="film", shape=cn.Rectangle(size=[30, 10]))],
+        ...     contacts={"a": cn.Polyline(points=[[-15, -5], [-15, 5]]),
+        ...               "b": cn.Polyline(points=[[15, -5], [15, 5]])},
+        ...     interfaces=[cn.Interface(between=["film", "a"], line_resistivity="500 ohm um")],
+        ... )
+        >>> network = cn.Network(materials={"film": {"sheet_resistance": 100}}, elements={"bar": bar})
+        >>> network.measure("R", current=["bar.a", "bar.b"])
+        >>> cn.sweep(network, [0])["R"].resistance.round(1)  # three squares, and 500 ohm um over 10 um
+        array([350.])
     """
 
-    between: tuple[Text, Text]
-    resistivity: Annotated[Quantity, Rule(kinds.CONTACT_RESISTIVITY, "not negative")] | None = None
-    line_resistivity: Annotated[Quantity, Rule(kinds.LINE_RESISTIVITY, "not negative")] | None = None
+    between: Also[tuple[Text, Text], Several]
+    resistivity: Scalar[_ContactResistivity | None] = default(None)
+    line_resistivity: Scalar[_LineResistivity | None] = default(None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -48,25 +82,46 @@ class Interface(Model):
 
 @register
 class Plate(Element):
-    """A film of any shape, whose terminals are its `contacts`.
+    """A film of any shape, drawn as regions. Its terminals are its contacts.
 
-    Each of the `regions` is painted over those before it. A contact is a shape (ideal metal that replaces the
-    film under it), a `polyline` or `arc` on the film's edge, or a `point` that senses a voltage. Bare
-    coordinates are in `unit`. The plate is refined until each result has the relative error `tolerance`.
+    Attributes:
+        type: `plate`, the name of this kind of element. A file must give it.
+        unit: The unit of its bare coordinates, such as `um`. Default: `m`.
+        regions: The shapes and their materials. Each is painted over those before it.
+        contacts: The terminals by name. Each is a shape (ideal metal that replaces the film under it), a
+            `polyline` or an `arc` on the film's edge, or a `point` that senses a voltage.
+        interfaces: Resistances between its materials and contacts. Default: none.
+        tolerance: The relative error to which each result is refined. Default: 1e-4, but with
+            `method: lattice` the plate is refined past `resolution` only if a tolerance is given.
+        method: `boundary` for boundary elements, or `lattice` for a lattice of disks, which is less accurate
+            but lets regions have `cells`. Default: `boundary`.
+        resolution: With `method: lattice`, the number of cells along the film's longer side, 6 or more.
+            Default: 60.
+        seed: A whole number that fixes the random values of its regions' `cells`. Default: 0.
 
-    With `method: lattice` it is a lattice of disks, `resolution` cells along its longer side (60 by default),
-    and `seed` fixes the random values of its regions' `cells`.
+    Example:
+        >>> import circuitnet as cn
+        >>> bar = cn.Plate(
+        ...     unit="um",
+        ...     regions=[cn.Region(material={"sheet_resistance": 100}, shape=cn.Rectangle(size=[30, 10]))],
+        ...     contacts={"a": cn.Polyline(points=[[-15, -5], [-15, 5]]),
+        ...               "b": cn.Polyline(points=[[15, -5], [15, 5]])},
+        ... )
+        >>> network = cn.Network(elements={"bar": bar})
+        >>> network.measure("R", current=["bar.a", "bar.b"])
+        >>> cn.sweep(network, [0])["R"].resistance.round(1)  # three squares
+        array([300.])
     """
 
     type: Literal["plate"] = "plate"
-    unit: LengthUnit = "m"
-    regions: Annotated[tuple[Region, ...], Field(min_length=1)]
-    contacts: Annotated[dict[Name, ContactShape], Field(min_length=1)]
-    interfaces: tuple[Interface, ...] = ()
-    tolerance: Annotated[Quantity, Rule(kinds.NUMBER, "positive")] = 1e-4
+    unit: Also[LengthUnit, SupportsFloat | Pint] = default("m")
+    regions: Also[Annotated[tuple[Region, ...], Field(min_length=1)], Iterable[Region | Mapping[str, Any]]]
+    contacts: Named[Annotated[dict[Name, ContactShape], Field(min_length=1)]]
+    interfaces: Also[tuple[Interface, ...], Iterable[Interface | Mapping[str, Any]]] = default(())
+    tolerance: Scalar[Annotated[Quantity, Rule(kinds.NUMBER, "positive")]] = default(1e-4)
     method: Literal["boundary", "lattice"] = "boundary"
-    resolution: Count | None = None
-    seed: Seed = 0
+    resolution: Scalar[Count | None] = default(None)
+    seed: Scalar[Seed] = default(0)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return list(self.contacts)

@@ -1,4 +1,7 @@
-"""The resistance of a plate's interfaces. A paint is a region's index, or a contact's after the regions."""
+"""The resistance of a plate's interfaces.
+
+The regions and then the contacts are numbered in one sequence. Such a number is called a paint.
+"""
 
 from collections.abc import Mapping, Sequence
 

@@ -28,7 +28,8 @@ class Layer:
         if not all((abs(curve.points) < 1e100).all() for shape in shapes for curve in shape.curves):
             raise damaged(path, "a coordinate is not a finite number")
         self._filled = fill(shapes, hierarchy.mask.grid * scale)
-        # Round numbers in a DXF file need not be rounded ones, so its last decimal counts only if it is fine.
+        # A DXF file with few decimals may simply hold exact round numbers. So its last decimal is taken for
+        # rounding only up to a small share of the layer's size.
         rounding = min(hierarchy.mask.last_decimal * scale, GAP * self._filled.size)
         self._grid = max(hierarchy.mask.grid * scale, rounding)
 

@@ -16,8 +16,25 @@ from circuitnet.quantities.units import pint_magnitude
 class PlateState(ABC):
     """The inside of a plate under one drive, at one field.
 
-    Each method takes x and y in the plate's unit or as pint lengths: numbers, or arrays that broadcast. The
-    result is nan where there is no conductor. Values are least accurate within a panel's length of an edge.
+    `OperatingPoint.inside` returns it. Its methods give NaN where there is no conductor. Their values are
+    least accurate within a panel's length of an edge.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> film = cn.Region(material={"sheet_resistance": 100}, shape=cn.Rectangle(size=[30, 10]))
+        >>> bar = cn.Plate(
+        ...     unit="um",
+        ...     regions=[film],
+        ...     contacts={"a": cn.Polyline(points=[[-15, -5], [-15, 5]]),
+        ...               "b": cn.Polyline(points=[[15, -5], [15, 5]])},
+        ... )
+        >>> network = cn.Network(elements={"bar": bar})
+        >>> network.measure("R", current=["bar.a", "bar.b"])
+        >>> inside = cn.solve(network, 0, measurement="R", current=1e-3).inside("bar")
+        >>> inside
+        <PlateState: potential(x, y), current_density(x, y), dissipation(x, y)>
+        >>> print(inside.potential(0, 20))  # off the plate
+        nan
     """
 
     _layout: Layout
@@ -31,16 +48,89 @@ class PlateState(ABC):
         return "<PlateState: potential(x, y), current_density(x, y), dissipation(x, y)>"
 
     def potential(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """The potential in volts."""
+        """The electric potential at points of the plate.
+
+        Args:
+            x: a number or an array in the plate's unit, or a pint length.
+            y: the same. It broadcasts against `x`.
+
+        Returns:
+            Volts, in the shape of the points. NaN where there is no conductor.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> film = cn.Region(material={"sheet_resistance": 100}, shape=cn.Rectangle(size=[30, 10]))
+            >>> bar = cn.Plate(
+            ...     unit="um",
+            ...     regions=[film],
+            ...     contacts={"a": cn.Polyline(points=[[-15, -5], [-15, 5]]),
+            ...               "b": cn.Polyline(points=[[15, -5], [15, 5]])},
+            ... )
+            >>> network = cn.Network(elements={"bar": bar})
+            >>> network.measure("R", current=["bar.a", "bar.b"])
+            >>> inside = cn.solve(network, 0, measurement="R", current=1e-3).inside("bar")
+            >>> left, right = inside.potential([-5, 5], 0)
+            >>> print(round(left - right, 3))  # 1 mA through one square of 100 ohm
+            0.1
+        """
         return values_at(self, x, y)[0]
 
     def current_density(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        """The sheet current (j_x, j_y) in A/m. It is nan in ideal metal, where nothing determines it."""
+        """The sheet current density at points of the plate.
+
+        Args:
+            x: a number or an array in the plate's unit, or a pint length.
+            y: the same. It broadcasts against `x`.
+
+        Returns:
+            j_x and j_y in A/m, each in the shape of the points. NaN where there is no conductor, and in ideal
+            metal, where nothing determines the current.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> film = cn.Region(material={"sheet_resistance": 100}, shape=cn.Rectangle(size=[30, 10]))
+            >>> bar = cn.Plate(
+            ...     unit="um",
+            ...     regions=[film],
+            ...     contacts={"a": cn.Polyline(points=[[-15, -5], [-15, 5]]),
+            ...               "b": cn.Polyline(points=[[15, -5], [15, 5]])},
+            ... )
+            >>> network = cn.Network(elements={"bar": bar})
+            >>> network.measure("R", current=["bar.a", "bar.b"])
+            >>> inside = cn.solve(network, 0, measurement="R", current=1e-3).inside("bar")
+            >>> j_x, j_y = inside.current_density(0, 0)
+            >>> print(round(j_x))  # 1 mA over a width of 10 um
+            100
+        """
         current = values_at(self, x, y)[1]
         return current.real, current.imag
 
     def dissipation(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """The heat rho_xx j^2 in W/m^2 of film."""
+        """The heat rho_xx j^2 at points of the plate.
+
+        Args:
+            x: a number or an array in the plate's unit, or a pint length.
+            y: the same. It broadcasts against `x`.
+
+        Returns:
+            Watts per square metre of film, in the shape of the points. Zero in ideal metal, and NaN where
+            there is no conductor.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> film = cn.Region(material={"sheet_resistance": 100}, shape=cn.Rectangle(size=[30, 10]))
+            >>> bar = cn.Plate(
+            ...     unit="um",
+            ...     regions=[film],
+            ...     contacts={"a": cn.Polyline(points=[[-15, -5], [-15, 5]]),
+            ...               "b": cn.Polyline(points=[[15, -5], [15, 5]])},
+            ... )
+            >>> network = cn.Network(elements={"bar": bar})
+            >>> network.measure("R", current=["bar.a", "bar.b"])
+            >>> inside = cn.solve(network, 0, measurement="R", current=1e-3).inside("bar")
+            >>> print(round(inside.dissipation(0, 0) / 1e6, 2))  # 100 ohm times (100 A/m)^2
+            1.0
+        """
         _, current, resistivity = values_at(self, x, y)
         return np.where(resistivity == 0, 0, resistivity.real * abs(current) ** 2)[()]
 

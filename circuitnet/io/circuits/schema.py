@@ -14,6 +14,11 @@ class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
+    def model_schema(self, schema: Any) -> Any:
+        """The keys have descriptions of their own, and the examples are in Python."""
+        found = super().model_schema(schema)
+        return found | {"description": found.get("description", "").partition("\n\nAttributes:")[0]}
+
     def nullable_schema(self, schema: Any) -> Any:
         return self.generate_inner(schema["schema"])
 
@@ -46,12 +51,10 @@ def circuit_schema() -> dict[str, Any]:
 
 def _by_type(choices: dict[str, Any]) -> dict[str, Any]:
     """One of `choices`, by the key `type`. Unlike with `oneOf`, a validator reports on that one only."""
-    return {
-        "type": "object",
-        "required": ["type"],
-        "properties": {"type": {"enum": sorted(choices)}},
-        "allOf": [
-            {"if": {"properties": {"type": {"const": tag}}, "required": ["type"]}, "then": choices[tag]}
-            for tag in sorted(choices)
-        ],
-    }
+    about = {"description": "Which kind this is. It decides what the other keys are."}
+    cases = [
+        {"if": {"properties": {"type": {"const": tag, **about}}, "required": ["type"]}, "then": choices[tag]}
+        for tag in sorted(choices)
+    ]
+    properties = {"type": {"enum": sorted(choices), **about}}
+    return {"type": "object", "required": ["type"], "properties": properties, "allOf": cases}

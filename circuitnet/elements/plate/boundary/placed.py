@@ -17,7 +17,7 @@ from circuitnet.solver.blocks.block import Block
 
 ORDER = 3
 SHORTEST_PANEL = 2e-15
-"""As a share of the film. Below it, the ends of a panel are too few roundings apart."""
+"""As a share of the film's size. The ends of a shorter panel would differ by hardly more than rounding."""
 
 _QUICK, _COSTLY = 600, 2000  # panels
 _SEARCHING = 6  # by this level, the slow convergence at a singular point has shown itself

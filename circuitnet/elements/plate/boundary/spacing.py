@@ -21,7 +21,7 @@ TURN = 0.9
 """The angle in radians that a coarsest panel spans on a curve."""
 
 SHORTEST = 1e-7
-"""No source but a corner asks for panels shorter than this share of the film."""
+"""The shortest panel that a curve or a gap may ask for, as a share of the film's size. Corners go lower."""
 
 MOST_CHORDS = 20_000
 
@@ -159,7 +159,7 @@ def _room(
 
 
 def _resolvable(power: float, room: float) -> float:
-    """The steepest grading, up to `power`, whose first panel stays clear of rounding through many levels."""
+    """The steepest grading, up to `power`, whose first panel stays far longer than rounding when refined."""
     steep = np.linspace(1, 8, 15)
     return min(power, float(np.interp(np.log(room / 1e-14), steep * np.log(16 * steep), steep)))
 

@@ -27,7 +27,7 @@ WARNING_ERROR = 0.05
 
 _COSTLY = 200_000  # cells
 _LONGEST = 30_000
-"""Cells along a plate. Past it, the whole numbers of `cutting.py` would not be exact."""
+"""The most cells along a plate. With more, the integer coordinates of `cutting.py` would not be exact."""
 
 
 class GridLevels:

@@ -132,9 +132,10 @@ def _weights(grid: Grid, cell: int, point: complex) -> tuple[Ints, Floats]:
 
 
 def _elimination_order(grid: Grid, currents: Sparse) -> Ints:
-    """Nested dissection: a mode waits for the smallest box that holds all its cells.
+    """Nested dissection: a mode is eliminated last in the smallest box that holds all its cells.
 
-    A cell's code spells the halves that it lies in, across and up by turns.
+    The plate is halved again and again, in x and y by turns. Each bit of a cell's code says which half it
+    lies in.
     """
     offsets = grid.centres - complex(grid.start.real.min(), grid.start.imag.min())
     places = (pairs(offsets) / pairs(offsets).max() * (2**_HALVINGS - 1)).astype(np.int64)

@@ -13,7 +13,8 @@ WIDTH = np.pi / 2
 """Terminals that fill the rim make a disk most like a square."""
 
 _SHORTEST_SIDE = 1 / 16
-"""Of the mean side. A shorter one gets no more resistance, since the true cost grows only as a log."""
+"""As a share of a quarter of the cell's perimeter. A shorter side gets no more resistance than one this long,
+since the true resistance of a narrow opening grows only as the logarithm of its width."""
 
 
 def square_matrices() -> tuple[Floats, Floats]:

@@ -19,7 +19,8 @@ REACH = 8
 """Squares start to shrink at 1 / REACH of the plate's size from a corner."""
 
 _INNERMOST = 200.0
-"""How deep the halving goes at a singular corner, whose own error falls more slowly and must not show."""
+"""Sets how much smaller the last squares are at a singular corner. The error from such a corner falls more
+slowly than the rest, so it must start far below the rest."""
 
 _QUARTERS = np.array([0, 1, 1j, 1 + 1j])
 
