@@ -24,12 +24,13 @@ extensions = [
 # Only what GitHub renders too, so that the pages read the same in the repository.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-smartquotes = False  # it would turn the dashes of --set into one
+smartquotes_action = "D"  # dashes only: a quoted string must stay as it is typed
 
 # Docstrings say in words what an argument takes. The full types are for checkers, and fill a screen.
 autodoc_typehints = "none"
 default_role = "plain-code"
 add_module_names = False
+napoleon_attr_annotations = False
 napoleon_numpy_docstring = False
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"

@@ -53,7 +53,7 @@ def test_nothing_is_loaded_from_the_network(site, pages):
     assert [page for page, text in pages.items() if re.search(r'<(script|link|img)[^>]*="http', text)] == []
 
 
-def test_the_reference_has_the_public_names_and_no_others(reference):
+def test_the_reference_has_every_public_name_and_no_internals(reference):
     lines = (ROOT / "tests" / "public_interface.txt").read_text(encoding="utf-8").splitlines()
     public = {line for line in lines if re.fullmatch(r"circuitnet[\w.]+", line)}
     shown = set(re.findall(r'id="(circuitnet\.[\w.]+)"', reference))
@@ -75,6 +75,7 @@ def test_a_model_shows_its_keys_and_not_their_types(reference):
         ("It is |mu| at rho*, for V_ and `a*b`.", r"It is \|mu\| at rho\*, for V\_ and `a*b`."),
         ("Two `Curve`s.", r"Two `Curve`\ s."),
         ("It is\n\n    a * b\n\n    c\n\nas said.", "It is\n\n::\n\n    a * b\n\n    c\n\nas said."),
+        ("It is::\n\n    a * b", "It is::\n\n    a * b"),
         ("Example:\n    >>> 2 * 3\n    6", "Example:\n    >>> 2 * 3\n    6"),
         ("Example:\n    A product:\n    >>> 2 * 3", "Example:\n    A product:\n\n    >>> 2 * 3"),
     ],

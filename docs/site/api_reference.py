@@ -4,7 +4,6 @@ The directive `public-names` takes names and modules. It documents each public n
 is defined in one of those modules or below it. A public name that no page takes is a warning.
 """
 
-import dataclasses
 import inspect
 import re
 
@@ -29,15 +28,6 @@ def is_selected(name, by):
     return name == by or f"{module}.".startswith(f"{by}.")
 
 
-def fields(kind):
-    """The fields of a model or a dataclass, each with its description if it has one."""
-    if issubclass(kind, pydantic.BaseModel):
-        return {key: field.description for key, field in kind.model_fields.items()}
-    if dataclasses.is_dataclass(kind):
-        return {each.name: None for each in dataclasses.fields(kind) if not each.name.startswith("_")}
-    return {}
-
-
 def methods(kind):
     """The public methods and properties of a class, in the order of its source."""
     if kind is circuitnet.Scope:  # its other methods serve the built-in elements
@@ -47,11 +37,8 @@ def methods(kind):
     told = {base for each in bases[1:] if each in PUBLIC.values() for base in each.__mro__}
     elsewhere = {key for base in told for key in vars(base)}
     own = dict.fromkeys(key for base in bases for key in vars(base))
-    hidden = {
-        *elsewhere,
-        *fields(kind),
-        *re.findall(r"^    (\w+):", inspect.getdoc(kind) or "", re.MULTILINE),
-    }
+    attributes = (inspect.getdoc(kind) or "").partition("\nAttributes:\n")[2].partition("\n\n")[0]
+    hidden = {*elsewhere, *re.findall(r"(?m)^    (\w+):", attributes)}
     return [key for key in own if not key.startswith(("_", "model_")) and key not in hidden]
 
 
@@ -85,30 +72,17 @@ class PublicNames(SphinxDirective):
         return self.parse_text_to_nodes("\n".join(entries))
 
 
-def add_fields(app, what, name, value, options, lines):
-    """List the fields that a class's docstring leaves out, such as those that it inherits."""
-    if what == "class":
-        for key, description in fields(value).items():
-            if f".. attribute:: {key}" not in lines:
-                lines += ["", f".. attribute:: {key}", "", f"   {' '.join((description or '').split())}", ""]
-        # Fields would crowd the page's table of contents.
-        lines[:] = re.sub(
-            r"(?m)^\.\. attribute:: .*", r"\g<0>\n   :no-contents-entry:", "\n".join(lines)
-        ).split("\n")
+def unlist_fields(app, what, name, value, options, lines):
+    """Keep fields out of the page's table of contents, which they would crowd."""
+    text = re.sub(r"(?m)^\.\. attribute:: .*", r"\g<0>\n   :no-contents-entry:", "\n".join(lines))
+    lines[:] = text.split("\n")
 
 
-def keyword(key, field):
-    return key if field.is_required() else f"{key}={field.get_default(call_default_factory=True)!r}"
-
-
-def class_signature(app, what, name, value, options, signature, returns):
-    """A model shows its keys. Results and errors show no arguments, since only the library makes them."""
-    if what != "class" or not signature or value is circuitnet.Network:
-        return None
-    if issubclass(value, pydantic.BaseModel):
-        keys = [keyword(key, field) for key, field in value.model_fields.items() if key != "type"]
-        return f"(*, {', '.join(keys)})" if keys else "", None
-    return "", None
+def hide_signature(app, what, name, value, options, signature, returns):
+    """Results and errors show no arguments, since only the library makes them."""
+    if what == "class" and signature and not issubclass(value, pydantic.BaseModel | circuitnet.Network):
+        return "", None
+    return None
 
 
 def check_coverage(app, env):
@@ -119,6 +93,6 @@ def check_coverage(app, env):
 
 def setup(app):
     app.add_directive("public-names", PublicNames)
-    app.connect("autodoc-process-docstring", add_fields, priority=900)  # after napoleon
-    app.connect("autodoc-process-signature", class_signature)
+    app.connect("autodoc-process-docstring", unlist_fields, priority=900)  # after napoleon
+    app.connect("autodoc-process-signature", hide_signature)
     app.connect("env-check-consistency", check_coverage)

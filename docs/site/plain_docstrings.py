@@ -15,10 +15,6 @@ CODE = re.compile(r"(``.+?``|`[^`]+`)", re.DOTALL)
 MARKUP = re.compile(r"[*|\\]|_(?!\w)")
 
 
-def depth(line):
-    return len(line) - len(line.lstrip())
-
-
 def is_heading(line):
     return re.fullmatch(r"[A-Z]\w+( \w+)?:", line) is not None
 
@@ -35,17 +31,14 @@ def escaped(prose):
 
 def as_rst(app, what, name, value, options, lines):
     """Escape the prose, and mark an indented block that follows it as one to be shown as it is."""
-    written, margin, in_section = [], 0, False
+    written, in_section = [], False
     for paragraph in filter(None, re.split(r"\n\n+", "\n".join(lines).strip("\n"))):
         prose, prompt, example = paragraph.partition(">>>")
-        indent = depth(paragraph)
-        if indent == 0:
-            margin, in_section = 0, is_heading(paragraph.splitlines()[0])
-        if indent > margin and not in_section and not prompt:
-            if margin == 0:
-                written.append("::")
-            written.append(paragraph)
-            margin = -1  # the block goes on until a paragraph that is not indented
+        if not paragraph.startswith(" "):
+            in_section = is_heading(paragraph.splitlines()[0])
+        elif written and not in_section and not prompt:
+            is_marked = written[-1].endswith("::") or written[-1].startswith(" ")
+            written += [paragraph] if is_marked else ["::", paragraph]
             continue
         above, _, start = prose.rpartition("\n")
         if prompt and above and not is_heading(above):  # an example needs an empty line above it
@@ -55,9 +48,9 @@ def as_rst(app, what, name, value, options, lines):
 
 
 def code_role(role, source, text, line, inliner, options=None, content=None):
-    """Text in single backticks is code, and a link if it names a public class or `cn.` and a public name."""
+    """Single backticks mark code. It is a link if it names a public class, or a function as `cn.sweep`."""
     code = nodes.literal(source, text.replace("\0", "\\"))
-    name = text.removeprefix("cn.")
+    name = text.removeprefix("cn.").removeprefix("circuitnet.")
     if name.split(".")[0] not in [*circuitnet.__all__, "plot"] or (name == text and name[0].islower()):
         return [code], []
     target = {"refdomain": "py", "reftype": "obj", "reftarget": f"circuitnet.{name}"}
