@@ -27,12 +27,12 @@ def compare(size, repeats):
     network.measure("R", ("net.left", "net.right"))
     posed = pose(netlist_of(network), Question.of_measurements(dict(network.measurements)))
     system, ports = posed.system, posed.ports
-    pattern, factoriser, blocks = (
-        pencil.Pattern(system, ports),
+    sparsity, factoriser, blocks = (
+        pencil.Sparsity(system, ports),
         choose_factoriser(system),
         system.topology.blocks,
     )
-    banded, one = timed(lambda: pencil_sweep(pattern.pencil(blocks), ports.pairs, FIELDS), repeats)
+    banded, one = timed(lambda: pencil_sweep(sparsity.pencil(blocks), ports.pairs, FIELDS), repeats)
     reduced, (other, _) = timed(lambda: reduced_sweep(system, factoriser, ports, FIELDS, Monitor()), repeats)
     print(
         f"{size} x {size}: pencil {1e3 * banded:.0f} ms, reduced {1e3 * reduced:.0f} ms, ratio "

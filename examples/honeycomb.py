@@ -5,7 +5,8 @@ import networkx as nx
 import circuitnet as cn
 
 graph = nx.hexagonal_lattice_graph(6, 8)
-nx.set_node_attributes(graph, cn.Disk(material={"sheet_resistance": 100, "mobility": 1}), "element")
+disk = cn.Disk(material={"sheet_resistance": 100, "mobility": 1})
+nx.set_node_attributes(graph, dict.fromkeys(graph, disk), "element")
 
 # A disk with a position gets one terminal toward each neighbour. Each outer disk gets a lead to a bus bar.
 positions = nx.get_node_attributes(graph, "pos")

@@ -70,7 +70,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Bow:
+class CircularArc:
     """An arc of a circle, from the angle `start` to the larger angle `stop`."""
 
     center: complex
@@ -85,7 +85,7 @@ class Bow:
 
 
 @dataclass(frozen=True)
-class Spot:
+class PointProbe:
     """A point probe."""
 
     at: complex
@@ -104,10 +104,10 @@ class Drawing:
     """Regions, each painted over those before it, and named contacts on top of them all."""
 
     regions: tuple[tuple[Area, Fill], ...]
-    contacts: tuple[tuple[str, Area | Line | Bow | Spot], ...]
+    contacts: tuple[tuple[str, Area | Line | CircularArc | PointProbe], ...]
 
     @property
-    def figures(self) -> list[Area | Line | Bow | Spot]:
+    def figures(self) -> list[Area | Line | CircularArc | PointProbe]:
         """The figure of each region, then of each contact. A figure's index here is called its paint."""
         return [*(figure for figure, _ in self.regions), *(figure for _, figure in self.contacts)]
 
@@ -117,9 +117,11 @@ class Drawing:
         return {paint: each for paint, each in enumerate(self.figures) if isinstance(each, Area)}
 
     @property
-    def curves(self) -> dict[int, Line | Bow]:
+    def curves(self) -> dict[int, Line | CircularArc]:
         """The contacts that are drawn as a line or an arc, by their paints."""
-        return {paint: each for paint, each in enumerate(self.figures) if isinstance(each, Line | Bow)}
+        return {
+            paint: each for paint, each in enumerate(self.figures) if isinstance(each, Line | CircularArc)
+        }
 
     @property
     def grid(self) -> float:

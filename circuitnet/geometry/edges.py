@@ -7,7 +7,7 @@ import numpy as np
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import BARE
+from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.geometry.strokes import Strokes
 
 SHARP = 0.45
@@ -136,7 +136,7 @@ def _bends(layout: Layout, breaks: Bools) -> Bools:
 
     weights = np.zeros(len(faces.vertices))
     np.maximum.at(weights, faces.tail[side], sharpness)
-    crossed = np.bincount(faces.tail[side], layout.bodies[side ^ 1] != BARE, len(weights)) > 0
+    crossed = np.bincount(faces.tail[side], layout.bodies[side ^ 1] != EMPTY, len(weights)) > 0
     strict = weights >= np.where(crossed, CROSSED_FACET, FACET)
     if strict.sum() <= FEW_CORNERS:
         return strict
@@ -160,6 +160,6 @@ def _powers(layout: Layout, breaks: Bools) -> Floats:
     np.maximum.at(powers, vertex, np.where(breaks[vertex], np.maximum(4 * opening, 2.5), bend))
     meeting = _edges_meeting(layout)
     powers[meeting > 2] = np.maximum(powers[meeting > 2], 4)
-    crossed = np.bincount(vertex, layout.bodies[side ^ 1] != BARE, len(powers))
+    crossed = np.bincount(vertex, layout.bodies[side ^ 1] != EMPTY, len(powers))
     powers[(meeting > 3) & (crossed > 2)] = MAX_POWER
     return np.minimum(powers, MAX_POWER)

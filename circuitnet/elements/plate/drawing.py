@@ -12,7 +12,17 @@ from circuitnet.elements.plate import shapes
 from circuitnet.elements.plate.element import Plate, Region
 from circuitnet.elements.plate.mask_layer import open_layer
 from circuitnet.errors import at
-from circuitnet.geometry.drawing import NOTHING, Bow, Combination, Drawing, Fill, Line, Oval, Ring, Spot
+from circuitnet.geometry.drawing import (
+    NOTHING,
+    CircularArc,
+    Combination,
+    Drawing,
+    Fill,
+    Line,
+    Oval,
+    PointProbe,
+    Ring,
+)
 from circuitnet.geometry.polygons import polygon_fault
 from circuitnet.model.base import fault
 from circuitnet.model.quantity import Quantity
@@ -68,9 +78,11 @@ def drawn(shape: Any, scope: Scope, unit: float, contact: str | None = None) -> 
             return _line(tuple(map(point, shape.points)))
         case shapes.Arc():
             start, stop = scope.number(shape.start), scope.number(shape.stop)
-            return Bow(point(shape.center), length(shape.radius), start, start + _arc_angle(stop - start))
+            return CircularArc(
+                point(shape.center), length(shape.radius), start, start + _arc_angle(stop - start)
+            )
         case shapes.Point():
-            return Spot(point(shape.at))
+            return PointProbe(point(shape.at))
     parts = []
     for index, part in enumerate(shape.of):
         with at("of", index):

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from circuitnet.errors import CircuitError, at, suggest, warn
-from circuitnet.geometry.drawing import Area, Bow, Line
+from circuitnet.geometry.drawing import Area, CircularArc, Line
 from circuitnet.geometry.masks.filling import GAP, Patch, fill, pieces, union_of
 from circuitnet.model.base import fault
 from circuitnet.model.scope import Scope
@@ -46,7 +46,7 @@ class Layer:
             raise CircuitError(f"{self._title} covers no area. Check the layer.")
         return union_of(areas if label is None else self._marked(self._pieces, label), self._grid)
 
-    def contact(self, label: str | None, name: str) -> Area | Line | Bow:
+    def contact(self, label: str | None, name: str) -> Area | Line | CircularArc:
         """As `area`, but it may be an open line, and among labelled pieces its own `name` is its label."""
         parts = self._pieces or self._filled.lines
         if label is None and len(parts) > 1 and (not self._pieces or self._texts_on(parts)):

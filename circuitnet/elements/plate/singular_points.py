@@ -4,7 +4,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import BARE
+from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.physics.films import Films
 
 
@@ -47,10 +47,10 @@ def _pinches(layout: Layout, films: Films) -> list[complex]:
         # A curve paints only one hand of a bare wedge, so list both hands of each.
         wedges = np.stack([sides, faces.preceding[sides]], axis=1).ravel()
         paints = layout.paints[wedges]
-        bare = paints == BARE
+        bare = paints == EMPTY
         contrast = _second_dip(np.log(np.where(bare, 1e300, xx[paints] + 1e-300)))
         hall = any(_second_dip(np.where(bare, extreme, xy[paints])) for extreme in (-1e300, 1e300))
-        if (contrast or hall) and (layout.on_film[wedges] & (layout.paints[wedges ^ 1] != BARE)).any():
+        if (contrast or hall) and (layout.on_film[wedges] & (layout.paints[wedges ^ 1] != EMPTY)).any():
             found.append((-contrast, faces.vertices[vertex]))
     return [point for _, point in sorted(found, key=lambda each: each[0])]
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.geometry.drawing import WIDEST_FACET, Bow, Drawing, Line
+from circuitnet.geometry.drawing import WIDEST_FACET, CircularArc, Drawing, Line
 from circuitnet.geometry.faces import Faces
-from circuitnet.geometry.layout.painting import BARE, Frame, short_circuit
+from circuitnet.geometry.layout.painting import EMPTY, Frame, short_circuit
 from circuitnet.geometry.strokes import Strokes, cross, dot
 
 REACH = 1e-4
@@ -33,7 +33,7 @@ def cut(strokes: Strokes, paints: Ints, stroke: Ints, fraction: Floats, snap: fl
 class _Curve:
     """A contact's curve in working coordinates, to be compared with the painted `outlines`."""
 
-    def __init__(self, drawn: Line | Bow, frame: Frame, outlines: Strokes) -> None:
+    def __init__(self, drawn: Line | CircularArc, frame: Frame, outlines: Strokes) -> None:
         if isinstance(drawn, Line):
             self.corners = frame.inward(np.array(drawn.points))
             moves = self.corners[1:] != self.corners[:-1]
@@ -105,11 +105,11 @@ def place_curves(
         if taken.any():
             where = frame.name(strokes.at(0.5)[taken][0])
             raise short_circuit(drawing, paints[taken][0].max(), paint, f"overlap at {where}")
-        under &= paints.min(axis=1) == BARE
+        under &= paints.min(axis=1) == EMPTY
         if len(strays := curve.strays(strokes[under])):
             lands = bool(under.any())
             notes.append(_stray_problem(drawing, frame, Faces(strokes), paints, paint, strays, lands))
-        paints = np.where(under[:, None] & (paints == BARE), paint, paints)
+        paints = np.where(under[:, None] & (paints == EMPTY), paint, paints)
     return strokes, paints, notes
 
 
@@ -120,13 +120,13 @@ def _stray_problem(
     name = drawing.contacts[paint - len(drawing.regions)][0]
     side, fraction, distance = faces.side_facing(strays)
     beneath = paints.ravel()[side]
-    beneath = np.where(np.isin(beneath, list(drawing.curves)), BARE, beneath)
+    beneath = np.where(np.isin(beneath, list(drawing.curves)), EMPTY, beneath)
     worst = int(np.lexsort((-distance, -beneath))[0]) if lands else int(beneath.argmax())
     where, edge = frame.name(strays[worst]), frame.name(faces.sides[side].at(fraction)[worst])
     path = ("contacts", name)
     if beneath[worst] >= len(drawing.regions):
         raise short_circuit(drawing, beneath[worst], paint, f"overlap at {where}")
-    if beneath[worst] != BARE:
+    if beneath[worst] != EMPTY:
         message = (
             f"contact '{name}' runs through the film at {where}, but a curve must lie on the film's edge. "
             "Move it there, or draw an inner contact as a shape, such as a thin rectangle."

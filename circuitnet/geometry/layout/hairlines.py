@@ -4,7 +4,7 @@ import numpy as np
 
 from circuitnet.arrays import Ints
 from circuitnet.errors import Problem
-from circuitnet.geometry.layout.painting import BARE, SNAP, Frame
+from circuitnet.geometry.layout.painting import EMPTY, SNAP, Frame
 from circuitnet.geometry.strokes import Strokes, cross, pairs
 
 HAIRLINE = 1e-4
@@ -18,11 +18,11 @@ def hairline_gaps(frame: Frame, strokes: Strokes, beside: Ints, *, on_grid: bool
     slanted sides are, since rounding does not part sides along the axes. None is if a shape has detail so
     fine that the snapping distance was lowered for it.
     """
-    exposed = beside.min(axis=1) == BARE
+    exposed = beside.min(axis=1) == EMPTY
     if not on_grid:
         slanted = ~strokes.curved & (abs(pairs(strokes.end - strokes.start)).min(axis=1) > 2 * frame.snap)
         exposed &= slanted & (strokes.length > 100 * HAIRLINE) & (frame.snap >= SNAP)
-    strokes, paints = strokes[exposed].flipped(beside[exposed, 0] == BARE), beside[exposed].max(axis=1)
+    strokes, paints = strokes[exposed].flipped(beside[exposed, 0] == EMPTY), beside[exposed].max(axis=1)
     reach = max(HAIRLINE, 2 * frame.snap)
     for paint in np.unique(paints)[1:]:
         own, others = strokes[paints == paint], strokes[paints < paint]

@@ -10,11 +10,11 @@ import shapely
 from circuitnet.arrays import Bools, Ints, Numbers
 from circuitnet.connectivity import components
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.geometry.drawing import WIDEST_FACET, Bow, Drawing, Fill, Line, Spot
+from circuitnet.geometry.drawing import WIDEST_FACET, CircularArc, Drawing, Fill, Line, PointProbe
 from circuitnet.geometry.faces import Faces
 from circuitnet.geometry.layout.contacts import REACH, cut, place_curves
 from circuitnet.geometry.layout.hairlines import hairline_gaps
-from circuitnet.geometry.layout.painting import BARE, Frame, frame_of, no_film, paint, short_circuit
+from circuitnet.geometry.layout.painting import EMPTY, Frame, frame_of, no_film, paint, short_circuit
 from circuitnet.geometry.strokes import Strokes, pairs, segments
 
 POLYGON_STEP = 2 * np.pi / 1024
@@ -46,8 +46,8 @@ class Layout:
 
     Attributes:
         faces: the outlines, in the working coordinates of `frame`.
-        paints: for each side in `faces`, the region or contact on its left, or `BARE`.
-        bodies: for each side, the body on its left, or `BARE`.
+        paints: for each side in `faces`, the region or contact on its left, or `EMPTY`.
+        bodies: for each side, the body on its left, or `EMPTY`.
         films: for each body of film, its index in the plate's regions.
         terminals: the body of each contact that is not a point.
         probes: the contacts that are points.
@@ -67,12 +67,12 @@ class Layout:
     @property
     def on_film(self) -> Bools:
         """For each side, whether film lies on its left."""
-        return (self.bodies != BARE) & (self.bodies < len(self.films))
+        return (self.bodies != EMPTY) & (self.bodies < len(self.films))
 
     @cached_property
     def regions(self) -> tuple[PaintedRegion, ...]:
         """The conductors that are left after painting, as shapely polygons. Pads are cut out of them."""
-        painted = (self.paints != BARE) & (self.paints < len(self.drawing.regions))
+        painted = (self.paints != EMPTY) & (self.paints < len(self.drawing.regions))
         found = []
         for face in np.unique(self.faces.face[painted]):
             sides = self.faces.face == face
@@ -85,9 +85,9 @@ class Layout:
         """Each contact as shapely geometry: a pad's polygons, the lines of edge under a curve, or a point."""
         found: dict[str, Any] = {}
         for index, (name, drawn) in enumerate(self.drawing.contacts, len(self.drawing.regions)):
-            if isinstance(drawn, Spot):
+            if isinstance(drawn, PointProbe):
                 found[name] = shapely.Point(pairs(self.frame.outward(np.array(self.probes[name].at))))
-            elif isinstance(drawn, Line | Bow):
+            elif isinstance(drawn, Line | CircularArc):
                 found[name] = shapely.line_merge(shapely.multilinestrings(self._lines(self.paints == index)))
             else:
                 found[name] = self._polygon(self.paints == index)
@@ -99,12 +99,12 @@ class Layout:
         return self._label_at(self.paints, points.ravel()).reshape(points.shape)
 
     def body_at(self, points: Numbers) -> Ints:
-        """The body at each working point, or `BARE`."""
+        """The body at each working point, or `EMPTY`."""
         return self._label_at(self.bodies, points)
 
     def _label_at(self, labels: Ints, points: Numbers) -> Ints:
         # A contact drawn as a curve labels the empty side of the film's edge, but has no area.
-        return np.where(np.isin(self.paints, list(self.drawing.curves)), BARE, labels)[self._side_at(points)]
+        return np.where(np.isin(self.paints, list(self.drawing.curves)), EMPTY, labels)[self._side_at(points)]
 
     def _side_at(self, points: Numbers) -> Ints:
         """A side of the face that holds each working point. The film's outline counts as film."""
@@ -138,14 +138,14 @@ def lay_out(drawing: Drawing) -> Layout:
 
     faces, paints = Faces(strokes), beside.ravel()
     on_film = np.isin(paints, film_paints)
-    bodies = np.full(len(paints), BARE)
+    bodies = np.full(len(paints), EMPTY)
     _, first, bodies[on_film] = np.unique(faces.face[on_film], return_index=True, return_inverse=True)
-    metal = np.flatnonzero(~on_film & (paints != BARE))
+    metal = np.flatnonzero(~on_film & (paints != EMPTY))
     bodies[metal] = len(first) + _join_metal(drawing, frame, faces, paints, metal)
 
     terminals = {}
     for index, (name, drawn) in enumerate(drawing.contacts, len(drawing.regions)):
-        if not isinstance(drawn, Spot):
+        if not isinstance(drawn, PointProbe):
             own = bodies[paints == index]
             if not len(own) or not on_film[np.flatnonzero(bodies == own[0]) ^ 1].any():
                 raise _pad_misses(name, frame, faces.sides[paints == index], faces.sides[on_film])
@@ -199,13 +199,13 @@ def _pad_misses(name: str, frame: Frame, pad: Strokes, film: Strokes) -> Circuit
 
 def _probe_points(drawing: Drawing, frame: Frame, strokes: Strokes, beside: Ints) -> dict[str, complex]:
     """The working point of each probe. One that is just off the film moves onto its edge."""
-    spots = {name: drawn.at for name, drawn in drawing.contacts if isinstance(drawn, Spot)}
+    spots = {name: drawn.at for name, drawn in drawing.contacts if isinstance(drawn, PointProbe)}
     if not spots:
         return {}
     faces, points = Faces(strokes), frame.inward(np.array(list(spots.values())))
     side, fraction, distance = faces.side_facing(points)
     near = faces.sides[side]
-    feet, off = near.at(fraction), beside.ravel()[side] == BARE
+    feet, off = near.at(fraction), beside.ravel()[side] == EMPTY
     # A side that approximates a curve lies up to (its length) x (its turn) / 8 inside it. Allow for that.
     turns = abs(faces.openings[[side, faces.following[side]]] - np.pi)
     facet = near.length * turns.min(axis=0) / 6 * (turns.max(axis=0) < WIDEST_FACET)

@@ -16,7 +16,7 @@ from circuitnet.geometry.layout.rounding import rounding_tolerance
 from circuitnet.geometry.layout.seams import close_seams, seam_outlines
 from circuitnet.geometry.strokes import Strokes, pairs
 
-BARE = -1
+EMPTY = -1
 """The paint of a place with no conductor. Region r has the paint r, and contacts follow the regions."""
 
 SNAP = 1e-6
@@ -134,7 +134,7 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
         placed |= close_seams(rings_first, _grid_tolerance(drawing, frame.size), frame.snap)
     faces, bounded = _planar_faces(list(placed.values()), frame.snap)
 
-    paints = np.full(faces.face.max() + 1, BARE)
+    paints = np.full(faces.face.max() + 1, EMPTY)
     for face, inside in _enclosing_outlines(faces, bounded).items():
         within = {distinct[each] for each in inside}
         candidates = {index for outline in within for index in users[outline]}

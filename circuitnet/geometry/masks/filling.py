@@ -14,7 +14,7 @@ import shapely
 from circuitnet import limits
 from circuitnet.arrays import Numbers
 from circuitnet.connectivity import components
-from circuitnet.geometry.drawing import Area, Bow, Combination, Line, extent, from_shapely
+from circuitnet.geometry.drawing import Area, CircularArc, Combination, Line, extent, from_shapely
 from circuitnet.geometry.masks.arcs import MOST_ARCS, oval_of, ovals_followed, with_arcs
 from circuitnet.geometry.strokes import dots, pairs
 from circuitnet.readers.masks.mask import MaskCurve, MaskShape
@@ -170,15 +170,15 @@ def _meeting_points(curves: Sequence[MaskCurve], size: float) -> Numbers:
     return ends[np.unique(cluster, return_index=True)[1]][cluster].reshape(-1, 2)[np.argsort(order)]
 
 
-def _open_curve(line: Any, ovals: Numbers) -> Line | Bow:
-    """A line that closes no outline: a `Bow` if all of it follows one circle, or else a `Line`."""
+def _open_curve(line: Any, ovals: Numbers) -> Line | CircularArc:
+    """A line that closes no outline: a `CircularArc` if all of it follows one circle, or else a `Line`."""
     points = shapely.get_coordinates(line) @ [1, 1j]
     which = ovals_followed(points, ovals[:MOST_ARCS])
     if which[0] >= 0 and (which == which[0]).all():
         oval = oval_of(ovals[which[0]])
         if oval.v == 1j * oval.u:
             start, stop = np.sort(np.unwrap(np.angle(points - oval.center))[[0, -1]])
-            return Bow(oval.center, abs(oval.u), float(start), float(stop))
+            return CircularArc(oval.center, abs(oval.u), float(start), float(stop))
     return Line(tuple(points.tolist()))
 
 

@@ -12,7 +12,7 @@ from scipy.spatial import Delaunay, KDTree
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.geometry.edges import Edge, find_edges
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import BARE
+from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.geometry.strokes import cross, pairs
 from circuitnet.plot.scales import Colours
 
@@ -32,7 +32,7 @@ class Mesh:
         triangles: (triangles, 3) points, counter-clockwise.
         bodies: the body of film that each triangle lies in.
         shore: (segments, 2) points along the film's edges, in order and with the film on the left.
-        beyond: the body on the right of each of those segments, or `BARE`.
+        beyond: the body on the right of each of those segments, or `EMPTY`.
     """
 
     layout: Layout
@@ -109,7 +109,7 @@ def mesh_of(layout: Layout, count: int = 2500) -> Mesh:
         shore.append(np.stack([chain[:-1], chain[1:]], axis=1))
         beyond.append(np.full(len(chain) - 1, layout.bodies[edges[index].sides[0] ^ forward]))
     bodies = layout.body_at(points[triangles].mean(axis=1))
-    film, drawn = (bodies != BARE) & (bodies < len(layout.films)), layout.frame.outward(points)
+    film, drawn = (bodies != EMPTY) & (bodies < len(layout.films)), layout.frame.outward(points)
     return Mesh(layout, drawn, triangles[film], bodies[film], np.concatenate(shore), np.concatenate(beyond))
 
 
@@ -157,7 +157,7 @@ def _inner_points(layout: Layout, sizes: SizeAt, shore: Numbers) -> Numbers:
     centres, side = np.zeros(1, complex), usual * 2 ** np.ceil(np.log2(1.5 / usual))
     while len(centres):
         bodies, clearance = layout.body_at(centres), tree.query(pairs(centres))[0]
-        on_film = (bodies != BARE) & (bodies < len(layout.films))
+        on_film = (bodies != EMPTY) & (bodies < len(layout.films))
         small = side <= 1.01 * sizes(centres)
         found.append(centres[small & on_film & (clearance > 0.7 * side)])
         parents = centres[~small & (on_film | (clearance < 1.5 * side))]

@@ -1,6 +1,6 @@
 """Sweeps of many small networks that differ only in their values, as the samples of an ensemble do.
 
-For a few hundred cells, setting up the general solver costs more than the arithmetic. A `Pattern` does that
+For a few hundred cells, setting up the general solver costs more than the arithmetic. A `Sparsity` does that
 work once: it removes Kirchhoff's current law, orders the loops as a band, and maps the pieces' coefficients
 to the entries of Z = S + B A. Each network then costs a few banded factorisations (`pencil_sweep.py`).
 """
@@ -38,7 +38,7 @@ class Pencil:
     columns: Ints
 
 
-class Pattern:
+class Sparsity:
     """What networks with the same blocks, but for their laws, have in common. False if it is no help."""
 
     def __init__(self, system: System, ports: Ports) -> None:

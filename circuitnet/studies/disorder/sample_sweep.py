@@ -8,7 +8,7 @@ from circuitnet.network.netlist import Netlist
 from circuitnet.progress import Monitor
 from circuitnet.solver.choice import suits_pencil_sweep
 from circuitnet.solver.ports import Response
-from circuitnet.solver.sweep.pencil import Pattern
+from circuitnet.solver.sweep.pencil import Sparsity
 from circuitnet.solver.sweep.pencil_sweep import pencil_sweep
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.core.refinement import Refiner, converged_response
@@ -18,18 +18,18 @@ from circuitnet.studies.sweep import Curves, curves_from
 class SampleSweep:
     """Sweeps networks that have the same elements and wires.
 
-    It keeps the pattern of their equations from one to the next, which saves time and changes no result.
+    It keeps the sparsity of their equations from one to the next, which saves time and changes no result.
     """
 
     def __init__(self, measurements: dict[str, Measurement], fields: Floats) -> None:
         self.measurements, self.fields = measurements, fields
         self._question = Question.of_measurements(measurements)
         self._distinct = np.unique(np.append(fields, 0.0))
-        self._pattern: Pattern | None = None
+        self._sparsity: Sparsity | None = None
         self._suited = True
 
     def __getstate__(self) -> dict[str, object]:
-        return {**self.__dict__, "_pattern": None}
+        return {**self.__dict__, "_sparsity": None}
 
     def __call__(self, netlist: Netlist, monitor: Monitor) -> Curves:
         response = self._quickly(netlist) if self._suited else None
@@ -38,15 +38,15 @@ class SampleSweep:
         return curves_from(self.measurements, self.fields, self._distinct, response)
 
     def _quickly(self, netlist: Netlist) -> Response | None:
-        question, pattern = self._question, self._pattern
+        question, sparsity = self._question, self._sparsity
         if Refiner(netlist):
             return None
         blocks = netlist.stamp([terminal for port in question.ports for terminal in port]).blocks
         if not suits_pencil_sweep(blocks, len(question.ports)):
             self._suited = False
             return None
-        if pattern is None or not pattern.fits(blocks):
+        if sparsity is None or not sparsity.fits(blocks):
             posed = pose(netlist, question)
-            pattern = self._pattern = Pattern(posed.system, posed.ports)
-        pencil = pattern.pencil(blocks) if pattern else None
+            sparsity = self._sparsity = Sparsity(posed.system, posed.ports)
+        pencil = sparsity.pencil(blocks) if sparsity else None
         return pencil_sweep(pencil, question.pairs, self._distinct) if pencil else None

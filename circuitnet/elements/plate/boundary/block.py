@@ -19,7 +19,7 @@ from circuitnet.elements.plate.boundary.panels import Panels
 from circuitnet.elements.plate.boundary.state import BodyMatrices, boundary_state
 from circuitnet.elements.plate.interfaces import LineResistivities
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import BARE
+from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
@@ -69,15 +69,15 @@ class PlateMatrices:
 def plate_matrices(layout: Layout, panels: Panels) -> PlateMatrices:
     """Integrate over the boundary of each film."""
     left, right = layout.bodies[panels.sides].T
-    crossing = np.flatnonzero(right != BARE)
-    mode_of = np.cumsum(right != BARE) - 1
+    crossing = np.flatnonzero(right != EMPTY)
+    mode_of = np.cumsum(right != EMPTY) - 1
     points = np.array([probe.at for probe in layout.probes.values()], complex)
     probed = np.array([probe.body for probe in layout.probes.values()], int)
     count = len(crossing) + len(probed)
 
     integrals = []
     for body, (walks, around) in enumerate(zip(panels.walks, panels.around, strict=True)):
-        boundary = Boundary(walks, np.flatnonzero(right[around // 2] != BARE))
+        boundary = Boundary(walks, np.flatnonzero(right[around // 2] != EMPTY))
         own, probes = around[boundary.conducting], np.flatnonzero(probed == body)
         modes = np.concatenate([mode_of[own // 2], count + np.arange(len(walks)), len(crossing) + probes])
         signs = np.append(1.0 - 2 * (own % 2), np.ones(len(walks) + len(probes)))

@@ -9,7 +9,7 @@ from circuitnet.elements.plate.boundary.spacing import Spacing, space
 from circuitnet.errors import CircuitError
 from circuitnet.geometry.edges import Edge, find_edges
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import BARE
+from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.geometry.strokes import cross
 from circuitnet.model.discretisation import parts_at
 
@@ -63,7 +63,7 @@ class Paneller:
 
     def crossing(self, level: int) -> int:
         """The number of panels between two conductors."""
-        conducting = self.layout.bodies[[edge.sides[0] ^ 1 for edge in self.edges]] != BARE
+        conducting = self.layout.bodies[[edge.sides[0] ^ 1 for edge in self.edges]] != EMPTY
         return parts_at(level) * int(np.array([each.count for each in self.spacings])[conducting].sum())
 
     def shortest(self, level: int) -> float:

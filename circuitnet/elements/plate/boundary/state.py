@@ -9,7 +9,7 @@ from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.integrals import Boundary
 from circuitnet.elements.plate.state import PlateState
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import BARE
+from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.physics.films import Films
 
 
@@ -50,8 +50,10 @@ class BoundaryState(PlateState):
 
     def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Numbers]:
         bodies = self._layout.body_at(points)
-        potential = np.where(bodies == BARE, np.nan, self._voltages[bodies])
-        current = np.where((bodies == BARE) | (bodies >= len(self._layout.films)), complex(np.nan, np.nan), 0)
+        potential = np.where(bodies == EMPTY, np.nan, self._voltages[bodies])
+        current = np.where(
+            (bodies == EMPTY) | (bodies >= len(self._layout.films)), complex(np.nan, np.nan), 0
+        )
         for sources in self._sources:
             here, boundary = np.flatnonzero(bodies == sources.body), sources.boundary
             flux = self._resistivity[sources.body].conj() * sources.strengths
@@ -59,7 +61,7 @@ class BoundaryState(PlateState):
                 single, direction, velocity = boundary.kernels(boundary.pull_inside(points[here[batch]]))
                 potential[here[batch]] += single @ flux.real + direction @ flux.imag
                 current[here[batch]] += np.conj(velocity @ sources.strengths)
-        # After the films comes all metal, and last the entry for BARE, which is -1.
+        # After the films comes all metal, and last the entry for EMPTY, which is -1.
         resistivity = np.append(self._resistivity, [0, np.nan])[np.minimum(bodies, len(self._resistivity))]
         return potential, current, resistivity
 
