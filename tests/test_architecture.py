@@ -58,7 +58,8 @@ def test_no_study_or_picture_tests_for_a_type_of_element():
 
 
 def test_no_two_classes_share_a_name():
-    names = Counter(node.name for tree in TREES.values() for node in nodes(tree, ast.ClassDef))
+    # A module may define one class twice: once for type checkers, and once to run.
+    names = Counter(name for tree in TREES.values() for name in {node.name for node in nodes(tree, ast.ClassDef)})
     assert [name for name, count in names.items() if count > 1] == []
 
 
