@@ -59,7 +59,8 @@ def test_no_study_or_picture_tests_for_a_type_of_element():
 
 def test_no_two_classes_share_a_name():
     # A module may define one class twice: once for type checkers, and once to run.
-    names = Counter(name for tree in TREES.values() for name in {node.name for node in nodes(tree, ast.ClassDef)})
+    by_module = [{node.name for node in nodes(tree, ast.ClassDef)} for tree in TREES.values()]
+    names = Counter(name for defined in by_module for name in defined)
     assert [name for name, count in names.items() if count > 1] == []
 
 
