@@ -114,4 +114,5 @@ cn.plot.draw(film, quantity="mobility")
 cn.plot.operating_point(film, cn.solve(film, 1))
 cn.plot.gradient(film, cn.gradient(film, 1))
 cn.plot.save(ax, Path("curves.svg"))
+assert ax.figure is not None  # older releases of matplotlib declare that it may be None
 cn.plot.save(ax.figure, "curves.png", dpi=50)
