@@ -12,6 +12,7 @@ from circuitnet.arrays import Bools, Floats, Numbers
 from circuitnet.errors import CircuitError, at
 from circuitnet.model.accepted import Also, FilePath, Kept, default
 from circuitnet.model.base import FileReference, Model, fault, plain, unchecked_copy, validated
+from circuitnet.model.coordinates import across_lattice, in_plate
 from circuitnet.model.distributions import Distribution
 from circuitnet.model.materials import FORMS, Material, overridden, properties_of, sheet_resistance
 from circuitnet.model.quantity import Quantity, Rule
@@ -19,8 +20,6 @@ from circuitnet.model.scope import Scope
 from circuitnet.physics.drude import Drude
 from circuitnet.physics.films import Films
 from circuitnet.quantities import kinds
-from circuitnet.quantities.expressions import in_si
-from circuitnet.quantities.functions import Value
 from circuitnet.quantities.units import pint_magnitude
 from circuitnet.readers.text.tables import read_table
 
@@ -134,8 +133,8 @@ class Cells(Model):
     """Properties that replace the material's, cell by cell.
 
     Each is a number, a table (first row on top), `{file: ...}`, an expression in `x` and `y`, or a
-    distribution. In a lattice `x` and `y` run from 0 to 1, and in a plate they are its coordinates. Besides
-    `thickness` and `mobility`, give at most one key.
+    distribution. In a lattice `x` and `y` run from 0 to 1, and in a plate they are its coordinates, which
+    work both bare and beside lengths. Besides `thickness` and `mobility`, give at most one key.
 
     Attributes:
         sheet_resistance: The sheet resistance of each cell, in ohms. 0 shorts a cell, and `inf` opens it.
@@ -258,10 +257,20 @@ def _refuse(wrong: Bools, values: Floats, message: str, points: Numbers | None) 
         raise CircuitError(f"the cell {place} {message.format(values[first])}.")
 
 
-def expression_values(value: Any, rule: Rule, x: Floats, y: Floats, unit: float, scope: Scope) -> Floats:
-    """A number or an expression at the points (x, y), in SI. They are in units of `unit` metres."""
+def expression_values(
+    value: Any, rule: Rule, x: Floats, y: Floats, unit: float, scope: Scope, *, are_lengths: bool = False
+) -> Floats:
+    """A number or an expression at the points (x, y), in SI. A bare length counts in `unit` metres.
+
+    A plate's x and y `are_lengths` in that unit, and also work as bare numbers. A lattice's are only numbers.
+    """
     if isinstance(value, str) and rule.kind:
-        value = in_si(scope.value(value, length_unit=unit, x=Value(x), y=Value(y)), rule.kind)
+        kind = rule.kind
+        value = (
+            in_plate(value, kind, x, y, unit, scope)
+            if are_lengths
+            else across_lattice(value, kind, x, y, scope)
+        )
     return np.broadcast_to(np.asarray(value, float), np.broadcast_shapes(x.shape, y.shape))
 
 

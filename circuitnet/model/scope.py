@@ -11,7 +11,7 @@ from circuitnet.model.materials import Material, MaterialName, law_of
 from circuitnet.model.quantity import Quantity, Rule, Written
 from circuitnet.physics.field import APPLIED_FIELD, LocalField
 from circuitnet.physics.films import Films
-from circuitnet.quantities.expressions import evaluate, in_si, names_in
+from circuitnet.quantities.expressions import evaluate, in_si, names_in, unknown_names
 from circuitnet.quantities.functions import Value
 from circuitnet.readers.access import Files
 from circuitnet.readers.text.documents import Document
@@ -208,7 +208,7 @@ class Scope:
 
     def _check_names(self, text: Written) -> None:
         known = [*text.rule.variables, *self._values, *self._broken]
-        for name in sorted(names_in(text).difference(known)):
+        for name in unknown_names(text, known):
             raise CircuitError(f"unknown name '{name}'. {suggest(name, known, 'The names here are')}")
 
     def locate(self, error: CircuitError) -> CircuitError:

@@ -7,7 +7,7 @@ import numpy as np
 from circuitnet.arrays import Floats
 
 _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
-_PREFIXED = ("m", "ohm", "V", "A", "W", "V/T", "V/Hz^0.5", "T/Hz^0.5")
+_PREFIXED = ("m", "ohm", "V", "A", "W", "C", "F", "Pa", "Hz", "V/T", "V/Hz^0.5", "T/Hz^0.5")
 
 
 def readable(values: Floats, unit: str) -> tuple[Floats, str]:

@@ -33,11 +33,22 @@ class Percentage(Value):
 class Function(NamedTuple):
     """An operator or a function that takes this many `arguments`.
 
-    `apply(values, length_unit)` computes it. `length_unit` is as in `evaluate`.
+    `apply(values, length_unit)` computes it. `length_unit` is as in `evaluate`. `alike` picks the arguments
+    that must share a dimension, if any must. `is_pure` says that the result never has a unit.
     """
 
     arguments: int
     apply: Callable[[list[Value], float], Value]
+    alike: slice | None = None
+    is_pure: bool = False
+
+
+def operand(value: Value) -> Value:
+    """`value` ready for arithmetic: an angle as a pure number, and integers as floats, against overflow."""
+    magnitude = np.asarray(value.magnitude)
+    if magnitude.dtype.kind not in "fc":
+        magnitude = magnitude.astype(float)
+    return Value(magnitude, value.dimension._replace(radian=0))
 
 
 def _alike(values: list[Value], length_unit: float) -> tuple[list[Any], Dimension]:
@@ -59,11 +70,11 @@ def _of_numbers(function: Callable[..., Any], arguments: int = 1) -> Function:
             if value.dimension != BARE:
                 raise CircuitError(
                     f"a function that needs a pure number is given {describe(value.dimension)}. "
-                    f"Divide that by a quantity such as (1 {value.dimension.unit})."
+                    "Give each number in it its own unit, so that the units cancel, as in exp(-d / (5 um))."
                 )
         return Value(function(*(value.magnitude for value in values)))
 
-    return Function(arguments, apply)
+    return Function(arguments, apply, is_pure=True)
 
 
 def _of_alike(function: Callable[..., Any], arguments: int = 2, *, bare: bool = False) -> Function:
@@ -73,7 +84,7 @@ def _of_alike(function: Callable[..., Any], arguments: int = 2, *, bare: bool = 
         magnitudes, dimension = _alike(values, length_unit)
         return Value(function(*magnitudes), BARE if bare else dimension)
 
-    return Function(arguments, apply)
+    return Function(arguments, apply, slice(None), bare)
 
 
 def _condition(relation: Callable[..., Any], arguments: int = 2) -> Function:
@@ -180,7 +191,7 @@ FUNCTIONS = {
     "min": _of_alike(_smaller),
     "max": _of_alike(_larger),
     "hypot": _of_alike(_hypot),
-    "where": Function(3, _where),
+    "where": Function(3, _where, slice(1, None)),
 }
 
 # These take any number of arguments, two at a time.

@@ -61,14 +61,27 @@ POWER = Kind("power", "W", Dimension(volt=1, ampere=1))
 TEMPERATURE = Kind("temperature", "K", Dimension(kelvin=1))
 CONTACT_RESISTIVITY = Kind("specific contact resistivity", "ohm m^2", Dimension(metre=2, volt=1, ampere=-1))
 LINE_RESISTIVITY = Kind("line resistivity", "ohm m", RESISTIVITY.dimension)
+CHARGE = Kind("charge", "C", Dimension(ampere=1, second=1))
+CAPACITANCE = Kind("capacitance", "F", Dimension(volt=-1, ampere=1, second=1))
+ENERGY = Kind("energy", "J", Dimension(volt=1, ampere=1, second=1))
+ENTROPY = Kind("energy per kelvin", "J/K", Dimension(volt=1, ampere=1, second=1, kelvin=-1))
+PRESSURE = Kind("pressure", "Pa", Dimension(metre=-3, volt=1, ampere=1, second=1))
+FREQUENCY = Kind("frequency", "Hz", Dimension(second=-1))
+TIME = Kind("time", "s", Dimension(second=1))
 
 _NAMED = {
     kind.dimension: kind
     for kind in (
         *(NUMBER, ANGLE, LENGTH, RESISTANCE, RESISTIVITY, CONDUCTIVITY, MOBILITY, DENSITY, SHEET_DENSITY),
         *(VOLTAGE, CURRENT, FIELD, POWER, TEMPERATURE, CONTACT_RESISTIVITY),
+        *(CHARGE, CAPACITANCE, ENERGY, ENTROPY, PRESSURE, FREQUENCY, TIME),
     )
 }
+
+
+def is_named(dimension: Dimension) -> bool:
+    """Whether a kind of quantity has this dimension."""
+    return dimension in _NAMED
 
 
 def si_unit(dimension: Dimension) -> str:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from circuitnet import limits
 from circuitnet.errors import CircuitError, suggest
+from circuitnet.quantities.celsius import Celsius
 from circuitnet.quantities.functions import FUNCTIONS, OPERATORS, VARIADIC, Function, Percentage, Value
 from circuitnet.quantities.kinds import BARE
-from circuitnet.quantities.symbols import COMMON
+from circuitnet.quantities.symbols import suggest_unit
 from circuitnet.quantities.tokens import Token, literal, tokens
 
 CONSTANTS = {"pi": math.pi, "π": math.pi}
@@ -32,23 +33,23 @@ class Program(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str) -> Program:
-    """The program for `text`."""
-    if not _PERCENT.search(text) and (quantity := literal(text)):
+def parse(text: str, parameters: frozenset[str] = frozenset()) -> Program:
+    """The program for `text`. `parameters` is as in `tokens`."""
+    if not parameters and not _PERCENT.search(text) and (quantity := literal(text)):
         return Program((Value(*quantity),), frozenset())
     limits.require(
         len(text), limits.EXPRESSION_CHARACTERS, "characters in an expression", "Move parts into parameters."
     )
-    steps = _Parser(text).parse_all()
+    steps = _Parser(text, parameters).parse_all()
     return Program(tuple(steps), frozenset(step for step in steps if isinstance(step, str)))
 
 
 class _Parser:
     """Precedence climbing, with Python's order of operators."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, parameters: frozenset[str]) -> None:
         self.text = text
-        self.tokens = list(tokens(text))
+        self.tokens = list(tokens(text, parameters))
         self.position = 0
         self.depth = 0
         self.steps: list[Step] = []
@@ -84,6 +85,9 @@ class _Parser:
             compared = symbol in _COMPARISONS
             self.position += 1
             self.expression(_SIGN if symbol == "^" else _PRECEDENCE[symbol])
+            # T / (1 °C) is not the number of degrees.
+            if symbol == "/" and isinstance(self.steps[-1], Celsius):
+                raise self.steps[-1].ambiguous()
             self.steps.append(OPERATORS[symbol])
         self.depth -= 1
 
@@ -100,6 +104,11 @@ class _Parser:
         elif self.take("("):
             self.expression()
             self.close()
+        elif token.kind == "number" and self.tokens[self.position + 1].kind == "celsius":
+            if token.dimension != BARE:
+                raise CircuitError("°C follows another unit. Write the number, then °C alone.")
+            self.position += 2
+            self.steps.append(Celsius.of(token.magnitude))
         elif token.kind == "number":
             self.position += 1
             is_percentage = token.dimension == BARE and _PERCENT.search(token.text)
@@ -116,7 +125,9 @@ class _Parser:
 
     def negate(self) -> None:
         last = self.steps[-1]
-        if isinstance(last, Value):
+        if isinstance(last, Celsius):
+            self.steps[-1] = Celsius.of(-last.degrees)
+        elif isinstance(last, Value):
             self.steps[-1] = type(last)(-last.magnitude, last.dimension)
         else:
             self.steps.append(OPERATORS["negate"])
@@ -162,7 +173,7 @@ class _Parser:
                     f"'{token.text}' is a prefix with no unit. Add one, as in 2 kohm or 5 um."
                 )
             return CircuitError(
-                f"'{token.text}' is not a unit. {suggest(token.text, COMMON, 'Common units are')} "
+                f"'{token.text}' is not a unit. {suggest_unit(token.text)} "
                 f"To multiply by a parameter, write {before.text} * {token.text}."
             )
         return CircuitError(

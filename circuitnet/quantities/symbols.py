@@ -63,6 +63,19 @@ _PLAIN = [
     ("□ ◻ ☐ ▢ sq Sq SQ square Square SQUARE", "", "1", BARE),
     ("%", "percent", "0.01", BARE),
 ]
+# These give way to a parameter of the same name: `2 ohm * F` multiplies by F if the circuit defines it. Files
+# rely on that, so every further unit belongs here. Each row starts with the prefixes that its symbol takes.
+_YIELDING = [
+    ("a f p n u μ m", "F", "farad", "1", kinds.CAPACITANCE.dimension),
+    ("a f p n u μ m k M", "J", "joule", "1", kinds.ENERGY.dimension),
+    ("n u μ m k M G", "eV", "electronvolt", "1.602176634e-19", kinds.ENERGY.dimension),
+    ("u μ m h k M G", "Pa", "pascal", "1", kinds.PRESSURE.dimension),
+    ("m k M G T", "Hz", "hertz", "1", kinds.FREQUENCY.dimension),
+    ("f p n u μ m", "s", "second", "1", kinds.TIME.dimension),
+    ("", "ppm", "", "1e-6", BARE),
+    ("", "ppb", "", "1e-9", BARE),
+    ("", "degC", "celsius", "1", kinds.TEMPERATURE.dimension),
+]
 
 
 def _tables() -> tuple[dict[str, Unit], dict[str, Unit]]:
@@ -77,17 +90,40 @@ def _tables() -> tuple[dict[str, Unit], dict[str, Unit]]:
     return symbols, names
 
 
-_SYMBOLS, _NAMES = _tables()
+def _yielding_tables() -> tuple[dict[str, Unit], dict[str, Unit]]:
+    symbols: dict[str, Unit] = {}
+    names: dict[str, Unit] = {}
+    powers = {**_SHORT_PREFIXES, "a": -18, "h": 2, "": 0}
+    for prefixes, symbol, name, size, dimension in _YIELDING:
+        short = {prefix: powers[prefix] for prefix in (*prefixes.split(), "")}
+        long = {word: n for word, n in {**_LONG_PREFIXES, "giga": 9, "": 0}.items() if n in short.values()}
+        for table, word, chosen in ((symbols, symbol, short), (names, name, long if name else {})):
+            for prefix, power in chosen.items():
+                table[prefix + word] = Unit(EXACT.scaleb(Decimal(size), power), dimension)
+    return symbols, names
 
-COMMON = ("um", "nm", "mm", "cm", "m", "ohm", "kohm", "S", "V", "mA", "T", "mT", "Oe", "deg")
+
+_FIXED = _tables()
+_SYMBOLS, _NAMES = (more | fixed for more, fixed in zip(_yielding_tables(), _FIXED, strict=True))
+
+COMMON = ("um", "nm", "mm", "cm", "m", "ohm", "kohm", "S", "V", "mA", "T", "mT", "Oe", "deg", "K", "eV")
 _RUN_TOGETHER = {(kinds.VOLTAGE.dimension, Dimension(second=1)), (_OHM, _METRE)}
 
 
 def unit_named(word: str) -> Unit | None:
     """The unit that `word` stands for, if any."""
+    return _found(word, _SYMBOLS, _NAMES)
+
+
+def yields_to_parameter(word: str) -> bool:
+    """Whether `word` is a unit only where it cannot be read as one of the circuit's parameters."""
+    return unit_named(word) is not None and _found(word, *_FIXED) is None
+
+
+def _found(word: str, symbols: dict[str, Unit], names: dict[str, Unit]) -> Unit | None:
     word = unicodedata.normalize("NFKC", word.replace("º", "°").replace("˚", "°"))
     name = word.lower()
-    return _SYMBOLS.get(word) or _NAMES.get(name) or _NAMES.get(name.removesuffix("s"))
+    return symbols.get(word) or names.get(name) or names.get(name.removesuffix("s"))
 
 
 def leading_unit(word: str) -> tuple[Unit, int] | None:
@@ -99,7 +135,32 @@ def leading_unit(word: str) -> tuple[Unit, int] | None:
     if unit := unit_named(word):
         return unit, len(word)
     for cut in range(1, min(len(word), 12)):
-        head, tail = unit_named(word[:cut]), unit_named(word[cut:])
+        head, tail = _found(word[:cut], *_FIXED), _found(word[cut:], *_FIXED)
         if head and tail and (head.dimension, tail.dimension) in _RUN_TOGETHER:
             return head, cut
     return None
+
+
+def suggest_unit(word: str) -> str:
+    """The end of a message about a `word` that is no unit.
+
+    Symbols are so short that one which is merely similar is another unit altogether, as mA is to mH. So only
+    a slip of case is put right in a symbol, and one wrong letter in a longer word.
+    """
+    typed = word[:40].lower()
+    # In lower case, the gauss would be offered for the gram.
+    meant = [each for each in _SYMBOLS if each.lower() == typed and not each.endswith("G")]
+    if not meant and len(typed) > 3:
+        words = (each for each in (*_NAMES, *_SYMBOLS) if "ohm" in each or each in _NAMES)
+        meant = sorted((each for each in words if _is_one_slip(typed, each)), key=len)[:1]
+    if not meant:
+        return f"Common units are {', '.join(COMMON)}."
+    units = {each: unit for each in meant if (unit := unit_named(each))}
+    offers = (f"'{each}' ({kinds.describe(unit.dimension)})" for each, unit in units.items())
+    return f"Did you mean {' or '.join(offers)}?"
+
+
+def _is_one_slip(typed: str, word: str) -> bool:
+    """Whether one letter after the first is added, lost, changed or moved."""
+    shorter = [{each, *(each[:i] + each[i + 1 :] for i in range(1, len(each)))} for each in (typed, word)]
+    return not shorter[0].isdisjoint(shorter[1])

@@ -8,12 +8,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from circuitnet.errors import CircuitError
-from circuitnet.quantities.kinds import BARE, Dimension
-from circuitnet.quantities.symbols import EXACT, Unit, leading_unit, unit_named
+from circuitnet.quantities.kinds import BARE, TEMPERATURE, Dimension
+from circuitnet.quantities.symbols import EXACT, Unit, leading_unit, unit_named, yields_to_parameter
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "operator" or "end". A number has a `magnitude` in SI."""
+    """`kind` is "number", "name", "operator" or "end". A number has a `magnitude` in SI.
+
+    Degrees Celsius are no multiple of an SI unit, so they follow a bare number as the kind "celsius".
+    """
 
     kind: str
     text: str
@@ -42,13 +45,17 @@ _NAME = re.compile(r"[^\W\d]\w*")
 _OPERATOR = re.compile(r"[<>=!]=|[-+*/^(),<>&|×·]")
 _SPACE = re.compile(r"\s*")
 
-_UNIT_WORD = re.compile(r"[^\W\d_]+|[°˚□◻☐▢%]")
+_DEGREES = r"(?:[°º˚]\s*|deg(?:rees?)?[ _]?)"
+_CELSIUS = re.compile(rf"(?:{_DEGREES}?[Cc]elsius|{_DEGREES}C|℃)(?![^\W\d])")
+_FAHRENHEIT = re.compile(rf"\s*(?:{_DEGREES}?[Ff]ahrenheit|{_DEGREES}F|℉)(?!\w)")
+_AFTER_AN_OPERATOR = re.compile(r"[-*/·×(]\s*([^\W\d]\w*)")
+_UNIT_WORD = re.compile(rf"{_CELSIUS.pattern}|[^\W\d_]+|[°˚□◻☐▢%]")
 _EXPONENT = re.compile(r"\s*\^\s*([-+]?[0-9](?:\.[0-9]+)?(?![0-9])|\([-+]?[0-9]\)|\{[-+]?[0-9]\})")
 _PLAIN_EXPONENT = re.compile(r"-?[1-4](?![0-9]|\.[0-9]|[eE][-+]?[0-9])")
 _UNIT_JOINT = re.compile(r"\s*(?P<over>/|per\b)\s*|\s*[*·×]\s*|[-.]|\s*")
 _SPACED_TIMES = re.compile(r"\s+\*\s+")
 # `1e11/cm^2` and `4.5 1/T` have units, but `1/T` and `2 / s` divide by a parameter.
-_RECIPROCAL = re.compile(r"\s+1?/(?=\S)|\s+per\s+|\s*/\s*(?=cm|cc\b)")
+_RECIPROCAL = re.compile(r"\s+1?/(?=\S)|\s+per\s+|\s*/\s*(?=cm|cc\b|[°℃])")
 
 
 def _keyboard_form(text: str) -> str:
@@ -57,13 +64,31 @@ def _keyboard_form(text: str) -> str:
     return _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_RAISED), text)
 
 
-def tokens(text: str) -> Iterator[Token]:
-    """The tokens of `text`, then an "end"."""
+@lru_cache(maxsize=4096)
+def units_or_parameters(text: str) -> frozenset[str]:
+    """The words of `text` that may be read as units, unless a parameter has that name."""
+    return frozenset(filter(_may_yield, _AFTER_AN_OPERATOR.findall(_keyboard_form(text))))
+
+
+def _may_yield(name: str) -> bool:
+    word = _UNIT_WORD.match(name)  # `F2` would be a square farad
+    return word is not None and (yields_to_parameter(word[0]) or bool(_CELSIUS.match(name)))
+
+
+def tokens(text: str, parameters: frozenset[str] = frozenset()) -> Iterator[Token]:
+    """The tokens of `text`, then an "end". `parameters` are those `units_or_parameters` that are no units."""
     text = _keyboard_form(text)
-    position = _past_space(text, 0)
+    # Units are read from a copy in which these names are blotted out.
+    for_units = _AFTER_AN_OPERATOR.sub(
+        lambda found: found[0].replace(found[1], "_" * len(found[1])) if found[1] in parameters else found[0],
+        text,
+    )
+    position, token = _past_space(text, 0), Token("end", "")
     while position < len(text):
-        if number := _number(text, position):
+        if number := _number(for_units, position):
             token = number
+        elif token.kind == "number" and (match := _CELSIUS.match(text, position)):
+            token = Token("celsius", match[0])
         elif match := _NAME.match(text, position):
             token = Token("name", match[0])
         elif match := _OPERATOR.match(text, position):
@@ -92,7 +117,7 @@ def literal(text: str) -> tuple[float, Dimension] | None:
 def _whole_unit(text: str) -> Unit | None:
     text = _keyboard_form(text)
     unit, end = _unit_after_number(text, 0)
-    return unit if end == len(text) else None
+    return unit if end == len(text) and not _CELSIUS.search(text) else None
 
 
 def _past_space(text: str, position: int) -> int:
@@ -110,6 +135,8 @@ def _number(text: str, start: int) -> Token | None:
     digits = match.groupdict().get("digits", "1").replace("_", "")
     tens = EXACT.create_decimal("1e" + (match["tens"] or "0").strip("(){}"))
     unit, end = _unit_after_number(text, match.end())
+    if _CELSIUS.fullmatch(text[match.end() : end].strip("() \t\xa0\u202f")):
+        unit, end = Unit(), match.end()
     magnitude = float(EXACT.multiply(EXACT.multiply(EXACT.create_decimal(digits), tens), unit.factor))
     if not math.isfinite(magnitude) and not digits.startswith("inf"):
         raise CircuitError("the number is too large. Numbers end at about 1e308.")
@@ -120,8 +147,8 @@ def _unit_after_number(text: str, start: int) -> tuple[Unit, int]:
     """The unit that follows a number ending at `start`, and its end. With none, a factor of 1 and `start`."""
     reciprocal = _RECIPROCAL.match(text, start)
     found = _product(text, reciprocal.end() if reciprocal else _past_space(text, start), bool(reciprocal))
-    if found and re.fullmatch(r"(?:[°º˚]|deg)\s*[CF]", text[start : found[1]].strip()):
-        raise CircuitError("degrees Celsius are not read. Give the temperature in kelvin, such as 300 K.")
+    if _FAHRENHEIT.match(text, start):
+        raise CircuitError("degrees Fahrenheit are not read. Give the temperature as in 300 K or 27 °C.")
     return found or (Unit(), start)
 
 
@@ -147,6 +174,8 @@ def _factor(text: str, position: int, nested: bool) -> tuple[Unit, int] | None:
         if not inner or not text.startswith(")", inner[1]):
             return None
         unit, end = inner[0], inner[1] + 1
+    elif word := _CELSIUS.match(text, position):
+        unit, end = Unit(dimension=TEMPERATURE.dimension), word.end()
     elif (word := _UNIT_WORD.match(text, position)) and (leading := leading_unit(word[0])):
         unit, end = leading[0], position + leading[1]
     else:
@@ -164,5 +193,5 @@ def _factor(text: str, position: int, nested: bool) -> tuple[Unit, int] | None:
 def _is_subtraction(text: str, position: int, unit: Unit) -> bool:
     """Whether a unit like `unit` follows: the -1 of `3mm-1um` is then no exponent."""
     word = _UNIT_WORD.match(text, _past_space(text, position))
-    following = unit_named(word[0]) if word else None
+    following = unit_named("K" if _CELSIUS.match(word[0]) else word[0]) if word else None
     return following is not None and following.dimension == unit.dimension

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from circuitnet.errors import CircuitError
+from circuitnet.quantities.celsius import Celsius
 from circuitnet.quantities.expressions import evaluate, in_si, names_in
 from circuitnet.quantities.functions import Value
 from circuitnet.quantities.kinds import ANGLE, BARE, FIELD, LENGTH, Dimension, Kind
@@ -48,7 +49,11 @@ def quantity_text(quantity: Any) -> str:
     as_given = f"{float(quantity.magnitude)!r} {quantity.units:~C}".strip()
     try:
         read = evaluate(as_given, {})
-        if read.dimension == value.dimension and math.isclose(read.magnitude, value.magnitude, rel_tol=1e-14):
+        is_same = read.dimension == value.dimension and math.isclose(
+            read.magnitude, value.magnitude, rel_tol=1e-14
+        )
+        # Kelvin serve in all arithmetic, and base units whatever the parameters are called.
+        if is_same and not isinstance(read, Celsius) and not names_in(as_given):
             return as_given
     except CircuitError:
         pass  # a unit that only pint knows

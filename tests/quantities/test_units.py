@@ -9,9 +9,11 @@ import numpy as np
 import pint
 import pytest
 
+import circuitnet as cn
 from circuitnet.errors import CircuitError
 from circuitnet.quantities import kinds
-from circuitnet.quantities.expressions import evaluate, in_si, names_in
+from circuitnet.quantities.expressions import evaluate, in_si, names_in, unknown_names
+from circuitnet.quantities.functions import Value
 from circuitnet.quantities.units import length_of, pint_magnitude, quantity_text
 
 KINDS = [value for value in vars(kinds).values() if isinstance(value, kinds.Kind)]
@@ -70,7 +72,11 @@ def test_every_spelling_gives_the_same_float(kind, expected, text):
         ("2 ohmz", "not a unit.*Did you mean 'ohm'"),
         ("2 alpha", r"write 2 \* alpha"),
         ("width um", "unit follows only a number"),
-        ("25 °C", "kelvin"),
+        ("77 °F", "Fahrenheit"),
+        ("77 deg F", "Fahrenheit"),
+        ("-300 °C", "absolute zero"),
+        ("2 mpa", "Did you mean 'mPa' .* or 'MPa'"),
+        ("2 Tesal", "Did you mean 'tesla'"),
         ("1e400", "too large"),
     ],
 )
@@ -143,3 +149,127 @@ def test_the_unit_of_a_plate():
 def test_reading_a_unit_does_not_import_pint():
     code = "import sys, circuitnet.quantities.units as u; u.length_of('um'); sys.exit('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("unit", "si"),
+    [
+        *((unit, "F") for unit in ("F", "aF", "pF", "µF", "nanofarads", "C/V")),
+        *((unit, "J") for unit in ("J", "mJ", "eV", "meV", "MeV", "joule", "W/Hz")),
+        *((unit, "Pa") for unit in ("Pa", "hPa", "mPa", "MPa", "GPa", "J/cm^3")),
+        *((unit, "Hz") for unit in ("Hz", "mHz", "MHz", "kilohertz", "1/ps")),
+        *(("nC", "C"), ("nF/cm^2", "F/m^2"), ("ppm", ""), ("ppm/K", "1/K"), ("nV/Hz^0.5", "V*s^0.5")),
+    ],
+)
+def test_further_units_agree_with_pint(registry, unit, si):
+    quantity = 7 * registry(unit)
+    expected = pytest.approx(quantity.m_as(si), rel=1e-14, abs=0)
+    for text in (f"7 {unit}", quantity_text(quantity)):
+        assert evaluate(text, {}).magnitude == expected
+        assert evaluate(text, {}).dimension == evaluate(f"1 {si}", {}).dimension
+
+
+def test_the_constants():
+    assert in_si(evaluate("planck / elementary_charge^2", {}), kinds.RESISTANCE) == pytest.approx(25812.80745)
+    thermal = evaluate("boltzmann * 300 K / elementary_charge", {})
+    assert in_si(thermal, kinds.VOLTAGE) == pytest.approx(0.025852, rel=1e-5)
+    assert evaluate("2 * planck", {"planck": Value(3.0)}) == Value(6.0)
+
+
+@pytest.mark.parametrize(
+    "name", ["F", "J", "Pa", "pF", "eV", "Hz", "ppm", "ns", "F2", "J1x", "Vms", "degC", "deg_C", "joules"]
+)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "2 ohm * {}",
+        "2 ohm*{}",
+        "2 ohm/{}",
+        "2 /{}",
+        "2 ohm-{}",
+        "2 ohm * ({})",
+        "2 ohm * {} * T",
+        "2 ohm·{}^2",
+    ],
+)
+def test_a_parameter_wins_over_a_further_unit(name, form):
+    three, five = Value(3.0), Value(5.0)
+    expected = evaluate(form.format("other"), {"other": three, "T": five})
+    assert evaluate(form.format(name), {name: three, "T": five}) == expected
+    assert names_in(form.format(name)) == names_in(form.format("other")) - {"other"} | {name}
+
+
+def test_parameters_named_like_units_in_a_file():
+    network = cn.loads("""
+parameters: {r: 2 ohm * F * pF, F: 3, pF: C / (1 pF), C: 5 pF, charge: 2 C, planck: 7}
+elements: {r: {type: resistor, resistance: r * planck * charge / (1 A s)}}
+measurements: {R: {current: [r.a, r.b]}}
+""")
+    assert cn.sweep(network, [0])["R"].resistance == pytest.approx(2 * 3 * 5 * 7 * 2)
+
+
+def test_a_pint_quantity_keeps_its_unit_beside_a_parameter_of_that_name(registry):
+    text = quantity_text(2 * registry("V/Hz"))
+    assert evaluate(text, {"Hz": Value(5.0)}) == evaluate("2 V s", {})
+
+
+def test_names_that_need_no_definition_are_not_unknown():
+    assert unknown_names("a * boltzmann * b / (1 nV/Hz^0.5) * F", ["b"]) == ["F", "a"]
+
+
+WARM = {"T": evaluate("77 °C", {}), "alpha": evaluate("0.4 %/°C", {})}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        *((f"25{unit}", "298.15 K") for unit in ("°C", " °C", " ℃", " ºC", " degC", " deg C", " Celsius")),
+        ("25 degrees Celsius", "298.15 K"),
+        ("-40 °C", "233.15 K"),
+        ("−273.15 degC", "0 K"),
+        ("25 °C + 5 K", "303.15 K"),
+        ("30°C-2°C", "28 K"),
+        ("T - -3 °C", "80 K"),
+        ("1 + alpha * (T - 27 °C)", "1.2"),
+        ("2 * boltzmann * T", "700.3 * boltzmann * (1 K)"),
+        ("(T / (300 K))^1.5", "(350.15 / 300)^1.5"),
+        ("max(T, 300 K) > 70 °C", "1"),
+        ("3900 ppm/degC", "0.0039 K^-1"),
+        ("4e-3/°C", "0.004 K^-1"),
+        ("5 °C/W", "5 K/W"),
+    ],
+)
+def test_degrees_celsius(text, expected):
+    found, wanted = evaluate(text, WARM), evaluate(expected, {})
+    assert found.magnitude == pytest.approx(wanted.magnitude, rel=1e-14, abs=0)
+    assert found.dimension == wanted.dimension
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T + 5 °C",
+        "300 K + 5 °C",
+        "2 * T",
+        "T / 2",
+        "25 * (1 °C)",
+        "T / (1 °C)",
+        "alpha * T",
+        "T - 25",
+        "T > 20",
+    ],
+)
+def test_celsius_with_two_meanings_is_refused(text):
+    with pytest.raises(CircuitError, match=r"two meanings|in °C or in K"):
+        evaluate(text, WARM)
+
+
+def test_a_coulomb_is_no_temperature():
+    with pytest.raises(CircuitError, match="write °C"):
+        in_si(evaluate("25 C", {}), kinds.TEMPERATURE)
+
+
+@pytest.mark.parametrize("word", ["mH", "kg", "mbar", "Torr", "nN", "dB", "mol", "min", "kilogram", "psi"])
+def test_a_foreign_unit_is_not_taken_for_a_slip(word):
+    with pytest.raises(CircuitError, match=r"is not a unit\. Common units"):
+        names_in(f"2 {word}")

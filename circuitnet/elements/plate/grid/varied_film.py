@@ -88,7 +88,9 @@ class VariedFilm:
             return self._box.lookup(self._tables[key], points)
         if isinstance(value, Distribution):
             return from_gaussian(value, self._gaussian(key, value, points), RULES[key], self._scope)
-        return expression_values(value, RULES[key], points.real, points.imag, self._unit, self._scope)
+        return expression_values(
+            value, RULES[key], points.real, points.imag, self._unit, self._scope, are_lengths=True
+        )
 
     def _gaussian(self, key: str, value: Distribution, points: Numbers) -> Floats:
         random = random_stream(key, *self._seed)
