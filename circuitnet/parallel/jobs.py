@@ -2,6 +2,8 @@
 
 import os
 import pickle
+import platform
+import sys
 import threading
 import time
 import uuid
@@ -22,6 +24,8 @@ Task: TypeAlias = Callable[[int, Cancel | None], T]
 
 _PROCESS_TOKEN = uuid.uuid4().hex
 """Identifies this process, together with its id: a fork has the same token, and ids recur on other hosts."""
+
+_PYTHON = f"{platform.python_implementation()} {sys.version_info.major}.{sys.version_info.minor}"
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,7 @@ class Job:
             if each.__module__.partition(".")[0] != "circuitnet":
                 with suppress(CircuitError):  # it matters only if the task needs it
                     types.append(pickled_by_value(each))
-        return pickle.dumps((_PROCESS_TOKEN, os.getpid(), types, pickled_by_value(self._task)))
-
-    def is_picklable(self) -> bool:
-        try:
-            return bool(self.pickled)
-        except CircuitError:
-            return False
+        return pickle.dumps((_PROCESS_TOKEN, os.getpid(), _PYTHON, types, pickled_by_value(self._task)))
 
 
 def run_pickled(pickled: bytes, indices: list[int]) -> Batch:
@@ -90,7 +88,12 @@ def _unpickled(pickled: bytes) -> tuple[bool, Task[Any]]:
 
     It is cached so that later batches reuse the same network, with all that the network has computed so far.
     """
-    token, process, types, task = pickle.loads(pickled)
+    token, process, python, types, task = pickle.loads(pickled)
+    if python != _PYTHON:
+        raise CircuitError(
+            f"a worker runs {_PYTHON}, but this program {python}. Functions travel as byte code, which "
+            f"another version would run wrongly. Start the workers with {python}."
+        )
     for packed in types:
         with suppress(ImportError, AttributeError):
             element_type = pickle.loads(packed)

@@ -133,24 +133,29 @@ class Workers:
         """
         self._may_add_processes = False
         count = min(spare_cores(), (self._most or limits.PROCESSES) - 1)
-        if count < 1 or not job.is_picklable():
+        if count < 1:
             return {}
         self._add(backend := Processes(count))
         try:
             return {backend.submit(job, []): (backend, []) for _ in range(_QUEUE * backend.size())}
-        except OSError:  # a sandbox that allows no processes
-            self._backends.remove(backend)
+        except (CircuitError, OSError) as fault:  # it cannot be pickled, or a sandbox allows no processes
+            self._go_on_alone(backend, fault.__cause__ or fault)
             return {}
 
-    def _drop_if_failed(self, backend: Backend, trial: Future[Batch]) -> None:
-        """Stop using processes whose trial batch failed, as when they cannot load the job.
+    def _go_on_alone(self, backend: Backend, fault: BaseException) -> None:
+        """The caller did not ask for processes, so their failure is no error."""
+        self._backends.remove(backend)
+        warn(
+            f"the work cannot go to other processes ({str(fault).rstrip('.')}), so it goes on with one core. "
+            "Pass workers=1 to do that without this warning."
+        )
 
-        The caller did not ask for processes, so this is no error, and the work goes on in this one.
-        """
-        if trial.exception() is None:
+    def _drop_if_failed(self, backend: Backend, trial: Future[Batch]) -> None:
+        """Stop using processes whose trial batch failed, as when they cannot load the job."""
+        if (fault := trial.exception()) is None:
             backend.collect(trial)
         elif backend in self._backends:
-            self._backends.remove(backend)
+            self._go_on_alone(backend, fault)
 
     def _submit_batches(
         self, job: Job, waiting: deque[int], running: dict[Future[Batch], Any], seconds_each: float | None

@@ -72,7 +72,8 @@ def test_a_long_job_takes_the_other_cores_unless_it_cannot_travel(monkeypatch):
             return seen
 
     assert len(processes(lambda *_: time.sleep(0.05) or os.getpid(), 2000)) == 2
-    assert processes(lambda *_: time.sleep(0.05) or (lock and os.getpid()), 12) == {os.getpid()}
+    with pytest.warns(cn.CircuitWarning, match="cannot pickle .*lock.* goes on with one core"):
+        assert processes(lambda *_: time.sleep(0.05) or (lock and os.getpid()), 12) == {os.getpid()}
     with Workers(2) as pool, pytest.raises(cn.CircuitError, match="cannot be sent"):
         list(pool.run(lambda *_: lock, [0], Monitor()))
 
@@ -88,7 +89,7 @@ def test_a_job_goes_on_alone_if_the_other_cores_cannot_load_it(monkeypatch):
         def __reduce__(self):
             return int, ("not a number",)
 
-    with Workers() as pool:
+    with Workers() as pool, pytest.warns(cn.CircuitWarning, match="not a number.* goes on with one core"):
         crews = (len(pool._backends) for _ in pool.run(Unloadable(), range(5000), Monitor()))
         assert 2 in crews and 1 in crews
 
