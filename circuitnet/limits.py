@@ -3,6 +3,7 @@
 from circuitnet.errors import LimitError
 
 CELLS = 25_000_000
+FACTOR_ENTRIES = 2**31 // 30  # SuperLU counts 30 entries of the factor for each, in 32 bits
 LATTICE_SIDE = 1_000_000
 FIELD_POINTS = 100_000
 CIRCUIT_DEPTH = 20
@@ -26,11 +27,18 @@ PARAMETER_CHAIN = 200  # parameters in a row, each defined by the next
 FAULTS = 200  # listed at once
 FILES = 1_000
 FILE_BYTES = 500_000_000  # all the files of one network together
-LAYOUT_BYTES = 50_000_000
-LAYOUT_SHAPES = 10_000  # on one layer, with all references flattened
-LAYOUT_POINTS = 1_000_000
-LAYOUT_OVERLAPS = 500_000
-LAYOUT_LABELS = 100_000
+LAYOUT_BYTES = 250_000_000
+DXF_BYTES = 50_000_000
+DXF_POINTS = 20_000_000  # on one layer of one block, with 512 to a circle
+OASIS_MEMORY = 1_500_000_000  # bytes that its reader may take
+LAYOUT_RECORDS = 20_000_000  # of a GDSII file
+LAYOUT_CELLS = 500_000
+LAYOUT_SHAPES = 5_000_000  # on one layer, with all references flattened
+LAYOUT_LINES = 200_000  # open lines on one layer, which must all be joined
+LAYOUT_LABELS = 2_000_000
+LAYOUT_DEVICE_SHAPES = 50_000  # of one layer, in the device that is laid out
+LAYOUT_POINTS = 1_000_000  # of those shapes
+LAYOUT_OVERLAPS = 500_000  # between those shapes
 YAML_CHARACTERS = 30_000_000
 NESTING = 100
 ALIASED_VALUES = 1_000_000

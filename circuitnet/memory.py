@@ -1,5 +1,6 @@
 """How much memory is at hand, so that work which cannot fit is refused before it starts."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,35 +9,46 @@ from circuitnet.errors import LimitError
 _SMALL = 2e8
 """A need of fewer bytes is assumed to fit, which saves asking the system."""
 
-_CONTAINER_FILES = (
-    ("memory.max", "memory.current", "memory.stat", "inactive_file"),
-    (
-        "memory/memory.limit_in_bytes",
-        "memory/memory.usage_in_bytes",
-        "memory/memory.stat",
-        "total_inactive_file",
-    ),
-)
-"""For cgroups 2 and 1: the files of the limit, the usage and the statistics; and the key of the file cache.
+_ROOT = Path("/")
 
-The cache counts as used, but is given up on demand.
+_CGROUP_FILES = {
+    "": ("memory.max", "memory.current", "inactive_file"),
+    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+}
+"""By the controller's name in cgroups 2 and 1: the files of the limit and the usage, and the cache's key.
+
+The file cache counts as used, but is given up on demand.
 """
 
 
+def _free_in_cgroups() -> Iterator[float]:
+    """What each limit leaves, from this process's own cgroup up to the root, which is a container's.
+
+    Slurm and systemd set the limit of a job on a cgroup above that of the process.
+    """
+    own = dict.fromkeys(_CGROUP_FILES, "")
+    with suppress(OSError, ValueError):
+        for line in (_ROOT / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own |= dict.fromkeys(controllers.split(","), path.lstrip("/"))
+    for controller, (limit, usage, cache) in _CGROUP_FILES.items():
+        for group in (Path(own[controller]), *Path(own[controller]).parents):
+            folder = _ROOT / "sys/fs/cgroup" / controller / group
+            with suppress(OSError, ValueError, KeyError):  # no such cgroup, or one with no limit
+                most, used = (float((folder / name).read_text()) for name in (limit, usage))
+                details = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+                yield most - used + float(details[cache])
+
+
 def available_bytes() -> float:
-    """The least of what the machine, a Linux container and this process's own limits leave free."""
+    """The least of what the machine, a Linux container or job, and this process's own limits leave free."""
     import psutil
 
-    free = [float(psutil.virtual_memory().available)]
-    for *names, cache_key in _CONTAINER_FILES:
-        with suppress(OSError, ValueError, KeyError):  # no container, or one with no limit
-            most, used, details = (Path("/sys/fs/cgroup", name).read_text() for name in names)
-            cached = dict(line.split() for line in details.splitlines())[cache_key]
-            free.append(float(most) - float(used) + float(cached))
+    free = [float(psutil.virtual_memory().available), *_free_in_cgroups()]
     process = psutil.Process()
-    for name in ("RLIMIT_AS", "RLIMIT_DATA"):
+    for name, used in (("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")):
         if hasattr(psutil, name) and (most_bytes := process.rlimit(getattr(psutil, name))[0]) >= 0:
-            free.append(most_bytes - process.memory_info().rss)
+            free.append(most_bytes - getattr(process.memory_info(), used))
     return min(free)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from circuitnet import limits
 from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.errors import LimitError
 from circuitnet.solver.impedances import Impedances, block_diagonal
@@ -23,6 +24,8 @@ _LEAST_INVERTED = 1e-9
 
 def sparse_lu(matrix: Sparse, **settings: Any) -> Any:
     """SuperLU, whose many failures become a `LinAlgError` or a `LimitError`."""
+    fix = "More memory would not help. Use fewer cells: a wide lattice may have 7.9 million."
+    limits.require(matrix.nnz, limits.FACTOR_ENTRIES, "entries in the sparse solver's matrix", fix)
     try:
         return splu(matrix, **settings)
     # It reports the bytes that it lacks in 32 bits, and SciPy takes their overflow for a bad argument.
