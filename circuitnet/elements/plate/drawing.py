@@ -10,7 +10,7 @@ import numpy as np
 from circuitnet.arrays import Numbers
 from circuitnet.elements.plate import shapes
 from circuitnet.elements.plate.element import Plate, Region
-from circuitnet.elements.plate.mask_layer import open_layer
+from circuitnet.elements.plate.mask_pieces import picked, require_own_pads
 from circuitnet.errors import at
 from circuitnet.geometry.drawing import (
     NOTHING,
@@ -23,6 +23,8 @@ from circuitnet.geometry.drawing import (
     PointProbe,
     Ring,
 )
+from circuitnet.geometry.masks.device import Device, find_device
+from circuitnet.geometry.masks.selection import selections
 from circuitnet.geometry.polygons import polygon_fault
 from circuitnet.model.base import fault
 from circuitnet.model.quantity import Quantity
@@ -32,8 +34,8 @@ from circuitnet.quantities.units import length_of
 BUILT_IN_FILLS = {"insulator": Fill.VOID, "ideal_conductor": Fill.METAL}
 
 
-def drawing_of(plate: Plate, scope: Scope) -> Drawing:
-    """All the regions and contacts."""
+def device_of(plate: Plate, scope: Scope) -> Device:
+    """All the regions and contacts. Of a layout file, only what the contacts reach is drawn."""
     unit, regions, contacts = length_of(plate.unit), [], []
     for index, region in enumerate(plate.regions):
         with at("regions", index, "shape"):
@@ -41,7 +43,11 @@ def drawing_of(plate: Plate, scope: Scope) -> Drawing:
     for name, contact in plate.contacts.items():
         with at("contacts", name):
             contacts.append((name, drawn(contact, scope, unit, name)))
-    return Drawing(tuple(regions), tuple(contacts))
+    require_own_pads(contacts)
+    drawing = Drawing(tuple(regions), tuple(contacts))
+    if not any(each for figure in drawing.figures for each in selections(figure)):
+        return Device(drawing)
+    return scope.cache.recall(("device", drawing), lambda: find_device(drawing))
 
 
 def fill_of(region: Region) -> Fill:
@@ -71,9 +77,7 @@ def drawn(shape: Any, scope: Scope, unit: float, contact: str | None = None) -> 
         case shapes.Polygon():
             return _ring(np.array([point(each) for each in shape.points], complex))
         case shapes.LayoutFile():
-            own_unit = None if shape.unit is None else length_of(shape.unit)
-            layer = open_layer(scope, shape.path, shape.cell, shape.layer, own_unit, unit)
-            return layer.area(shape.label) if contact is None else layer.contact(shape.label, contact)
+            return picked(shape, scope, unit, None if shape.at is None else point(shape.at), contact)
         case shapes.Polyline():
             return _line(tuple(map(point, shape.points)))
         case shapes.Arc():

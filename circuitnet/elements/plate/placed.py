@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from circuitnet.arrays import Ints, Numbers
-from circuitnet.elements.plate.drawing import BUILT_IN_FILLS, drawing_of, fill_of
+from circuitnet.elements.plate.drawing import BUILT_IN_FILLS, device_of, fill_of
 from circuitnet.elements.plate.element import Plate
 from circuitnet.elements.plate.interfaces import line_resistivities
 from circuitnet.elements.plate.shapes import Point
-from circuitnet.errors import CircuitError, at
+from circuitnet.errors import CircuitError, at, warn
 from circuitnet.geometry.drawing import Fill
 from circuitnet.geometry.layout.layout import Layout, lay_out
 from circuitnet.model.base import fault
@@ -54,8 +54,13 @@ class PlacedPlate(Placed):
 
     def layout(self) -> Layout:
         """The painted regions and placed contacts, or a refusal of the drawing."""
-        drawing = drawing_of(self.element, self.scope)
-        return self.scope.cache.recall(("layout", drawing), lambda: lay_out(drawing))
+        device = device_of(self.element, self.scope)
+        try:
+            return self.scope.cache.recall(("layout", device), lambda: lay_out(*device))
+        except CircuitError:
+            for note in device.notes:  # a shape that was left out may be the cause
+                warn(note.message)
+            raise
 
     def films(self) -> Films:
         """The film of each paint: the regions, then the contacts. All but film count as ideal metal."""

@@ -1,11 +1,12 @@
 """The shapes, curves and points that a plate is drawn with. Coordinates are in the plate's unit."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, SupportsFloat
+from typing import Annotated, Any, Literal, Self, SupportsFloat
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from circuitnet.elements.plate.inputs import LengthUnit, as_mapping, listed, two_values, with_area
+from circuitnet.errors import CircuitError
 from circuitnet.model.accepted import Also, FilePath, Geometry, Listed, Pair, Pint, Scalar, Several, default
 from circuitnet.model.base import FileReference, Model, Text
 from circuitnet.model.quantity import Angle, Length, PositiveLength, Quantity, Rule
@@ -105,16 +106,25 @@ _LayerName = Annotated[Text, BeforeValidator(_layer_name, json_schema_input_type
 
 
 class LayoutFile(Model):
-    """What one layer of a GDSII or DXF file covers. The file is read when the plate is first needed.
+    """What one layer of a GDSII, OASIS or DXF file covers. The file is read when the plate is first needed.
+
+    Only the pieces that the plate's contacts reach are used, so the file may hold a whole chip.
 
     Attributes:
         type: `file`, the name of this kind of shape. A file must give it.
         path: The path of the layout, relative to the circuit file.
-        layer: A GDSII layer as `1/0` or `[1, 0]`, or as `1` for all its data types; or the name of a DXF
-            layer. Default: the only layer with shapes.
-        cell: A GDSII cell or a DXF block. Default: the only top cell, or model space.
+        layer: A GDSII or OASIS layer as `1/0` or `[1, 0]`, or as `1` for all its data types; or the name of
+            a DXF layer. Default: the only layer with shapes.
+        cell: A cell, or a DXF block. Default: the only top cell, or model space.
         label: Takes only the pieces that lie under this text. Default: the whole layer, but among several
             labelled pieces a contact takes those with its own name.
+        at: Takes only the piece under this point, whose x and y are in the plate's unit. It stands in place
+            of `label`. Default: none.
+        under: Another layer, such as that of the metal leads. The text or the point then marks a piece of
+            that layer, and the shape is all the pieces of `layer` which that one overlaps. Default: none.
+        fill: What the closed outlines of a DXF file cover. With `nested`, one within another is a hole. With
+            `union`, they add up. With `hatched`, they cover nothing, and only filled entities count. Default:
+            as the program that wrote the file means them, with a warning where that is not known.
         unit: The length of one unit of the file's coordinates, such as `um`. Default: the file's own, or the
             plate's if a DXF file states none.
 
@@ -130,6 +140,15 @@ class LayoutFile(Model):
     cell: Scalar[Text | None] = default(None)
     label: Scalar[Text | None] = default(None)
     unit: Also[LengthUnit | None, SupportsFloat | Pint] = default(None)
+    at: Pair[Position | None] = default(None)
+    under: Also[_LayerName | None, SupportsFloat | Several] = default(None)
+    fill: Literal["nested", "union", "hatched"] | None = None
+
+    @model_validator(mode="after")
+    def _one_mark(self) -> Self:
+        if self.label is not None and self.at is not None:
+            raise CircuitError("'label' and 'at' each mark a piece. Give only one of them.")
+        return self
 
 
 class Combined(Model):

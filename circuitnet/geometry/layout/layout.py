@@ -1,5 +1,6 @@
 """A plate after painting: which conductor lies where, and what touches what."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -121,8 +122,11 @@ class Layout:
         return shapely.build_area(shapely.node(shapely.multilinestrings(self._lines(sides))))
 
 
-def lay_out(drawing: Drawing) -> Layout:
-    """Paint the regions and place the contacts. Refuses a contact that misses the film or shorts another."""
+def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
+    """Paint the regions and place the contacts. Refuses a contact that misses the film or shorts another.
+
+    The `doubts` about the drawing come first among the layout's notes.
+    """
     frame = frame_of(drawing)
     strokes, beside = paint(drawing, frame)
     film_paints = [index for index, (_, fill) in enumerate(drawing.regions) if fill is Fill.FILM]
@@ -151,7 +155,7 @@ def lay_out(drawing: Drawing) -> Layout:
                 raise _pad_misses(name, frame, faces.sides[paints == index], faces.sides[on_film])
             terminals[name] = int(own[0])
     layout = Layout(
-        drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, tuple(notes)
+        drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, (*doubts, *notes)
     )
     layout.probes.update({name: _probe(layout, name, point) for name, point in spots.items()})
     return layout

@@ -62,8 +62,10 @@ def seam_outlines(figure: Area) -> Iterator[Outline]:
         for part in figure.parts:
             yield from seam_outlines(part)
     # Where a file has true arcs, its polygons are the chords of those arcs, and must not move.
-    elif isinstance(figure, Combination) and all(isinstance(each, Ring) for each in outlines(figure)):
-        yield from outlines(figure)
+    elif isinstance(figure, Combination):
+        for part in figure.parts:
+            if isinstance(part, Oval) or all(isinstance(each, Ring) for each in outlines(part)):
+                yield from outlines(part)
 
 
 def close_seams(placed: Mapping[Outline, Outline], grid: float, snap: float) -> dict[Outline, Outline]:

@@ -4,17 +4,63 @@ The outline becomes the polygon of its chords, with a segment of a circle or an 
 at each. So a pad that abuts a round film meets it all along, however each of the two was sampled.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import shapely
 
 from circuitnet.arrays import Ints, Numbers
-from circuitnet.geometry.drawing import Area, Combination, Oval, Ring
+from circuitnet.geometry.drawing import Area, CircularArc, Combination, Line, Oval, Ring
 from circuitnet.geometry.strokes import cross, pairs
-from circuitnet.readers.masks.mask import ARC_STEP, map_vectors
+from circuitnet.readers.masks.curves import ARC_STEP, NO_OVALS, MaskCurve, map_vectors
 
 STRAIGHT = -1
 MOST_ARCS = 200
 """Past this, an outline keeps its polygon, since every arc must be cut with every other."""
+
+
+class CurveFinder:
+    """Finds which of some curves have arcs that a line may follow."""
+
+    def __init__(self, curves: Sequence[MaskCurve]) -> None:
+        self._curves = [each for each in curves if len(each.ovals)]
+        self._tree = shapely.STRtree([shapely.LineString(pairs(each.points)) for each in self._curves])
+
+    def along(self, line: Any) -> list[MaskCurve]:
+        """The curves with arcs that touch a shapely line."""
+        return [
+            self._curves[index] for index in sorted(self._tree.query(line, "dwithin", 1e-9 * line.length))
+        ]
+
+
+def figure_of(polygons: Sequence[Any], curves: Sequence[MaskCurve]) -> list[Area]:
+    """Each polygon with its holes, and with true arcs wherever it follows those of the curves."""
+    finder = CurveFinder(curves) if len(curves) > 1 else None
+    figures = []
+    for polygon in polygons:
+        rings = [
+            with_arcs(ring, _ovals(finder.along(ring) if finder else curves))
+            for ring in shapely.get_rings(polygon)
+        ]
+        figures.append(Combination("difference", tuple(rings)) if len(rings) > 1 else rings[0])
+    return figures
+
+
+def open_curve(line: Any, curves: Sequence[MaskCurve]) -> Line | CircularArc:
+    """A line that closes no outline: a `CircularArc` if all of it follows one circle, or else a `Line`."""
+    points, ovals = shapely.get_coordinates(line) @ [1, 1j], _ovals(curves)
+    which = ovals_followed(points, ovals[:MOST_ARCS])
+    if which[0] >= 0 and (which == which[0]).all():
+        oval = oval_of(ovals[which[0]])
+        if oval.v == 1j * oval.u:
+            start, stop = np.sort(np.unwrap(np.angle(points - oval.center))[[0, -1]])
+            return CircularArc(oval.center, abs(oval.u), float(start), float(stop))
+    return Line(tuple(points.tolist()))
+
+
+def _ovals(curves: Sequence[MaskCurve]) -> Numbers:
+    return np.concatenate([NO_OVALS, *(each.ovals for each in curves)])
 
 
 def oval_of(affine: Numbers) -> Oval:

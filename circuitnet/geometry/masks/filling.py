@@ -1,9 +1,9 @@
-"""From the shapes on one layer of a layout file to the areas that they cover.
+"""From shapes that touch or enclose each other to the pieces that they cover.
 
-Filled shapes add up. Lines are joined into closed outlines, and an outline wholly inside another is a hole.
+Filled shapes add up. What an outline means within another, or around a filled shape, depends on the
+`FillRule`. Where the user names none, the likelier reading is taken, and a `Doubt` says so.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,212 +11,207 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from circuitnet import limits
-from circuitnet.arrays import Numbers
-from circuitnet.connectivity import components
-from circuitnet.geometry.drawing import Area, CircularArc, Combination, Line, extent, from_shapely
-from circuitnet.geometry.masks.arcs import MOST_ARCS, oval_of, ovals_followed, with_arcs
-from circuitnet.geometry.strokes import dots, pairs
-from circuitnet.readers.masks.mask import MaskCurve, MaskShape
+from circuitnet.arrays import Ints
+from circuitnet.geometry.drawing import Area, Combination
+from circuitnet.geometry.masks.arcs import figure_of
+from circuitnet.geometry.masks.marks import Mark, lies_within, nestings
+from circuitnet.geometry.masks.patches import GAP, Patch, merged, polygons_of, sizes, touching
+from circuitnet.readers.masks.curves import Stroke
+from circuitnet.readers.masks.mask import FillRule
 
-ROUNDING = 1e-9
-"""Points closer than this share of the layer's size are one point."""
+_HOLE = (
+    "the outline at {} lies within another, and is read as a hole. The file does not show what its writer "
+    "meant. Give the shape 'fill: nested' if that is right, or 'fill: union' if outlines add up."
+)
+_NOTCH = (
+    "the outline at {} lies within another and touches its edge, and is read as more of the same area. "
+    "Give the shape 'fill: union' if that is right, or 'fill: nested' if it cuts a notch."
+)
+_CORE = (
+    "lines branch around the face at {}, which is read as filled. Give the shape 'fill: union' if that is "
+    "right, or 'fill: nested' if it is a void."
+)
+_FRAME = (
+    "the outline at {} is not hatched but lies around a filled shape, so it is left out as a frame. "
+    "Give the shape 'fill: hatched' to read only what is filled, or 'fill: union' to fill the outline too."
+)
+_PARTLY_HATCHED = (
+    "the outline at {} is hatched only in part, and is read as filled all over. Give the shape 'fill: union' "
+    "if that is right, or 'fill: hatched' to read only what is filled."
+)
 
-GAP = 1e-4
-"""Loose ends closer than this share of the layer's size are joined."""
+
+class LayerRules(NamedTuple):
+    """How a layer is read.
+
+    Attributes:
+        fill: the user's choice, if any.
+        habit, grid, last_decimal: as in `Mask`, in the plate's unit.
+    """
+
+    fill: FillRule | None
+    habit: FillRule | None
+    grid: float
+    last_decimal: float
+
+    def step(self, size: Any) -> Any:
+        """The step to which the coordinates of something of this size may have been rounded.
+
+        A DXF file with few decimals may simply hold round numbers. So its last decimal is taken for rounding
+        only up to a small share of the size.
+        """
+        return np.maximum(self.grid, np.minimum(self.last_decimal, GAP * size))
 
 
-class Patch(NamedTuple):
-    """An area or an open line, twice: as a shapely `geometry`, and as a `figure` with its true arcs."""
+class Doubt(NamedTuple):
+    """A warning that matters to whatever touches `geometry`. The `message` has {} for its first point."""
 
     geometry: Any
-    figure: Any
+    message: str
 
 
-@dataclass(frozen=True)
-class Filled:
-    """A layer's `areas`, which may overlap, and its `lines` that close no outline."""
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A connected part of a layer, twice: as a shapely `geometry`, and as `figures` with true arcs.
 
-    areas: list[Patch]
-    lines: list[Patch]
-    size: float
-
-
-def fill(shapes: Sequence[MaskShape], grid: float) -> Filled:
-    """What the shapes cover. Their coordinates were rounded to `grid`."""
-    size = extent(np.concatenate([np.zeros(0), *(curve.points for each in shapes for curve in each.curves)]))
-    areas, lines = _enclosed([curve for each in shapes if not each.filled for curve in each.curves], size)
-    polygons = []
-    for curves in (each.curves for each in shapes if each.filled):
-        if len(curves) == 1 and not len(curves[0].ovals):
-            polygons.append(_inside(curves[0].points))
-        else:
-            areas += _enclosed(curves, size)[0]
-    merged = _merged(polygons, max(0.45 * grid, ROUNDING * size))
-    return Filled(areas + [Patch(each, from_shapely(each)) for each in merged], lines, size)
-
-
-def _inside(points: Numbers) -> Any:
-    """The area within a closed polyline.
-
-    GDSII draws a hole by a cut from the outline to the hole and back. That cut is dropped.
+    Sorted by `order`, pieces come as in the file, whichever was found first.
     """
-    if len(points) < 4:
-        return shapely.Polygon()
-    polygon = shapely.Polygon(pairs(points))
-    return (
-        polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure", keep_collapsed=False)
-    )
+
+    geometry: Any
+    figures: tuple[Area, ...]
+    order: tuple[int, int]
 
 
-def _merged(polygons: Sequence[Any], reach: float) -> list[Any]:
-    """The separate parts of the union of the polygons.
-
-    Rounding leaves cracks between slanted sides that abut. Growing by `reach` and shrinking again closes
-    them.
-    """
-    _require_few_overlaps(polygons)
-    parts = []
-    for group in _touching(polygons, 2 * reach):
-        union = polygons[group[0]]
-        if len(group) > 1:
-            union = shapely.union_all([polygons[index] for index in group])
-            healed = union.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
-            union = healed if healed.length < union.length - 100 * reach else union
-        parts.append(union)
-    return [part for part in shapely.get_parts(shapely.simplify(parts, reach / 1000)) if part.area]
+class _Covered(NamedTuple):
+    geometry: Any
+    figure: Area
 
 
-def _touching(geometries: Sequence[Any], reach: float) -> list[list[int]]:
-    """The groups of geometries that gaps of at most `reach` join."""
-    tree, groups = shapely.STRtree(geometries), defaultdict(list)
-    labels = components(len(geometries), *tree.query(tree.geometries, "dwithin", reach))
-    for index, group in enumerate(labels):
-        groups[group].append(index)
-    return list(groups.values())
+def fill(marks: Sequence[Mark], rules: LayerRules, first: int) -> tuple[list[Piece], list[Doubt]]:
+    """The pieces that the shapes cover, and what is in doubt about them. `first` numbers the first shape."""
+    doubts = [Doubt(each.geometry, each.doubt) for each in marks if each.doubt]
+    marks = [each for each in marks if not each.doubt and each.geometry.area]
+    filled = [each for each in marks if each.stroke != Stroke.OUTLINE]
+    outlines = [each for each in marks if each.stroke == Stroke.OUTLINE and rules.fill != "hatched"]
+    patches = [patch for each in filled for patch in each.patches]
+    polygons = [part for each in patches if not each.curves for part in polygons_of(each.geometry)]
+    patches = [*(each for each in patches if each.curves), *map(Patch, merged(polygons, rules.grid))]
+    areas = [each for patch in patches for each in _covered(patch)]
+    if (rules.fill or rules.habit) == "union":
+        doubts += [Doubt(each.geometry, _CORE) for each in outlines if each.is_core and not rules.fill]
+        areas += [each for mark in outlines if not mark.is_core for each in _covered(mark.patches[0])]
+    elif outlines := _without_hatch_borders(outlines, filled):
+        areas += _nested(outlines, filled, rules, doubts)
+    return _pieces(areas, rules, first), doubts
 
 
-def _require_few_overlaps(geometries: Any) -> None:
-    """Refuse too many pairs of overlapping bounding boxes, since the work grows with their number."""
-    tree, count = shapely.STRtree(geometries), 0
-    for start in range(0, len(geometries), 100):
-        count += tree.query(tree.geometries[start : start + 100]).shape[1]
-        limits.require(count, limits.LAYOUT_OVERLAPS, "overlaps of shapes", "Merge them in the editor.")
+def _covered(patch: Patch) -> list[_Covered]:
+    parts = polygons_of(patch.geometry)
+    return list(map(_Covered, parts, figure_of(parts, patch.curves)))
 
 
-def _enclosed(curves: Sequence[MaskCurve], size: float) -> tuple[list[Patch], list[Patch]]:
-    """The areas within the closed outlines that the curves form, and the lines that are left open."""
-    outlines: list[Patch] = []
-    loose = []
-    for points, ovals in curves:
-        length = abs(np.diff(points)).sum()
-        if length <= ROUNDING * size:
-            continue
-        if abs(points[-1] - points[0]) > min(GAP * size, length / 1000):
-            loose.append(MaskCurve(points, ovals))
-            continue
-        points = np.append(points[:-1][abs(np.diff(points)) > ROUNDING * size], points[0])
-        outlines += [_patch(part, ovals) for part in shapely.get_parts(_inside(points)) if part.area]
-    faces, lines = _joined(loose, size) if loose else ([], [])
-    return _nested(outlines + faces, size), lines
-
-
-def _patch(polygon: Any, ovals: Numbers) -> Patch:
-    rings = tuple(with_arcs(ring, ovals) for ring in (polygon.exterior, *polygon.interiors))
-    return Patch(polygon, Combination("difference", rings) if len(rings) > 1 else rings[0])
-
-
-def _joined(curves: Sequence[MaskCurve], size: float) -> tuple[list[Patch], list[Patch]]:
-    """The outlines that open curves form, in any order and direction, and the lines that are left."""
-    ends = _meeting_points(curves, size)
-    lines = [
-        shapely.LineString(pairs(np.concatenate([[start], curve.points[1:-1], [end]])))
-        for curve, (start, end) in zip(curves, ends, strict=True)
+def _pieces(areas: Sequence[_Covered], rules: LayerRules, first: int) -> list[Piece]:
+    geometries = np.array([each.geometry for each in areas], object)
+    size = sizes(geometries)
+    return [
+        Piece(shapely.union_all(geometries[group]), tuple(areas[k].figure for k in group), (first, group[0]))
+        for group in touching(geometries, np.maximum(0.9 * rules.step(size), 1e-6 * size))
     ]
-    _require_few_overlaps(lines)
-    faces, *left = map(
-        shapely.get_parts, shapely.polygonize_full(shapely.get_parts(shapely.union_all(lines)))
-    )
-    tree = shapely.STRtree(lines)
-
-    def ovals_along(line: Any) -> Numbers:
-        near = tree.query(line, "dwithin", ROUNDING * size)
-        return np.concatenate([np.zeros((0, 3), complex), *(curves[index].ovals for index in near)])
-
-    rings = [face.exterior for face in faces if face.area > ROUNDING * size * face.length]
-    rest = shapely.line_merge(shapely.MultiLineString([line for each in left for line in each]))
-    return (
-        [_patch(shapely.Polygon(ring), ovals_along(ring)) for ring in rings],
-        [
-            Patch(line, _open_curve(line, ovals_along(line)))
-            for line in shapely.get_parts(rest)
-            if line.length > GAP * size
-        ],
-    )
 
 
-def _meeting_points(curves: Sequence[MaskCurve], size: float) -> Numbers:
-    """The two ends of each curve, with those that nearly meet made equal. The ends of arcs stay put."""
-    order = np.argsort([not len(curve.ovals) for curve in curves], kind="stable")
-    ends = np.array([curves[index].points[[0, -1]] for index in order]).ravel()
-    places = dots(ends)
-    _require_few_overlaps(places)
-    tree = shapely.STRtree(places)
-    same = tree.query(places, "dwithin", ROUNDING * size)
-    lone = np.flatnonzero(np.bincount(same[0]) == 1)
-    reach = np.minimum(GAP * size, abs(ends[lone] - ends[lone ^ 1]) / 3)
-    near, other = tree.query(places[lone], "dwithin", reach)
-    cluster = components(len(ends), np.append(same[0], lone[near]), np.append(same[1], other))
-    return ends[np.unique(cluster, return_index=True)[1]][cluster].reshape(-1, 2)[np.argsort(order)]
+def _without_hatch_borders(outlines: Sequence[Mark], filled: Sequence[Mark]) -> list[Mark]:
+    """A CAD program draws a hatch together with its loops, which then say nothing more."""
+    loops = np.array([loop for each in filled for loop in each.loops or [each.geometry]], object)
+    own = np.array([each.loops[0] for each in outlines], object)
+    outline, loop = shapely.STRtree(loops).query(own)
+    alike = abs(shapely.area(own[outline]) / shapely.area(loops[loop]) - 1) < 1e-3
+    outline, loop = outline[alike], loop[alike]
+    apart = shapely.area(shapely.symmetric_difference(own[outline], loops[loop]))
+    borders = set(outline[apart < GAP * sizes(own[outline]) * shapely.length(own[outline])].tolist())
+    return [each for index, each in enumerate(outlines) if index not in borders]
 
 
-def _open_curve(line: Any, ovals: Numbers) -> Line | CircularArc:
-    """A line that closes no outline: a `CircularArc` if all of it follows one circle, or else a `Line`."""
-    points = shapely.get_coordinates(line) @ [1, 1j]
-    which = ovals_followed(points, ovals[:MOST_ARCS])
-    if which[0] >= 0 and (which == which[0]).all():
-        oval = oval_of(ovals[which[0]])
-        if oval.v == 1j * oval.u:
-            start, stop = np.sort(np.unwrap(np.angle(points - oval.center))[[0, -1]])
-            return CircularArc(oval.center, abs(oval.u), float(start), float(stop))
-    return Line(tuple(points.tolist()))
-
-
-def _nested(outlines: Sequence[Patch], size: float) -> list[Patch]:
-    """The areas that the outlines bound, with their holes.
-
-    An outline inside another, and clear of its edge, is a hole. One inside a hole is an area again, and so
-    on.
-    """
-    polygons = np.array([each.geometry for each in outlines], object)
-    _require_few_overlaps(polygons)
-    outer, inner = shapely.STRtree(polygons).query(polygons, "contains_properly")
-    edges = shapely.boundary(polygons)
-    shapely.prepare(edges)
-    # A curve's polygon lies a little inside the curve, so an outline that touches may seem clear of it.
-    margin = np.minimum(1e-5 * size, 1e-5 * shapely.length(edges[inner]))
-    clear = ~shapely.dwithin(edges[outer], edges[inner], margin)
-    outer, inner = outer[clear], inner[clear]
-    depth = np.zeros(len(polygons), int)
-    for index in sorted(set(inner.tolist()), key=lambda index: -polygons[index].area):
-        depth[index] = depth[outer[inner == index]].max() + 1
+def _nested(
+    outlines: list[Mark], filled: Sequence[Mark], rules: LayerRules, doubts: list[Doubt]
+) -> list[_Covered]:
+    """The areas that the outlines bound. One within another is a hole, and one within a hole is an area."""
+    nest = _Nest(outlines, is_sure=rules.fill is not None)
+    if filled and not rules.fill:
+        frames, partly = nest.around(np.array([each.geometry for each in filled], object))
+        doubts += [Doubt(outlines[index].geometry, _FRAME) for index in frames]
+        doubts += [Doubt(outlines[index].geometry, _PARTLY_HATCHED) for index in partly]
+        outlines = [each for index, each in enumerate(outlines) if index not in frames]
+        nest = _Nest(outlines, is_sure=False) if frames else nest
+    if not rules.fill:
+        doubts += [
+            Doubt(outlines[k].geometry, _CORE if outlines[k].is_core else _NOTCH) for k in nest.unclear
+        ]
+        doubts += [Doubt(outlines[k].geometry, _HOLE) for k in nest.holes if not rules.habit]
     areas = []
-    for index in np.flatnonzero(depth % 2 == 0).tolist():
-        geometry, figure = outlines[index]
-        if len(holes := inner[(outer == index) & (depth[inner] == depth[index] + 1)]):
-            geometry = geometry.difference(shapely.union_all(polygons[holes]))
-            figure = Combination("difference", (figure, *(outlines[hole].figure for hole in holes)))
-        areas.append(Patch(geometry, figure))
+    for index, (geometry, holes) in nest.areas.items():
+        (whole,) = outlines[index].patches
+        parts = polygons_of(geometry)
+        if len(parts) > 1:  # holes or a clip have parted it
+            areas += _covered(
+                Patch(geometry, [c for k in (index, *holes) for c in outlines[k].patches[0].curves])
+            )
+        elif parts:
+            figures = [_one_figure(each) for each in (whole, *(outlines[hole].patches[0] for hole in holes))]
+            areas.append(
+                _Covered(geometry, Combination("difference", tuple(figures)) if holes else figures[0])
+            )
     return areas
 
 
-def pieces(filled: Filled) -> list[Patch]:
-    """The layer's areas, with those that touch or overlap as one."""
-    groups = _touching([each.geometry for each in filled.areas], 1e-6 * filled.size)
-    members = ([filled.areas[index] for index in group] for group in groups)
-    return [Patch(shapely.GeometryCollection([p.geometry for p in each]), union_of(each)) for each in members]
+def _one_figure(patch: Patch) -> Area:
+    figures = [each.figure for each in _covered(patch)]
+    return figures[0] if len(figures) == 1 else Combination("union", tuple(figures))
 
 
-def union_of(areas: Sequence[Patch], grid: float = 0.0) -> Area:
-    """One figure for them all."""
-    return Combination("union", tuple(each.figure for each in areas), grid)
+class _Nest:
+    """Outlines within outlines. Unless it `is_sure`, one that is not clear of the outer edge only adds.
+
+    Attributes:
+        areas: for each outline that bounds an area, that area, and the outlines of its holes.
+        holes: all the outlines of holes.
+        unclear: the outlines that add, but could as well be holes.
+    """
+
+    def __init__(self, outlines: Sequence[Mark], *, is_sure: bool) -> None:
+        shown = np.array([each.geometry for each in outlines], object)
+        self._edges = shapely.boundary(np.array([each.loops[0] for each in outlines], object))
+        shapely.prepare(self._edges)
+        outer, inner = nestings(shown)
+        is_core = np.array([each.is_core for each in outlines], bool)
+        counts = is_sure | (self._is_clear(outer, self._edges[inner]) & ~is_core[inner] & ~is_core[outer])
+        self.unclear: list[int] = np.unique(inner[~counts & ~is_core[outer]]).tolist()
+        outer, inner = outer[counts], inner[counts]
+        depth = np.zeros(len(shown), int)
+        order = np.argsort(-shapely.area(shown[inner]), kind="stable")
+        for around, index in zip(outer[order].tolist(), inner[order].tolist(), strict=True):
+            depth[index] = max(depth[index], depth[around] + 1)
+        holes: dict[int, list[int]] = {index: [] for index in np.flatnonzero(depth % 2 == 0).tolist()}
+        for around, index in zip(outer.tolist(), inner.tolist(), strict=True):
+            if around in holes and depth[index] == depth[around] + 1:
+                holes[around].append(index)
+        self.holes: list[int] = np.flatnonzero(depth % 2).tolist()
+        self.areas = {
+            index: (shown[index].difference(shapely.union_all(shown[own])) if own else shown[index], own)
+            for index, own in holes.items()
+            if is_sure or not is_core[index]
+        }
+
+    def _is_clear(self, outer: Ints, others: Any) -> Any:
+        # A curve's polygon lies a little inside the curve, so what touches it may seem clear of it.
+        margin: Any = 2e-5 * sizes(others)
+        return ~shapely.dwithin(self._edges[outer], others, margin)
+
+    def around(self, filled: Any) -> tuple[set[int], set[int]]:
+        """The outlines whose area holds a filled shape: clear of its edge, and touching it."""
+        owners = np.array(list(self.areas), int)
+        areas = np.array([area for area, _ in self.areas.values()], object)
+        area, shape = shapely.STRtree(filled).query(areas, "intersects")
+        within = lies_within(filled[shape], areas[area])
+        owner, shape = owners[area[within]], shape[within]
+        frames = set(owner[self._is_clear(owner, filled[shape])].tolist())
+        return frames, set(owner.tolist()) - frames

@@ -1,13 +1,16 @@
-"""Check a GDSII stream record by record, and keep only the records that draw.
+"""The records of a GDSII stream, found and checked in bulk.
 
-gdstk trusts its input: a damaged stream can crash the process, and a record that it does not know is
-reported on standard error. So it is only ever given a stream that has passed through here.
+A record is two bytes of length, a byte each for its type and the type of its data, and then the data.
 """
 
 import re
-import struct
-from collections.abc import Iterator
+from array import array
 
+import numpy as np
+
+from circuitnet import limits
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.errors import LimitError
 from circuitnet.readers.masks.mask import damaged
 
 _BYTE, _BITS, _SHORT, _LONG, _REAL, _TEXT = 0, 1, 2, 3, 5, 6
@@ -43,101 +46,136 @@ _RECORDS = {
     0x21: ("p", _SHORT, 2),  # PATHTYPE
     0x2D: ("G", _BYTE, 0),  # BOX
     0x2E: ("d", _SHORT, 2),  # BOXTYPE
-    0x30: ("e", _LONG, 4),  # BGNEXTN
+    0x30: ("b", _LONG, 4),  # BGNEXTN
     0x31: ("e", _LONG, 4),  # ENDEXTN
 }
 _LAST_TYPE = 0x3B
 
-# The valid groups of records, one letter a record: `Gldx;` is BOUNDARY, LAYER, DATATYPE, XY, ENDEL.
+_END, _XY = 0x04, 0x10
+
+_LETTERS, _DATA_TYPES, _SIZES = np.zeros(256, np.uint8), np.zeros(256, np.uint8), np.zeros(256, np.int32)
+for _kind, (_letter, _data_type, _size) in _RECORDS.items():
+    _LETTERS[_kind], _DATA_TYPES[_kind], _SIZES[_kind] = (
+        ord(_letter),
+        _data_type,
+        -1 if _size is None else _size,
+    )
+
+# The valid order of records, one letter a record: `Gldx;` is BOUNDARY, LAYER, DATATYPE, XY, ENDEL.
 # An XY record is written as its number of points: 1, 3, or x for any other.
-_GROUP = re.compile(
-    r"HBN?U|\(n|\)|Z|Gld[x13]+;|Pld[pwe]*[x13]+;|Sr[tma]*1;|Ar[tma]*c3;|Tly[pwtma]*1s;|Ol[x13]+;"
+_HEAD = re.compile(rb"HBN?U(?:\(n|(?=Z))")
+_BODY = re.compile(
+    rb"(?:Gld[x13]+;|Pld[pwbe]*[x13]+;|Sr[tma]*1;|Ar[tma]*c3;|Tly[pwtma]*1s;|Ol[x13]+;|\)\(n){1,1000}"
 )
-_NEXT = {"": "H", "U": "(Z", ")": "(Z", "n": "GPSATO)", ";": "GPSATO)"}
-"""For the last letter of a group, the letters with which the next group may start."""
+_TAIL = re.compile(rb"(?<=U)Z|(?<!U)\)Z")
 
 
-def checked_stream(data: bytes, name: str) -> tuple[bytes, set[str]]:
-    """The stream to give to gdstk, and the names of the cells that the file refers to but lacks.
+class Records:
+    """The records that draw, in their order. They are known to be well formed and to fit together.
 
-    Those cells are added to the stream as empty ones.
+    Attributes:
+        letters: the letter of each, as a byte.
+        starts, sizes: where the data of each starts in the file, and its length in bytes.
     """
-    kept: list[bytes] = []
-    cells: set[bytes] = set()
-    wanted: set[bytes] = set()
-    for letters, records in _groups(data, name):
-        if letters[0] == "(":
-            if (cell := records[1][4:].partition(b"\0")[0]) in cells:
-                raise damaged(name, f"it has two cells named {cell.decode(errors='replace')!r}")
-            cells.add(cell)
-        elif letters[0] in "SA":
-            wanted.add(records[1][4:].partition(b"\0")[0])
-        if letters[0] != "O":
-            kept += records
-    for cell in sorted(wanted - cells):
-        kept[-1:-1] = _record(0x05, bytes(24)), _record(0x06, cell), _record(0x07, b"")
-    return b"".join(kept), {_as_utf8(cell).decode() for cell in wanted - cells}
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self._data, self._name = data, name
+        heads = _walk(data, name)
+        raw = np.frombuffer(data, np.uint8)
+        kinds, sizes = raw[2:][heads], np.diff(heads, append=heads[-1] + np.int32(4)) - np.int32(4)
+        if (unknown := kinds > _LAST_TYPE).any():
+            raise damaged(name, f"there is no record at byte {heads[unknown.argmax()]:,}")
+        kept = _LETTERS[kinds] > 0
+        kinds, heads, self.sizes = kinds[kept], heads[kept], sizes[kept]
+        self.letters, self.starts = _LETTERS[kinds], heads + np.int32(4)
+        wrong = (raw[3:][heads] != _DATA_TYPES[kinds]) | (_SIZES[kinds] >= 0) & (_SIZES[kinds] != self.sizes)
+        wrong |= (kinds == _XY) & ((self.sizes == 0) | (self.sizes % 8 > 0))
+        self.refuse(np.flatnonzero(wrong))
+        self._check_order()
+
+    def _check_order(self) -> None:
+        letters, is_xy = self.letters.copy(), self.letters == ord("x")
+        letters[is_xy & (self.sizes == 8)], letters[is_xy & (self.sizes == 24)] = b"13"
+        text, position = letters.tobytes(), 0
+        found = _HEAD.match(text)
+        while found:
+            position = found.end()
+            found = _BODY.match(text, position)
+        if not position or not _TAIL.fullmatch(text, position):
+            where = self.starts[position] - 4
+            raise damaged(self._name, f"the records from byte {where:,} on are incomplete or out of order")
+
+    def refuse(self, which: Ints) -> None:
+        """Refuse the file if there is any record in `which`."""
+        if len(which):
+            where = self.starts[which[0]] - 4
+            raise damaged(self._name, f"the record at byte {where:,} has an impossible value")
+
+    def find(self, letters: str) -> Ints:
+        """The indices of the records that have one of these letters."""
+        wanted = np.zeros(256, bool)
+        wanted[list(letters.encode())] = True
+        return np.flatnonzero(wanted[self.letters]).astype(np.int32)
+
+    def integers(self, which: Ints, kind: str, offset: int = 0) -> Ints:
+        """The number `offset` bytes into each record's data. `kind` is a NumPy type, such as `u2`."""
+        size = np.dtype(kind).itemsize
+        at_any_byte: Ints = np.ndarray(len(self._data) - size + 1, f">{kind}", self._data, strides=(1,))
+        return at_any_byte[self.starts[which] + offset].astype(kind)
+
+    def reals(self, which: Ints, offset: int = 0) -> Floats:
+        """The real in each record. It is a sign bit, a power of 16 plus 64, and a fraction of 56 bits."""
+        bits = self.integers(which, "u8", offset)
+        size = np.ldexp((bits & (2**56 - 1)).astype(float), 4 * (bits >> 56 & 127).astype(int) - 312)
+        return np.where(bits >> 63, -size, size)
+
+    def scales(self, which: Ints, offset: int = 0) -> Floats:
+        """As `reals`, for a unit or a magnification."""
+        values = self.reals(which, offset)
+        self.refuse(which[(values < 1e-20) | (values > 1e15)])
+        return values
+
+    def words(self, which: Ints) -> tuple[Ints, list[str]]:
+        """The text of each record, as an index into a list of the different texts."""
+        known: dict[bytes, int] = {}
+        index = [
+            known.setdefault(self._data[start : start + size].partition(b"\0")[0], len(known))
+            for start, size in zip(self.starts[which].tolist(), self.sizes[which].tolist(), strict=True)
+        ]
+        return np.array(index, int), [as_text(each) for each in known]
+
+    def points(self) -> Numbers:
+        """The x and y (points, 2) of all the XY records, one after the other."""
+        which = self.find("x")
+        edges = np.column_stack([self.starts[which], self.starts[which] + self.sizes[which]]).ravel()
+        within: Bools = np.repeat(np.tile([False, True], len(which)), np.diff(edges, prepend=0))
+        values = np.frombuffer(self._data, np.uint8, len(within))[within].view(">i4")
+        return values.byteswap(inplace=True).view("<i4").reshape(-1, 2)
 
 
-def _groups(data: bytes, name: str) -> Iterator[tuple[str, list[bytes]]]:
-    """The library's head, each cell's head, each element and each end, as letters and as records."""
-    letters, records, last = "", [], ""
-    for position, letter, record in _records(data, name):
-        letters += letter
-        records.append(record)
-        if letter in "Un);Z":
-            if letters[0] not in _NEXT[last] or not _GROUP.fullmatch(letters):
-                raise damaged(name, f"the records before byte {position:,} are incomplete or out of order")
-            yield letters, records
-            letters, records, last = "", [], letter
-
-
-def _records(data: bytes, name: str) -> Iterator[tuple[int, str, bytes]]:
-    """Each record that matters, up to the end of the library: where it ends, its letter and its bytes."""
-    position, letter = 0, ""
-    while letter != "Z":
-        size, kind, data_type = struct.unpack(">HBB", data[position : position + 4].ljust(4, b"\xff"))
-        body = data[position + 4 : position + size]
-        if position + size > len(data):
-            raise damaged(name, f"it ends at byte {len(data):,}, before its last record")
-        if size < 4 or kind > _LAST_TYPE:
-            raise damaged(name, f"there is no record at byte {position:,}")
-        position += size
-        if kind in _RECORDS:
-            letter, expected_type, expected_size = _RECORDS[kind]
-            is_well_formed = data_type == expected_type and expected_size in (None, len(body))
-            if not is_well_formed or _is_impossible(letter, body):
-                raise damaged(name, f"the record at byte {position - size:,} has an impossible value")
-            if letter == "t" and body[1] & 0b110:
-                raise damaged(name, "it has an absolute magnification or angle, which is not supported")
-            if letter == "x":
-                letter = {8: "1", 24: "3"}.get(len(body), "x")
-            yield position, letter, _record(kind, body)
-
-
-def _is_impossible(letter: str, body: bytes) -> bool:
-    """Whether a record's data is invalid: half a point, an array of no rows, a zero scale, an empty name."""
-    if letter == "x":
-        return not body or len(body) % 8 > 0
-    if letter == "c":
-        return min(struct.unpack(">2h", body)) < 1
-    if letter in "Um":  # a real is a sign bit, a power of 16 plus 64, and a fraction
-        return not all(48 <= body[at] <= 76 and any(body[at + 1 : at + 8]) for at in range(0, len(body), 8))
-    return letter in "nr" and body[:1] in (b"", b"\0")
-
-
-def _record(kind: int, body: bytes) -> bytes:
-    data_type = _RECORDS[kind][1]
-    if data_type == _TEXT:
-        body = _as_utf8(body.partition(b"\0")[0][:20_000]) + b"\0"
-        body += bytes(len(body) % 2)
-    return struct.pack(">HBB", len(body) + 4, kind, data_type) + body
-
-
-def _as_utf8(text: bytes) -> bytes:
-    """gdstk reads UTF-8, and older editors wrote Latin-1."""
+def as_text(word: bytes) -> str:
+    """Editors write UTF-8, and older ones wrote Latin-1."""
     try:
-        text.decode()
+        return word.decode()
     except UnicodeDecodeError:
-        return text.decode("latin-1").encode()
-    return text
+        return word.decode("latin-1")
+
+
+def _walk(data: bytes, name: str) -> Ints:
+    """Where each record starts, up to the end of the library. Each gives the way to the next."""
+    heads, position = array("i"), 0
+    note = heads.append
+    try:
+        for _ in range(limits.LAYOUT_RECORDS):
+            note(position)
+            size = data[position] << 8 | data[position + 1]
+            if size < 4:
+                raise damaged(name, f"there is no record at byte {position:,}")
+            if size == 4 and data[position + 2] == _END and position + 4 <= len(data):
+                return np.frombuffer(heads, np.int32)
+            position += size
+    except IndexError:
+        raise damaged(name, f"it ends at byte {len(data):,}, before its last record") from None
+    raise LimitError(
+        f"'{name}' has more records than the limit of {limits.LAYOUT_RECORDS:,}. Save one chip on its own."
+    )

@@ -1,96 +1,114 @@
-"""A layout file as cells of shapes on layers, whatever its format.
+"""A layout file as cells of shapes on layers, whatever its format."""
 
-A point (x, y) is the complex number x + iy. An affine map is the row (origin, image of x, image of y).
-"""
-
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from circuitnet.arrays import Numbers
+from circuitnet.arrays import Ints, Numbers
 from circuitnet.errors import CircuitError, Problem, suggest
+from circuitnet.readers.masks.curves import Clip, MaskShape
 
-ARC_STEP = 2 * np.pi / 512
-"""The widest angle between the points that stand for an arc."""
-
-
-def map_points(points: Numbers, affine: Numbers) -> Numbers:
-    """Points under an affine map."""
-    return affine[..., 0] + map_vectors(points, affine)
+FillRule = Literal["nested", "union", "hatched"]
+"""How outlines cover area: one within another is a hole; or they add up; or they cover none."""
 
 
-def map_vectors(vectors: Any, affine: Numbers) -> Numbers:
-    """Vectors under an affine map: rotated, scaled and mirrored, but not shifted."""
-    return vectors.real * affine[..., 1] + vectors.imag * affine[..., 2]
+class Copies(NamedTuple):
+    """Where things are placed: one row for each, which may stand for a whole array.
 
-
-class MaskCurve(NamedTuple):
-    """A polyline, closed if it ends at its start.
-
-    Where it approximates arcs, `ovals` has their circles and ellipses, each as an affine map of the unit
-    circle.
+    Attributes:
+        affines: the map (rows, 3) that places the first copy of each row.
+        counts: the columns and rows (rows, 2) of each array.
+        steps: the vectors (rows, 2) from one column, and from one row, to the next.
     """
 
-    points: Numbers
-    ovals: Numbers = np.zeros((0, 3), complex)
+    affines: Numbers
+    counts: Ints
+    steps: Numbers
 
-    def transformed(self, affine: Numbers) -> "MaskCurve":
-        """The curve under an affine map."""
-        return MaskCurve(
-            map_points(self.points, affine), map_vectors(self.ovals, affine) + np.array([affine[0], 0, 0])
-        )
+    @classmethod
+    def single(cls, affines: Numbers) -> Self:
+        """One copy under each map."""
+        shape = len(affines), 2
+        return cls(affines, np.broadcast_to(1, shape), np.broadcast_to(0j, shape))
+
+    def rows(self, which: Ints) -> "Copies":
+        """Only these rows."""
+        return Copies(self.affines[which], self.counts[which], self.steps[which])
+
+    @property
+    def total(self) -> float:
+        """The number of copies, which may be far too many to make."""
+        return float(self.counts.prod(axis=1, dtype=float).sum())
+
+    def expanded(self) -> tuple[Ints, Numbers]:
+        """The row, and the map, of each copy."""
+        sizes = self.counts.prod(axis=1)
+        row = np.repeat(np.arange(len(sizes)), sizes)
+        across, up = np.divmod(np.arange(len(row)) - (np.cumsum(sizes) - sizes)[row], self.counts[row, 1])
+        maps = self.affines[row]
+        maps[:, 0] += across * self.steps[row, 0]
+        maps[:, 0] += up * self.steps[row, 1]
+        return row, maps
 
 
-class MaskShape(NamedTuple):
-    """Curves that bound a `filled` area on their own, or else lines that may join others on their layer."""
+class Extents(NamedTuple):
+    """The lower left and upper right corners of a box around each of some shapes, and its `Stroke`."""
 
-    curves: list[MaskCurve]
-    filled: bool
+    low: Numbers
+    high: Numbers
+    strokes: Ints
 
 
-class Label(NamedTuple):
-    """A text in the layout, and its position."""
+class CellShapes(Protocol):
+    """The shapes of one cell on one layer. None is made until it is asked for."""
 
-    text: str
-    at: complex
+    @property
+    def total(self) -> float:
+        """How many there are, at most."""
+
+    def extents(self) -> Extents:
+        """Where each lies."""
+
+    def shape(self, index: int) -> MaskShape:
+        """One of them, by its place in `extents`."""
+
+
+class Texts(NamedTuple):
+    """Texts, and where the anchor of each is placed."""
+
+    words: Sequence[str]
+    copies: Copies
 
 
 class Reference(NamedTuple):
-    """A cell placed within another, once or as an array.
+    """A cell placed within another, any number of times.
 
     Attributes:
-        affine: the map that places the first copy.
-        counts: the columns and rows of the array.
-        steps: the vectors from one column, and from one row, to the next.
-        layer: in DXF, the layer for those items of the cell that have none of their own.
+        layer: in DXF, the layer for those shapes of the cell that have none of their own.
+        clip: in DXF, the part of the cell that is shown, in the cell's own coordinates.
+        is_frozen: in DXF, whether that layer is frozen, which hides the cell on all other layers too.
+        is_absolute: in GDSII, whether its angle or magnification ignores those of the cells around it.
     """
 
     cell: str
-    affine: Numbers
-    counts: tuple[int, int] = (1, 1)
-    steps: tuple[complex, complex] = (0, 0)
+    copies: Copies
     layer: str | None = None
-
-    def copies(self, outer: Numbers) -> Numbers:
-        """The map of each copy within each of the maps `outer`, as (copies, 3)."""
-        own = np.tile(self.affine, (self.counts[0] * self.counts[1], 1))
-        own[:, 0] += np.indices(self.counts).reshape(2, -1).T @ np.array(self.steps)
-        copies = map_vectors(own, outer[:, None, None])
-        copies[..., 0] += outer[:, None, 0]
-        return copies.reshape(-1, 3)
+    clip: Clip | None = None
+    is_frozen: bool = False
+    is_absolute: bool = False
 
 
 @dataclass
 class MaskCell:
-    """A cell's own shapes, texts and references to other cells.
+    """A cell's own shapes by layer, its texts, and its references to other cells.
 
-    `items` holds the format's own objects by layer. Those under None take the layer of their reference.
+    The shapes under None take the layer of the reference to the cell.
     """
 
-    items: dict[str | None, list[Any]] = field(default_factory=dict)
-    labels: list[Label] = field(default_factory=list)
+    shapes: dict[str | None, CellShapes] = field(default_factory=dict)
+    texts: Texts | None = None
     references: list[Reference] = field(default_factory=list)
 
 
@@ -102,16 +120,16 @@ class Mask:
         tops: the cells that may be meant when none is named.
         unit: the metres in a unit of its coordinates, if the file says.
         grid: the step to which its coordinates are rounded, or 0.
-        shapes_of: turns an item into shapes. It is called only for the layers in use.
         last_decimal: for a file with no grid, the value of the finest digit in its coordinates.
+        habit: how the program that wrote the file means its outlines, if the file shows which that is.
     """
 
     cells: dict[str, MaskCell]
     tops: list[str]
     unit: float | None
     grid: float
-    shapes_of: Callable[[Any], list[MaskShape]]
     last_decimal: float = 0.0
+    habit: FillRule | None = None
 
     def choose_cell(self, name: str | None) -> str:
         """The cell of that name, or the only top one."""

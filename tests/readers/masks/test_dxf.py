@@ -13,8 +13,10 @@ from readers.masks.layout_helpers import (
     FILM,
     GOLD,
     INSB,
+    Sketch,
     device,
     difference,
+    exactly,
     layer,
     native_cross,
     native_disc,
@@ -28,23 +30,9 @@ SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
 MIRRORED = {"extrusion": (0, 0, -1)}
 
 
-class Sketch:
-    def __init__(self, folder, version="R2010", units=ezdxf.units.InsertUnits.Microns):
-        self.document = ezdxf.new(version, units=units)
-        self.space, self.path = self.document.modelspace(), folder / "sketch.dxf"
-
-    def layer(self, name=None, **options):
-        self.document.saveas(self.path)
-        return layer(self.path, name, **options)
-
-
 @pytest.fixture
 def sketch(tmp_path):
     return Sketch(tmp_path)
-
-
-def exactly(area, outlines=1):
-    return pytest.approx(area, rel=1e-10), outlines
 
 
 def test_hall_cross_of_loose_lines_in_millimetres(tmp_path):
@@ -110,7 +98,7 @@ def test_loose_lines_and_arcs_close_an_outline(sketch, gap):
     sketch.space.add_line((4, -1), (gap, -1))
     sketch.space.add_arc((0, 0), 1, 90, 270)
     sketch.space.add_circle((2, 0), 0.5)
-    assert painted(sketch.layer()) == exactly(8 + 0.75 * math.pi, 2)
+    assert painted(sketch.layer(fill="nested")) == exactly(8 + 0.75 * math.pi, 2)
 
 
 def test_an_open_outline_names_its_gap(sketch):
@@ -127,7 +115,7 @@ def test_outlines_within_outlines_are_holes_and_islands_and_overlapping_ones_add
         sketch.space.add_circle((0, 0), radius)
     for x in (20, 25, 35):
         sketch.space.add_lwpolyline([(a + x, b) for a, b in SQUARE], close=True)
-    assert painted(sketch.layer()) == exactly(18 * math.pi + 250, 4)
+    assert painted(sketch.layer(fill="nested")) == exactly(18 * math.pi + 250, 4)
 
 
 def test_blocks_are_scaled_mirrored_and_arrayed(sketch):
@@ -135,7 +123,7 @@ def test_blocks_are_scaled_mirrored_and_arrayed(sketch):
     style = {"layer": "film", "xscale": -2, "rotation": 90}
     sketch.space.add_blockref("DOT", (9, 1), style).grid(size=(2, 3), spacing=(7, 4))
     sketch.space.add_lwpolyline(SQUARE, close=True, dxfattribs={"layer": "film"})
-    assert painted(sketch.layer()) == exactly(100 - 6 * math.pi / 8, 7)
+    assert painted(sketch.layer(fill="nested")) == exactly(100 - 6 * math.pi / 8, 7)
     assert painted(sketch.layer(cell="Dot")) == exactly(math.pi / 16)
 
 

@@ -3,6 +3,7 @@
 import gzip
 import pickle
 import sys
+import warnings
 
 import klayout.db as db
 import numpy as np
@@ -14,35 +15,23 @@ from readers.masks.layout_helpers import (
     FILM,
     GOLD,
     INSB,
+    covered,
     device,
     difference,
     impedance,
     layer,
     native_cross,
     native_disc,
+    new_layout,
     painted,
+    polygon,
+    write,
     xy,
 )
 
 import circuitnet as cn
-from circuitnet.geometry.masks.filling import fill
-from circuitnet.readers.masks.hierarchy import Hierarchy
+from circuitnet.elements.plate.mask_layer import Chip
 from circuitnet.readers.masks.reading import read_mask
-
-
-def polygon(points):
-    return db.DPolygon([db.DPoint(*point) for point in xy(points)])
-
-
-def new_layout(dbu=0.001):
-    layout = db.Layout()
-    layout.dbu = dbu
-    return layout, layout.create_cell("TOP")
-
-
-def write(layout, path):
-    layout.write(str(path))
-    return path
 
 
 def cross_layout(dbu=0.001):
@@ -109,10 +98,7 @@ def test_references_arrays_and_paths_land_where_klayout_puts_them(tmp_path, seed
         place = db.DCplxTrans(random.choice([1, 1.5]), angle, bool(random.integers(2)), 7, -3)
         steps = db.DVector(pitch, float(random.choice([0, 5]))), db.DVector(0, -pitch)
         outer.insert(db.DCellInstArray(inner.cell_index(), place, *steps, 3, int(random.integers(1, 3))))
-    mask = read_mask(write(layout, tmp_path / "array.gds").read_bytes(), "array.gds")
-    ours = shapely.union_all(
-        [a.geometry for a in fill(Hierarchy(mask, "TOP").shapes(["1/0"], 1), 1e-3).areas]
-    )
+    ours = covered(layer(write(layout, tmp_path / "array.gds")))
     hulls = (each.each_point_hull() for each in db.Region(top.begin_shapes_rec(film)).each())
     theirs = shapely.union_all([shapely.Polygon([(p.x / 1e3, p.y / 1e3) for p in hull]) for hull in hulls])
     assert ours.symmetric_difference(theirs).area < 3e-3 * theirs.area
@@ -232,17 +218,20 @@ def test_what_is_in_doubt_is_said(tmp_path):
     assert painted(layer(tmp_path / "c.gds", cell="OTHER"))[0] == pytest.approx(2)
 
 
-def test_a_missing_extra_says_how_to_install_it(cross_file, monkeypatch):
+def test_only_oasis_needs_gdstk(cross_file, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "gdstk", None)
+    assert painted(layer(cross_file, 1))[0] == pytest.approx(580)
     with pytest.raises(cn.CircuitError, match=r"pip install 'circuitnet\[gds\]'"):
-        painted(layer(cross_file, 1))
+        painted(layer(write(cross_layout(), tmp_path / "cross.oas"), 1))
 
 
 def test_other_containers(cross_file, tmp_path):
     (tmp_path / "cross.gds.gz").write_bytes(gzip.compress(cross_file.read_bytes() + bytes(2048)))
     assert painted(layer(tmp_path / "cross.gds.gz", 1))[0] == pytest.approx(580)
-    with pytest.raises(cn.CircuitError, match=r"OASIS file. Save it as GDSII"):
-        painted(layer(write(cross_layout(), tmp_path / "cross.oas"), 1))
+    whole = cross_file.read_bytes()
+    (tmp_path / "two.gds.gz").write_bytes(gzip.compress(whole[:100]) + gzip.compress(whole[100:]))
+    assert painted(layer(tmp_path / "two.gds.gz", 1))[0] == pytest.approx(580)
+    assert difference(cross(write(cross_layout(), tmp_path / "cross.oas")), native_cross()) < 1e-4
 
 
 def test_exploding_and_circular_references_are_refused(tmp_path):
@@ -257,7 +246,7 @@ def test_exploding_and_circular_references_are_refused(tmp_path):
         )
         inner = outer
     path = write(layout, tmp_path / "huge.gds")
-    with pytest.raises(cn.LimitError, match="shapes on one layer are past the limit of 10,000"):
+    with pytest.raises(cn.LimitError, match="shapes on one layer are past the limit of 5,000,000"):
         painted(layer(path, 1))
     assert painted(layer(path, 2))[0] == pytest.approx(1)
     path.write_bytes(path.read_bytes().replace(b"\x12\x06C0", b"\x12\x06C3"))
@@ -275,8 +264,9 @@ def test_damaged_files_are_read_or_refused_in_silence(cross_file, capfd):
         data = np.frombuffer(whole, np.uint8).copy()
         data[random.integers(4, len(data), 2)] = random.integers(256, size=2)
         try:
-            mask = read_mask(data.tobytes(), "changed.gds")
-            fill(Hierarchy(mask, mask.choose_cell(None)).shapes(["1/0", "2/0"], 1), mask.grid)
+            with warnings.catch_warnings(action="ignore", category=cn.CircuitWarning):
+                chip = Chip(read_mask(data.tobytes(), "changed.gds"), "changed.gds", None, 1)
+                assert all(chip.layer(name).pieces() is not None for name in chip.hierarchy.layers())
         except cn.CircuitError:
             refused += 1
     assert 100 < refused < 400
