@@ -13,6 +13,7 @@ import warnings
 from typing import Any
 
 from circuitnet import limits
+from circuitnet.cli.output import printable
 from circuitnet.errors import CircuitError
 
 BAD_INPUT = 2
@@ -52,8 +53,7 @@ def _print_problems(error: CircuitError) -> None:
 
 
 def _print_error(line: str) -> None:
-    """One line on standard error. Control characters from a file must not reach the terminal."""
-    print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line), file=sys.stderr)
+    print(printable(line), file=sys.stderr)
 
 
 def _show_warnings_plainly() -> None:

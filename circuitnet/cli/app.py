@@ -10,6 +10,7 @@ from circuitnet.cli import (
     example,
     export,
     impedance,
+    layout,
     optimize,
     run,
     scan,
@@ -35,6 +36,7 @@ app.command()(ensemble.sample)
 app.command()(scan.scan)
 app.command()(optimize.optimize)
 app.command()(draw.draw)
+app.command()(layout.layout)
 app.command()(validate.validate)
 app.command()(schema.schema)
 app.command()(example.example)

@@ -45,6 +45,11 @@ def write_document(text: str) -> None:
     write(text)
 
 
+def printable(text: str) -> str:
+    """The text with its control characters escaped. Those from a file must not reach the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def number(value: float, digits: int = 7) -> str:
     """A number as a table shows it: a dash for nan, and 0 for -0."""
     return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"

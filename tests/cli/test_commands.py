@@ -1,16 +1,13 @@
 """Each command, run in this process."""
 
-import gc
 import io
 import json
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
 import circuitnet as cn
-from circuitnet.cli import main
 
 DISK = """\
 parameters: {mu: 2}
@@ -22,30 +19,9 @@ field: [0, 1]
 """
 
 
-class Outcome(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def data(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out, parse_constant=pytest.fail)
-
-
-@pytest.fixture
-def circuitnet(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(gc, "set_threshold", lambda _: None)
+@pytest.fixture(autouse=True)
+def disk_file(tmp_path):
     (tmp_path / "disk.yaml").write_text(DISK)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["circuitnet", *arguments])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return Outcome(ending.value.code, *capsys.readouterr())
-
-    return call
 
 
 def test_run_prints_a_table(circuitnet):

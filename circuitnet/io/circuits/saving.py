@@ -36,7 +36,7 @@ def save(value: Network | Result, path: str | os.PathLike[str]) -> None:
         True
         >>> cn.save(cn.sweep(network, [0, 1]), "curve.csv")
     """
-    text = _network_text(value, path) if isinstance(value, Network) else result_text(value, path)
+    text = network_text(value, path) if isinstance(value, Network) else result_text(value, path)
     write_atomically(path, text)
 
 
@@ -48,7 +48,8 @@ def circuit_suffix(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def _network_text(network: Network, path: str | os.PathLike[str]) -> str:
+def network_text(network: Network, path: str | os.PathLike[str]) -> str:
+    """The text of the circuit file that would be saved at `path`."""
     suffix = circuit_suffix(path)
     description, files = description_of(network)
     old_folder, new_folder = files.folder, Path(path).absolute().parent

@@ -82,7 +82,7 @@ def _paint_materials(ax: Axes, placed: PlacedPlate) -> None:
             lap, turn = divmod(len(keys) % _MOST_MATERIALS, len(_TINTS))
             style = {"facecolor": _TINTS[turn], "hatch": _HATCHES[lap], "edgecolor": INK, "linewidth": 0}
             name = _material_name(placed.element.regions[region.index].material, placed.scope)
-            ax.add_patch(_patch(region.polygon, **keys.setdefault(name, style)))
+            ax.add_patch(area_patch(region.polygon, **keys.setdefault(name, style)))
     entries: list[tuple[Artist, str]] = [(Patch(**style), f" {name}") for name, style in keys.items()]
     del entries[_MOST_MATERIALS:]
     if any(shapely.area(each) for each in _metal(layout)):
@@ -155,7 +155,7 @@ def outline(ax: Axes, placed: PlacedPlate) -> Axes:
             by_material[repr(placed.element.regions[region.index].material)].append(region.polygon)
     film = [shapely.union_all(polygons) for polygons in by_material.values()]
     for polygon in film:
-        ax.add_patch(_patch(polygon, fill=False, edgecolor=INK, linewidth=0.9, zorder=3))
+        ax.add_patch(area_patch(polygon, fill=False, edgecolor=INK, linewidth=0.9, zorder=3))
     shapes = [*film, *_metal(layout)]
     point = to_scale(ax, shapely.total_bounds(shapes))
     for shape in _metal(layout):
@@ -163,7 +163,7 @@ def outline(ax: Axes, placed: PlacedPlate) -> Axes:
             fill = INK if shape.length else "white"
             ax.plot(*shape.centroid.xy, "o", color=INK, markerfacecolor=fill, markersize=5, zorder=5)
         elif shape.area:
-            ax.add_patch(_patch(shape, facecolor=METAL, edgecolor=INK, linewidth=0.9, zorder=3))
+            ax.add_patch(area_patch(shape, facecolor=METAL, edgecolor=INK, linewidth=0.9, zorder=3))
         else:
             lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shape)]
             ax.add_collection(LineCollection(lines, colors=INK, linewidths=4, capstyle="butt", zorder=4))
@@ -197,7 +197,8 @@ def _anchor(contact: Any) -> Any:
     return part.interpolate(0.5, normalized=True) if part.length and not part.area else part
 
 
-def _patch(shape: Any, **style: Any) -> PathPatch:
+def area_patch(shape: Any, **style: Any) -> PathPatch:
+    """Shapely polygons, with their holes, as one patch."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
     paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
     return PathPatch(Path.make_compound_path(*paths), **style)
