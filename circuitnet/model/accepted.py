@@ -48,6 +48,12 @@ class Pint(Protocol):
     def dimensionality(self) -> Any: ...
 
 
+class EditorShape(Protocol):
+    """A polygon from gdstk or KLayout."""
+
+    def area(self) -> Any: ...
+
+
 class Geometry(Protocol):
     """A geometry from shapely."""
 

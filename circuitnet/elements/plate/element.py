@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self, SupportsFloat
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from circuitnet.elements.plate.inputs import LengthUnit
 from circuitnet.elements.plate.shapes import ContactShape, Shape
 from circuitnet.errors import CircuitError
-from circuitnet.model.accepted import Also, Geometry, Named, Pint, Scalar, Several, default
-from circuitnet.model.base import Model, Name, Text
+from circuitnet.model.accepted import Also, EditorShape, Geometry, Named, Pint, Scalar, Several, default
+from circuitnet.model.base import Model, Name, Text, as_text
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
 from circuitnet.model.materials import MaterialKey
@@ -21,13 +21,26 @@ _ContactResistivity = Annotated[Quantity, Rule(kinds.CONTACT_RESISTIVITY, "not n
 _LineResistivity = Annotated[Quantity, Rule(kinds.LINE_RESISTIVITY, "not negative")]
 
 
+def _one_or_several(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return as_text(value)
+    if not value:
+        raise CircuitError("the list of names is empty. Name a material or a contact.")
+    return tuple(map(as_text, value))
+
+
+_Names = Annotated[
+    str | tuple[str, ...], PlainValidator(_one_or_several, json_schema_input_type=Text | list[Text])
+]
+
+
 class Region(Model):
     """A part of a plate, which is a shape filled with a material.
 
     Attributes:
         material: The material, inline or as a name under `materials`. `insulator` cuts a hole, and
             `ideal_conductor` is floating metal.
-        shape: The area that it covers. In Python, a shapely geometry may stand for it.
+        shape: The area that it covers. In Python, a shape of shapely, gdstk or KLayout may stand for it.
         cells: Properties that vary from place to place. They need a plate with `method: lattice`. Default:
             none.
 
@@ -39,7 +52,7 @@ class Region(Model):
     """
 
     material: MaterialKey
-    shape: Also[Shape, Mapping[str, Any] | Geometry]
+    shape: Also[Shape, Mapping[str, Any] | Geometry | EditorShape]
     cells: Named[Cells | None] = default(None)
 
 
@@ -50,6 +63,7 @@ class Interface(Model):
 
     Attributes:
         between: Two names, each of a material that a region names, or of a contact. At least one is a film.
+            Either may be a list of names, as in `[film, [a, b, c]]`.
         resistivity: The specific contact resistivity, in ohm m^2. It acts over the thickness of the thinner
             side.
         line_resistivity: The resistance times the length of the interface, in ohm m.
@@ -69,7 +83,7 @@ class Interface(Model):
         array([350.])
     """
 
-    between: Also[tuple[Text, Text], Several]
+    between: Also[tuple[_Names, _Names], Several]
     resistivity: Scalar[_ContactResistivity | None] = default(None)
     line_resistivity: Scalar[_LineResistivity | None] = default(None)
 
@@ -89,7 +103,7 @@ class Plate(Element):
         unit: The unit of its bare coordinates, such as `um`. Default: `m`.
         regions: The shapes and their materials. Each is painted over those before it.
         contacts: The terminals by name. Each is a shape (ideal metal that replaces the film under it), a
-            `polyline` or an `arc` on the film's edge, or a `point` that senses a voltage.
+            `polyline` or an `arc` on the film's edge, or a `point` on the edge or inside.
         interfaces: Resistances between its materials and contacts. Default: none.
         tolerance: The relative error to which each result is refined. Default: 1e-4, but with
             `method: lattice` the plate is refined past `resolution` only if a tolerance is given.

@@ -1,4 +1,4 @@
-"""NumPy, shapely and pint objects in a plate's drawing, as the plain values that a file can hold."""
+"""Objects of NumPy, pint, shapely, gdstk and KLayout in a plate's drawing, as values that a file holds."""
 
 from typing import Annotated, Any
 
@@ -27,13 +27,58 @@ def two_values(value: Any) -> Any:
     return value
 
 
+def _library_of(value: Any) -> str:
+    return type(value).__module__.partition(".")[0]
+
+
+def _from_editor(value: Any) -> Any:
+    """A polygon, box or path of gdstk or KLayout as shapely geometry, and so too a list of them."""
+    parts = value if isinstance(value, list) else [value]
+    if not parts or not all(_library_of(each) in ("gdstk", "klayout", "pya") for each in parts):
+        return value
+    import shapely
+
+    polygons = [shapely.Polygon(*rings) for each in parts for rings in _rings(each)]
+    # A hole is reached by a cut from the outline, which is dropped here.
+    return shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
+
+
+def _rings(shape: Any) -> list[tuple[Any, list[Any]]]:
+    """The outline and the holes of each polygon of a shape."""
+    kind = type(shape).__name__
+    if _library_of(shape) == "gdstk" and kind in ("Polygon", "FlexPath", "RobustPath"):
+        polygons = [shape] if kind == "Polygon" else shape.to_polygons()
+        offsets = shape.repetition.get_offsets() if shape.repetition.size else [(0, 0)]
+        return [(each.points + offset, []) for each in polygons for offset in offsets]
+    if kind in ("Box", "Path", "Polygon", "SimplePolygon", "Region"):
+        raise CircuitError(
+            f"KLayout's {kind} counts in steps of a grid that it does not state. Give its polygons in um, as "
+            "polygon.to_dtype(layout.dbu) makes them."
+        )
+    if kind not in ("DBox", "DPath", "DPolygon", "DSimplePolygon", "Shape"):
+        raise CircuitError(f"a {kind} is no shape. Give a polygon, a box or a path, or a list of them.")
+    if kind == "DBox":
+        x, y = (shape.left, shape.right), (shape.bottom, shape.top)
+        return [([(x[0], y[0]), (x[1], y[0]), (x[1], y[1]), (x[0], y[1])], [])]
+    polygon = shape.dpolygon if kind == "Shape" else shape.polygon() if kind == "DPath" else shape
+    if polygon is None:
+        raise CircuitError("this shape of KLayout's has no area. Give a polygon, a box or a path.")
+    if kind == "DSimplePolygon":
+        loops = [polygon.each_point()]
+    else:
+        loops = [polygon.each_point_hull(), *map(polygon.each_point_hole, range(polygon.holes()))]
+    hull, *holes = ([(point.x, point.y) for point in loop] for loop in loops)
+    return [(hull, holes)]
+
+
 def as_mapping(value: Any) -> Any:
-    """A shapely geometry as the mapping that draws it, so that it can be saved."""
+    """Another library's geometry as the mapping that draws it, so that it can be saved."""
+    value = _from_editor(value)
     kind = getattr(value, "geom_type", None)
     if kind is None:
         return value
     if value.is_empty:
-        raise CircuitError("the shapely geometry is empty.")
+        raise CircuitError("the geometry is empty.")
     if kind == "Point":
         return {"type": "point", "at": value}
     if kind in ("LineString", "LinearRing"):

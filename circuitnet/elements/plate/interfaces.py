@@ -4,6 +4,7 @@ The regions and then the contacts are numbered in one sequence. Such a number is
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 from circuitnet.elements.plate.drawing import fill_of
 from circuitnet.elements.plate.element import Interface, Plate
@@ -22,16 +23,20 @@ def line_resistivities(plate: Plate, scope: Scope) -> LineResistivities:
     names += plate.contacts
     found: dict[frozenset[int], float] = {}
     for index, interface in enumerate(plate.interfaces):
-        with at("interfaces", index):
-            first, second = (_paints_named(plate, name, names) for name in interface.between)
-            if not _thicknesses(plate, scope, first[0], second[0]):
-                raise fault(
-                    "one of the two must be a film, since ideal conductors that touch are one.", "between"
-                )
-            meetings = {frozenset((a, b)) for a in first for b in second if a != b}
-            if not meetings.isdisjoint(found):
-                raise fault("this pair already has an interface. Give it once.", "between")
-            found |= dict.fromkeys(meetings, _line_resistivity(plate, scope, interface, first[0], second[0]))
+        sides = ([each] if isinstance(each, str) else each for each in interface.between)
+        for pair in dict.fromkeys(tuple(sorted(each)) for each in product(*sides)):
+            with at("interfaces", index):
+                first, second = (_paints_named(plate, name, names) for name in pair)
+                if not _thicknesses(plate, scope, first[0], second[0]):
+                    message = "one of the two must be a film, since ideal conductors that touch are one."
+                    raise fault(message, "between")
+                meetings = {frozenset((a, b)) for a in first for b in second if a != b}
+                if not meetings.isdisjoint(found):
+                    raise fault(
+                        f"'{pair[0]}' and '{pair[1]}' already have an interface. Give it once.", "between"
+                    )
+                value = _line_resistivity(plate, scope, interface, first[0], second[0])
+            found |= dict.fromkeys(meetings, value)
     return found
 
 
