@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import threading
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -224,3 +225,20 @@ def test_the_host_program_in_the_manual_runs(tmp_path):
     low, high, bad = done.stdout.splitlines()
     assert 0 < int(low.split()[-1][:-1]) < int(high.split()[-1][:-1])
     assert re.match(r"filling -1: line \d+, radius must be", bad)
+
+
+def test_a_long_outline_is_reported_at_once_and_can_be_cancelled_within_its_integrals():
+    turns = np.exp(2j * np.pi * np.arange(1400) / 1400)
+    rim = turns * (1 + 0.2 * (turns**7).real)
+    pads = {name: cn.Circle(center=(x, 0), radius=0.1) for name, x in (("a", -0.8), ("b", 1.2))}
+    region = cn.Region(material={"sheet_resistance": 1}, shape=cn.Polygon(points=np.c_[rim.real, rim.imag]))
+    network, stacks = cn.Network(elements={"p": cn.Plate(regions=[region], contacts=pads)}), []
+
+    def cancel():
+        stacks.append({frame.name for frame in traceback.extract_stack()})
+        return "matrices" in stacks[-1]
+
+    with pytest.raises(cn.CancelledError):
+        cn.impedance(network, 0, terminals=["p.a", "p.b"], progress=stacks.append, cancel=cancel)
+    assert stacks[1] == 0
+    assert any("space" in each for each in stacks if isinstance(each, set))

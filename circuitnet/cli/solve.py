@@ -66,7 +66,10 @@ def _describe(state: "OperatingPoint") -> str:
     names = {**state.currents, **state.voltages}
     rows = ((name, *(column.get(name, math.nan) for column in columns)) for name in names)
     header = ("terminal", "voltage (V)", "from outside (A)", "into element (A)")
+    power = f"{number(state.power)} W"
+    if math.isinf(state.power):
+        power = "infinite, as is the potential of each point that carries current"
     return (
-        f"{table(header, rows, labelled=True)}\n\nAt {number(state.field)} T the power is "
-        f"{number(state.power)} W. The error of a voltage is at most {number(state.error, 2)} V."
+        f"{table(header, rows, labelled=True)}\n\nAt {number(state.field)} T the power is {power}. "
+        f"The error of a voltage is at most {number(state.error, 2)} V."
     )

@@ -21,12 +21,14 @@ class Discretisation:
         like: the placed elements of a slightly different network, by name. A plate copies the panels of the
             plate with the same name there. Results then change smoothly from one network to the other, as
             finite differences need.
+        carrying: the full names of the points through which current may flow, such as `hall.source`.
         fixed: if true, studies solve at `level` only. They neither refine to a tolerance nor warn of errors.
     """
 
     level: int = 0
     like: Mapping[str, Any] = field(default_factory=dict)
     fixed: bool = False
+    carrying: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -75,8 +75,12 @@ class Placed(Protocol):
         return (each.block(pins[each.name], how) for each in alike)
 
     def probes(self) -> Sequence[str]:
-        """The terminals that are points, and so can carry no current."""
+        """The terminals that are points, and so have an infinite resistance."""
         return ()
+
+    def probe_sites(self) -> Mapping[str, int]:
+        """For each of `probes`, a number that it shares with those at the same place."""
+        return {name: site for site, name in enumerate(self.probes())}
 
     def materials(self) -> list[Material | str]:
         """What it is made of: its own `material`, or that of each of its `regions`."""

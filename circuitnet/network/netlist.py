@@ -1,7 +1,7 @@
 """A network checked and flattened: its elements with their scopes, and the wires between their terminals."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from circuitnet.arrays import Ints
 from circuitnet.connectivity import components
 from circuitnet.elements.lumped.electrode import Electrode
 from circuitnet.errors import CircuitError, LimitError, Path, at, suggest
-from circuitnet.model.base import fault, unchecked_copy
+from circuitnet.model.base import unchecked_copy
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.materials import law_of
 from circuitnet.model.placed import Pins, Placed, place
@@ -20,6 +20,7 @@ from circuitnet.model.scope import Scope
 from circuitnet.model.seeds import mixed, seed_of
 from circuitnet.network.circuit import Circuit, Description, contents_of
 from circuitnet.network.measurements import field_values
+from circuitnet.progress import pause
 from circuitnet.solver.blocks.block import Block
 
 
@@ -27,13 +28,15 @@ from circuitnet.solver.blocks.block import Block
 class Stamped:
     """A network as blocks. `pins` numbers the terminals in use, and `nets` gives the net of each pin.
 
-    `element_pins` holds the same numbers by element, and then by terminal.
+    `element_pins` holds the same numbers by element, and then by terminal. `carrying` names the points that
+    something may pass current through.
     """
 
     blocks: list[Block]
     pins: dict[str, int]
     nets: Ints
     element_pins: Mapping[str, Pins]
+    carrying: frozenset[str]
 
     def net(self, terminal: str) -> int:
         return int(self.nets[self.pins[terminal]])
@@ -78,27 +81,20 @@ class Netlist:
         return [f"{name}.{each}" if each else name for name in self.placed for each in self._terminals[name]]
 
     def probes(self) -> list[str]:
-        """The terminals that are points, and so can carry no current."""
+        """The terminals that are points, and so have an infinite resistance."""
         return [f"{name}.{probe}" for name, each in self.placed.items() for probe in each.probes()]
 
     def require_terminal(self, terminal: str) -> None:
         """Refuse a name that is no terminal of the outermost circuit."""
         self._require_terminal(terminal, self.description, "")
 
-    def stamp(
-        self,
-        used: Iterable[str] = (),
-        loaded: Iterable[str] = (),
-        level: int = 0,
-        pause: Callable[[], None] = lambda: None,
-    ) -> Stamped:
+    def stamp(self, used: Iterable[str] = (), loaded: Iterable[str] = (), level: int = 0) -> Stamped:
         """The blocks of all elements.
 
         Args:
             used: terminals that must be reachable, besides the wired ones.
             loaded: those of them through which current enters or leaves.
             level: how many times to refine the plates.
-            pause: is called after each block, and may raise to stop the work.
         """
         pins: dict[str, int] = {}
         own: dict[str, dict[str, int]] = {name: {} for name in self.placed}
@@ -113,28 +109,25 @@ class Netlist:
                 name, _, terminal = full_name.rpartition(".")
                 own[name][terminal] = pins[full_name] = len(pins)
         ends = np.array([pins[terminal] for terminal in self._wires], dtype=np.int32)
-        stamped = Stamped([], pins, components(len(pins), ends[::2], ends[1::2]), own)
-        self._check_probes(stamped, loaded)
+        nets = components(len(pins), ends[::2], ends[1::2])
+        how = replace(self.discretisation, level=level, carrying=self._carrying(pins, own, nets, loaded))
+        blocks = []
         for alike in by_type.values():
-            for block in alike[0].blocks(alike, own, replace(self.discretisation, level=level)):
-                stamped.blocks.append(block)
+            for block in alike[0].blocks(alike, own, how):
+                blocks.append(block)
                 pause()
-        return stamped
+        return Stamped(blocks, pins, nets, own, how.carrying)
 
-    def _check_probes(self, stamped: Stamped, loaded: Iterable[str]) -> None:
-        """A point has infinite resistance, so nothing may draw current through it."""
-        if not (probes := [name for name in self.probes() if name in stamped.pins]):
-            return
+    def _carrying(
+        self, pins: Pins, own: Mapping[str, Pins], nets: Ints, loaded: Iterable[str]
+    ) -> frozenset[str]:
+        """The points that are loaded, or wired to another conductor."""
+        if not (probes := [name for name in self.probes() if name in pins]):
+            return frozenset()
         conductors = [name for name, each in self.placed.items() if not isinstance(each.element, Electrode)]
-        pins = [pin for name in conductors for pin in stamped.element_pins[name].values()]
-        loads = np.bincount(stamped.nets[pins + [stamped.pins[name] for name in loaded]])
-        for probe in (each for each in probes if loads[stamped.net(each)] > 1):
-            name, _, contact = probe.rpartition(".")
-            with self.placed[name].locating("contacts", contact):
-                raise fault(
-                    f"'{probe}' is a point, which can only sense a voltage. To pass current through it, or "
-                    "wire it to another element, give it a width."
-                )
+        ends = [pin for name in conductors for pin in own[name].values()]
+        loads = np.bincount(nets[ends + [pins[name] for name in loaded]])
+        return frozenset(name for name in probes if loads[nets[pins[name]]] > 1)
 
     def _report(self, error: CircuitError, scope: Scope, *path: str | int) -> None:
         self._errors.append(scope.locate(error.under(*path)))

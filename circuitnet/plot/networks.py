@@ -121,7 +121,7 @@ def gradient(
     """Map where in a film a measurement feels a change, in red where an increase raises R.
 
     A lattice shows each cell's derivative. A plate shows the derivative per area, which takes two more
-    solves; if the measurement senses at a point, it shows each region's mean.
+    solves.
 
     Args:
         network: the network that was differentiated, unchanged since.

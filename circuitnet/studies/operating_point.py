@@ -3,29 +3,44 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from circuitnet.arrays import Bools, Floats
-from circuitnet.errors import CircuitError, at, suggest, warn
+from circuitnet.arrays import Bools
+from circuitnet.errors import CircuitError, at, suggest
 from circuitnet.model.quantity import Rule
-from circuitnet.network.netlist import Netlist, Stamped
+from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.notebook import html_table
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
-from circuitnet.solver.blocks.block import PRIVATE
-from circuitnet.solver.choice import choose_factoriser
-from circuitnet.solver.direct import ROUNDING, solutions
-from circuitnet.solver.system import System, Topology
 from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_measurements, one_field
+from circuitnet.studies.core.driven import DrivenState, driven_state
 from circuitnet.studies.core.drives import Drives
 from circuitnet.studies.core.extrapolation import overshoot
-from circuitnet.studies.core.question import Question, check_paths
+from circuitnet.studies.core.question import Question
 from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner
+from circuitnet.studies.core.results_by_name import UnknownNameError
+
+
+class _Voltages(dict[str, float]):
+    """Voltages by terminal, which say why the `infinite` ones are missing."""
+
+    def __init__(self, voltages: Mapping[str, float], infinite: Collection[str]) -> None:
+        super().__init__(voltages)
+        self.infinite = infinite
+
+    def __missing__(self, terminal: str) -> float:
+        if terminal not in self.infinite:
+            raise KeyError(terminal)
+        raise UnknownNameError(
+            f"the potential of '{terminal}' is infinite, since its current passes through a point. Give that "
+            "contact a width, or read the voltage at another terminal."
+        )
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -36,10 +51,11 @@ class OperatingPoint:
 
     Attributes:
         field: B, in tesla.
-        voltages: volts at every terminal, except those that no conductor joins to a drive.
+        voltages: volts at every terminal, except those that no conductor joins to a drive, and those
+            whose potential is infinite because their current passes through a point.
         currents: amperes that enter the network from outside, at each electrode and driven terminal.
         terminal_currents: amperes that enter each element through each of its terminals.
-        power: watts dissipated in the whole network.
+        power: watts dissipated in the whole network. It is infinite if a point carries current.
         error: the largest absolute numerical error of the voltages, in volts.
     """
 
@@ -78,7 +94,7 @@ class OperatingPoint:
         return self._insides[element]()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_insides": {}}
+        return {**self.__dict__, "voltages": dict(self.voltages), "_insides": {}}
 
     def _repr_html_(self) -> str:
         names = sorted(self.voltages, key=lambda name: name not in self.currents)
@@ -107,8 +123,9 @@ def solve(
         field: one value of B, in tesla or with a unit, as in `"50 mT"`. Default: the network's own
             `field`, if that is a single value.
         measurement: the name of a measurement to drive in place of the electrodes. The current enters at
-            its first current terminal, and the second is held at 0 V. Default: the electrodes' own
-            drives or, if none has one, the first measurement.
+            its first current terminal, and the second is held at 0 V. If that is a point, the second voltage
+            terminal is at 0 V instead. Default: the electrodes' own drives or, if none has one, the first
+            measurement.
         current: the current through that measurement, in amperes. It has no effect on the electrodes' own
             drives. Default: 1.
         progress: a function that is called with the fraction done, from 0 to 1. Default: none.
@@ -142,139 +159,86 @@ def solve(
             amperes = netlist.scope.number(Rule(kinds.CURRENT).accept(current))
         drives = Drives({chosen.current[1]: 0.0}, {chosen.current[0]: amperes})
         question = Question.of_measurements({name: chosen})
+    return _solved(netlist, drives, question, tesla, monitor)
+
+
+def adjoint_point(network: Network, tesla: float, measurement: str) -> OperatingPoint:
+    """The state of the transposed network, with one ampere through a measurement's voltage contacts."""
+    netlist = netlist_of(network)
+    (chosen,) = chosen_measurements(netlist, measurement).values()
+    plus, minus = chosen.voltage or chosen.current
+    question = Question([(plus, minus), chosen.current], np.array([[1, 0]]), [("measurements", measurement)])
+    return _solved(netlist, Drives({minus: 0.0}, {plus: 1.0}), question, tesla, Monitor(), adjoint=True)
+
+
+def _solved(
+    netlist: Netlist,
+    drives: Drives,
+    question: Question | None,
+    tesla: float,
+    monitor: Monitor,
+    adjoint: bool = False,
+) -> OperatingPoint:
     monitor.reach(0)
-    at_level = cache(partial(_state_at_level, netlist, drives, question, tesla, monitor=monitor))
+    at_level = partial(driven_state, netlist, drives, question, tesla, adjoint=adjoint)
     refiner = Refiner(netlist, monitor)
-    state = _converged(netlist, refiner, at_level, question, tesla, monitor) if refiner else at_level(0)
+    state = (
+        _converged(netlist, refiner, at_level, question, tesla, monitor) if refiner else at_level(0, monitor)
+    )
     monitor.reach(1)
-    return state
+    voltages = _Voltages(state.voltages, state.infinite) if state.infinite else state.voltages
+    return OperatingPoint(
+        tesla, voltages, state.currents, state.terminal_currents, state.power, state.error, state.insides
+    )
 
 
 def _converged(
     netlist: Netlist,
     refiner: Refiner,
-    at_level: Callable[[int], OperatingPoint],
+    at_level: Callable[[int, Monitor], DrivenState],
     question: Question | None,
     tesla: float,
     monitor: Monitor,
-) -> OperatingPoint:
+) -> DrivenState:
     """Refine plates until all results settle.
 
     Each voltage and current is judged against the largest one. A measurement's voltage, which may be far
     smaller, is judged against itself.
     """
-    levels, ports = [], question.ports if question else ()
+    states: dict[int, DrivenState] = {}
+    ports = question.ports if question else ()
 
     def solve_at(level: int, _: Bools, monitor: Monitor) -> LevelResults:
         monitor.reach(0)
-        levels.append(level)
-        state = at_level(level)
+        state = states[level] = at_level(level, monitor)
+        span = state.span
         volts = np.array(list(state.voltages.values()))
         amperes = np.array([*state.currents.values(), *state.terminal_currents.values()])
-        sensed = [state.voltages[plus] - state.voltages[minus] for plus, minus in ports]
-        counts, span, most = (len(volts), len(amperes), len(sensed)), np.ptp(volts), np.abs(amperes).max()
+        finite = [port for port in ports if state.voltages.keys() >= set(port)]
+        sensed = [state.voltages[plus] - state.voltages[minus] for plus, minus in finite]
+        counts, most = (len(volts), len(amperes), len(sensed)), np.abs(amperes).max()
         error = np.repeat([state.error, most * state.error / (span or 1), 2 * state.error], counts)
         scale, least = (np.repeat([span, most, share * span], counts) for share in (1, FAINT))
         value = np.concatenate([volts, amperes, sensed])
         return LevelResults(value[:, None], error[:, None], scale[:, None], least[:, None])
 
     _, errors = refiner.converge(solve_at, np.array([tesla]), monitor)
-    fine, coarse = at_level(levels[-1]), at_level(levels[-2])
-    weight = float(overshoot(levels[-1], refiner.order))
+    level = max(states)
+    fine, coarse, weight = states[level], states[level - 1], float(overshoot(level, refiner.order))
 
     def limits(ours: Mapping[str, float], theirs: Mapping[str, float]) -> dict[str, float]:
         return {name: value + weight * (value - theirs[name]) for name, value in ours.items()}
 
     def inside(name: str) -> Any:
-        return netlist.placed[name].extrapolated(fine.inside(name), coarse.inside(name), weight)
+        return netlist.placed[name].extrapolated(fine.insides[name](), coarse.insides[name](), weight)
 
-    return OperatingPoint(
-        tesla,
+    return DrivenState(
         limits(fine.voltages, coarse.voltages),
+        fine.infinite,
         limits(fine.currents, coarse.currents),
         limits(fine.terminal_currents, coarse.terminal_currents),
-        fine.power + weight * (fine.power - coarse.power),
-        float(errors[: len(fine.voltages)].max()),
-        {name: cache(partial(inside, name)) for name in fine._insides},
+        fine.power + weight * (fine.power - coarse.power) if math.isfinite(fine.power) else fine.power,
+        float(errors[: len(fine.voltages)].max(initial=0)),
+        fine.span,
+        {name: cache(partial(inside, name)) for name in fine.insides},
     )
-
-
-def _state_at_level(
-    netlist: Netlist, drives: Drives, question: Question | None, tesla: float, level: int, monitor: Monitor
-) -> OperatingPoint:
-    """The operating point with the plates at one level of refinement."""
-    stamped = netlist.stamp(netlist.all_terminals(), drives.loaded, level, monitor.check)
-    topology = Topology(stamped.blocks, stamped.nets)
-    if question:
-        check_paths(netlist, question, stamped, topology)
-    given, held, injected = drives.on_nets(netlist, stamped, topology)
-    driven_nets = [stamped.net(name) for name in drives.terminals]
-    system = System(topology, reversed(driven_nets), np.flatnonzero(held).tolist())
-    # Voltages are solved against a held net of each island, so that a common offset costs no digits.
-    offsets = np.zeros(topology.islands.max() + 1)
-    offsets[topology.islands[held]] = given[held]
-    offset = offsets[topology.islands]
-    lifts = np.where(held, given - offset, 0)
-    sources = system.sources(injected[:, None], lifts[:, None])
-    _, solution = next(solutions(system, choose_factoriser(system), np.array([tesla]), sources))
-    if not solution.converged.all():
-        step, size = (np.abs(each[: system.modes]).max() for each in (solution.correction, solution.unknowns))
-        _complain(drives, tesla, float(solution.change[0]), step > 1e-2 * size)
-
-    modes = solution.unknowns[: system.modes, 0, 0]
-    relative = system.voltages(solution.unknowns)[:, 0, 0] + lifts
-    powered = np.isin(topology.islands, topology.islands[driven_nets])
-    voltages = np.where(powered, np.where(held, given, relative + offset), np.nan)
-    supplied = np.where(held, system.incidence @ modes, injected)
-    error = 2 * np.abs(system.voltages(solution.correction)).max() + ROUNDING * np.nanmax(np.abs(voltages))
-    if np.abs(supplied).max() > 0:
-        error += ROUNDING * solution.heat[0, 0] / np.abs(supplied).max()
-    pin_voltages = zip(stamped.pins, voltages[stamped.nets].tolist(), strict=True)
-    terminal_currents, insides = _within_elements(stamped, topology, tesla, modes, voltages)
-    return OperatingPoint(
-        tesla,
-        {name: voltage for name, voltage in pin_voltages if voltage == voltage},
-        _outside_currents(netlist, drives, stamped, supplied - injected),
-        terminal_currents,
-        float(relative @ supplied),
-        float(error),
-        insides,
-    )
-
-
-def _complain(drives: Drives, tesla: float, change: float, currents_diverge: bool) -> None:
-    if currents_diverge and len(drives.voltages) > 1:
-        names = ", ".join(f"'{name}' at {voltage:g} V" for name, voltage in drives.voltages.items())
-        raise CircuitError(
-            f"the voltage drives conflict: at {tesla:g} T a path with no resistance joins two of {names}. "
-            "Remove one drive, or put a resistance between them."
-        )
-    warn(f"rounding limits the relative accuracy to {change:.0e}.")
-
-
-def _outside_currents(
-    netlist: Netlist, drives: Drives, stamped: Stamped, reactions: Floats
-) -> dict[str, float]:
-    currents = dict.fromkeys(netlist.electrodes, 0.0) | drives.currents
-    nets = [stamped.net(name) for name in drives.voltages]
-    sharing = np.bincount(np.array(nets, int))  # equal drives on one net share its current equally
-    for name, net in zip(drives.voltages, nets, strict=True):
-        currents[name] = float(reactions[net] / sharing[net])
-    return currents
-
-
-def _within_elements(
-    stamped: Stamped, topology: Topology, tesla: float, modes: Floats, voltages: Floats
-) -> tuple[dict[str, float], dict[str, Callable[[], Any]]]:
-    entering, on_block = np.zeros(len(stamped.pins)), np.zeros(len(stamped.pins), bool)
-    insides: dict[str, Callable[[], Any]] = {}
-    for block, nets, own in zip(
-        stamped.blocks, topology.node_nets, np.split(modes, topology.mode_starts[1:-1]), strict=False
-    ):
-        named = block.pins != PRIVATE
-        np.add.at(entering, block.pins[named], (block.incidence @ own)[named])
-        on_block[block.pins[named]] = True
-        if block.inside and block.name:
-            insides[block.name] = cache(partial(block.inside, tesla, own, voltages[nets]))
-    listed = zip(stamped.pins, entering.tolist(), on_block.tolist(), strict=True)
-    return {name: current for name, current, wanted in listed if wanted}, insides

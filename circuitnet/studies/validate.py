@@ -39,4 +39,6 @@ def validate(network: Network) -> None:
         pose(netlist, Question.of_measurements(netlist.description.measurements))
     if drives.terminals or not netlist.description.measurements:
         stamped = netlist.stamp(drives.terminals, drives.loaded)
-        drives.on_nets(netlist, stamped, Topology(stamped.blocks, stamped.nets))
+        topology = Topology(stamped.blocks, stamped.nets)
+        drives.on_nets(netlist, stamped, topology)
+        drives.references(netlist, stamped, topology)

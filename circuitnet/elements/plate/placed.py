@@ -1,6 +1,6 @@
 """A plate in a network: all that its two methods share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from circuitnet.arrays import Ints, Numbers
@@ -12,9 +12,10 @@ from circuitnet.errors import CircuitError, at, warn
 from circuitnet.geometry.drawing import Fill
 from circuitnet.geometry.layout.layout import Layout, lay_out
 from circuitnet.model.base import fault
-from circuitnet.model.discretisation import Convergence
+from circuitnet.model.discretisation import Convergence, Discretisation
 from circuitnet.model.placed import Placed
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
+from circuitnet.progress import pause
 from circuitnet.quantities.units import length_of
 
 
@@ -30,6 +31,13 @@ class PlacedPlate(Placed):
 
     def probes(self) -> Sequence[str]:
         return [name for name, contact in self.element.contacts.items() if isinstance(contact, Point)]
+
+    def probe_sites(self) -> Mapping[str, int]:
+        return self.layout().sites if self.probes() else {}
+
+    def carrying(self, discretisation: Discretisation) -> frozenset[str]:
+        """Its points through which current may flow."""
+        return frozenset(name for name in self.probes() if f"{self.name}.{name}" in discretisation.carrying)
 
     def check(self) -> None:
         super().check()
@@ -80,6 +88,7 @@ class PlacedPlate(Placed):
         raise NotImplementedError
 
     def convergence(self) -> Convergence:
+        pause(0)
         with self.locating():
             levels, layout = self.levels(), self.layout()
         notes = (CircuitError(note).under("elements", self.name.rpartition(".")[2]) for note in layout.notes)

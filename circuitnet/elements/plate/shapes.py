@@ -252,7 +252,10 @@ class Arc(Model):
 
 
 class Point(Model):
-    """A voltage probe on the film's edge or inside it. It can carry no current.
+    """A contact of no size, on the film's edge or inside it.
+
+    It senses a voltage, or carries the current of a measurement that reads its voltage elsewhere. Its own
+    resistance is infinite.
 
     Attributes:
         type: `point`, the name of this kind of shape. A file must give it.

@@ -12,12 +12,16 @@ from circuitnet.geometry.layout.layout import Layout
 from circuitnet.quantities.kinds import LENGTH
 from circuitnet.quantities.units import pint_magnitude
 
+IDLE = 1e-10
+"""A point carries no current if it has less than this share of the largest one, which is rounding."""
+
 
 class PlateState(ABC):
     """The inside of a plate under one drive, at one field.
 
-    `OperatingPoint.inside` returns it. Its methods give NaN where there is no conductor. Their values are
-    least accurate within a panel's length of an edge.
+    `OperatingPoint.inside` returns it. Its methods give NaN where there is no conductor, and at a point
+    that carries current, where all are infinite. Their values are least accurate within a panel's length of
+    an edge.
 
     Example:
         >>> import circuitnet as cn
@@ -39,6 +43,7 @@ class PlateState(ABC):
 
     _layout: Layout
     _unit: float
+    _feeds: Numbers  # the working points that carry current
 
     @abstractmethod
     def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Numbers]:
@@ -141,10 +146,19 @@ def values_at(state: PlateState, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Nu
     The product of the last two is E_x + i E_y. In ideal metal the resistivity is zero.
     """
     points = _as_points(x, y, state._unit)
-    potential, current, resistivity = state._evaluate(state._layout.frame.inward(points).ravel())
+    working = state._layout.frame.inward(points).ravel()
+    potential, current, resistivity = state._evaluate(working)
+    for feed in state._feeds:
+        on_it = abs(working - feed) <= state._layout.frame.snap
+        potential[on_it], current[on_it] = np.nan, complex(np.nan, np.nan)
     current /= state._layout.frame.size * state._unit
     shape = points.shape
     return potential.reshape(shape)[()], current.reshape(shape)[()], resistivity.reshape(shape)[()]
+
+
+def feeds_of(state: PlateState) -> Numbers:
+    """The working points that carry current."""
+    return state._feeds
 
 
 def is_state_of(state: Any, layout: Layout) -> bool:

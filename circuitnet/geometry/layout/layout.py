@@ -1,7 +1,7 @@
 """A plate after painting: which conductor lies where, and what touches what."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -69,6 +69,13 @@ class Layout:
     def on_film(self) -> Bools:
         """For each side, whether film lies on its left."""
         return (self.bodies != EMPTY) & (self.bodies < len(self.films))
+
+    @cached_property
+    def sites(self) -> dict[str, int]:
+        """For each probe, a number that it shares with the probes that it touches."""
+        points = np.array([probe.at for probe in self.probes.values()], complex)
+        touching = np.nonzero(abs(points[:, None] - points) <= self.frame.snap)
+        return dict(zip(self.probes, components(len(points), *touching).tolist(), strict=True))
 
     @cached_property
     def regions(self) -> tuple[PaintedRegion, ...]:
@@ -158,7 +165,7 @@ def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
         drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, (*doubts, *notes)
     )
     layout.probes.update({name: _probe(layout, name, point) for name, point in spots.items()})
-    return layout
+    return replace(layout, notes=(*layout.notes, *_points_on_pinches(layout)))
 
 
 def _join_metal(drawing: Drawing, frame: Frame, faces: Faces, paints: Ints, metal: Ints) -> Ints:
@@ -240,3 +247,17 @@ def _probe(layout: Layout, name: str, point: complex) -> Probe:
     if body < len(layout.films):
         body = layout.bodies[sides][layout.paints[sides] == top][0]
     return Probe(point, int(body))
+
+
+def _points_on_pinches(layout: Layout) -> list[Problem]:
+    """A warning for each point at which parts of the film meet that pass no current to each other."""
+    faces, notes = layout.faces, []
+    gaps = np.bincount(faces.tail, layout.paints == EMPTY)
+    for name, probe in layout.probes.items():
+        if (gaps[faces.vertices == probe.at] > 1).any():
+            message = (
+                f"point '{name}' lies at {layout.frame.name(probe.at)}, where two corners of the film meet, "
+                "and it touches only one of them. Move it onto that one, or give it a width."
+            )
+            notes.append(Problem(message, ("contacts", name)))
+    return notes

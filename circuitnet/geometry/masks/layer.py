@@ -16,6 +16,7 @@ from circuitnet.geometry.masks.filling import Doubt, LayerRules, Piece, fill
 from circuitnet.geometry.masks.joining import join
 from circuitnet.geometry.masks.marks import Mark, clipped, mark_of, outline_mark
 from circuitnet.geometry.masks.patches import GAP, Patch, close_pairs, sizes
+from circuitnet.progress import pause
 from circuitnet.readers.masks.curves import MaskShape, Stroke
 from circuitnet.readers.masks.hierarchy import FlatShapes
 
@@ -195,6 +196,7 @@ class Layer:
         seen, front = set(seeds), np.array(seeds)
         links: list[Ints] = []
         while len(front):
+            pause()
             if len(links) > _SHORT_CHAIN and len(front) < _SHORT_CHAIN:
                 front = np.union1d(front, np.array(sorted(set(self._ahead(front).tolist()) - seen), int))
                 seen.update(front.tolist())

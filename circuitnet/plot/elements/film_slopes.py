@@ -7,11 +7,10 @@ import numpy as np
 from circuitnet.arrays import Floats
 from circuitnet.elements.plate.state import values_at
 from circuitnet.errors import CircuitError
-from circuitnet.network.network import Network, netlist_of
+from circuitnet.network.network import Network
 from circuitnet.physics.films import Films
-from circuitnet.studies.core.arguments import chosen_measurements
 from circuitnet.studies.design.gradient import Gradient
-from circuitnet.studies.operating_point import solve
+from circuitnet.studies.operating_point import adjoint_point, solve
 
 DERIVATIVES = {"sheet_resistance": ("∂R/∂ ln ρ", "Ω"), "mobility": ("∂R/∂μ", "Ω T")}
 
@@ -40,31 +39,15 @@ class FilmSlopes(NamedTuple):
         return totals.sum(axis=1)
 
 
-def senses_at_a_point(network: Network, result: Gradient) -> bool:
-    """Whether the measurement has a point probe, for which there is no `derivative_density`."""
-    netlist = netlist_of(network)
-    (measurement,) = chosen_measurements(netlist, result.measurement).values()
-    try:
-        netlist.stamp(measurement.voltage or (), measurement.voltage or ())
-    except CircuitError:  # the adjoint drive would pass current through it
-        return True
-    return False
-
-
 def derivative_density(
     network: Network, result: Gradient, name: str, quantity: str, x: Floats, y: Floats
 ) -> Floats:
     """The derivative per m^2 at the points (x, y), which is j_adjoint . (d rho) j.
 
-    The adjoint current is the one that flows between the voltage contacts at -B.
+    The adjoint current flows between the voltage contacts when every impedance is transposed.
     """
-    (measurement,) = chosen_measurements(netlist_of(network), result.measurement).values()
-    swapped = network.copy()
-    swapped.measure(result.measurement, measurement.voltage or measurement.current)
-    forward, adjoint = (
-        solve(each, sign * result.field, measurement=result.measurement).inside(name)
-        for each, sign in ((network, 1), (swapped, -1))
-    )
+    forward = solve(network, result.field, measurement=result.measurement).inside(name)
+    adjoint = adjoint_point(network, result.field, result.measurement).inside(name)
     current, weight = (np.tensordot([1, 1j], state.current_density(x, y), 1) for state in (forward, adjoint))
     change = values_at(forward, x, y)[2]
     if quantity == "mobility":

@@ -22,6 +22,8 @@ _GROWTH = 0.25  # of the triangles, with the distance from a corner
 _SMALLEST = 2e-5  # as a share of the film
 _MANY_CORNERS = 150
 
+NO_POINTS = np.zeros(0, complex)
+
 
 @dataclass(frozen=True)
 class Mesh:
@@ -80,12 +82,13 @@ class Mesh:
             ax.tripcolor(grid, finite, shading="gouraud", rasterized=True, **colours.options)
 
 
-def mesh_of(layout: Layout, count: int = 2500) -> Mesh:
-    """A mesh of about `count` points, and more near corners."""
+def mesh_of(layout: Layout, count: int = 2500, foci: Numbers = NO_POINTS) -> Mesh:
+    """A mesh of about `count` points, and more near corners and near the working points `foci`."""
     edges, walks = find_edges(layout)
     faces = layout.faces
     area = faces.areas[np.unique(faces.walk[layout.on_film])].sum()
-    sizes = _sizes(edges, max(np.sqrt(area / count), faces.sides.length[layout.on_film].sum() / (2 * count)))
+    usual = max(np.sqrt(area / count), faces.sides.length[layout.on_film].sum() / (2 * count))
+    sizes = _sizes(edges, usual, foci)
     fractions = [_cut(edge, sizes) for edge in edges]
     on_edges = np.concatenate([edge.at(each) for edge, each in zip(edges, fractions, strict=True)])
     inner = _inner_points(layout, sizes, on_edges)
@@ -113,7 +116,7 @@ def mesh_of(layout: Layout, count: int = 2500) -> Mesh:
     return Mesh(layout, drawn, triangles[film], bodies[film], np.concatenate(shore), np.concatenate(beyond))
 
 
-def _sizes(edges: list[Edge], usual: float) -> SizeAt:
+def _sizes(edges: list[Edge], usual: float, foci: Numbers) -> SizeAt:
     """The size of triangle that is wanted at any working points."""
     corners = [
         (edge.at(np.array([float(end)]))[0], min(usual, edge.strokes.length.sum() / 2) / (8 if breaks else 2))
@@ -121,7 +124,11 @@ def _sizes(edges: list[Edge], usual: float) -> SizeAt:
         for end, breaks in enumerate(edge.breaks)
         if edge.powers[0] and (breaks or len(edges) < _MANY_CORNERS)
     ]
-    if not corners or len(corners) > 4 * _MANY_CORNERS:
+    if len(corners) > 4 * _MANY_CORNERS:
+        corners = []
+    apart = abs(foci[:, None] - foci)
+    corners += zip(foci, np.where(apart > 0, apart / 4, usual).min(axis=1, initial=usual) / 8, strict=True)
+    if not corners:
         return lambda points: np.full(len(points), usual)
     places, least = (np.array(each) for each in zip(*corners, strict=True))
     tree = KDTree(pairs(places))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,16 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter
 
+from circuitnet.arrays import Numbers
 from circuitnet.elements.plate.placed import PlacedPlate
-from circuitnet.elements.plate.state import PlateState, is_state_of
+from circuitnet.elements.plate.state import PlateState, feeds_of, is_state_of
 from circuitnet.geometry.drawing import Fill
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.model.scope import Scope
 from circuitnet.plot.canvas import axes, legend, literal, size_for
-from circuitnet.plot.elements.film_slopes import FilmSlopes, derivative_density, senses_at_a_point
+from circuitnet.plot.elements.film_slopes import FilmSlopes, derivative_density
 from circuitnet.plot.elements.lattices import cell_property
-from circuitnet.plot.elements.mesh import Mesh, mesh_of
+from circuitnet.plot.elements.mesh import NO_POINTS, Mesh, mesh_of
 from circuitnet.plot.elements.streamlines import draw_streamlines, plate_streamlines
 from circuitnet.plot.labels import label, to_scale
 from circuitnet.plot.scales import (
@@ -68,10 +70,10 @@ def _paint_property(ax: Axes, placed: PlacedPlate, quantity: str | None) -> None
     colours.bar(ax, title)
 
 
-def _mesh(placed: PlacedPlate) -> Mesh:
+def _mesh(placed: PlacedPlate, foci: Numbers = NO_POINTS) -> Mesh:
     """A film whose cells vary needs more points. Its values cost less each than boundary elements' do."""
     has_cells = any(region.cells for region in placed.element.regions)
-    return mesh_of(placed.layout(), 16_000 if has_cells else 2500)
+    return mesh_of(placed.layout(), 16_000 if has_cells else 2500, foci)
 
 
 def _paint_materials(ax: Axes, placed: PlacedPlate) -> None:
@@ -103,18 +105,13 @@ def belongs(placed: PlacedPlate, inside: Any) -> bool:
 
 
 def gradient_map(ax: Axes | None, placed: PlacedPlate, slopes: FilmSlopes, used: Collection[str]) -> Axes:
-    """The derivative per area; or each region's mean, if the measurement senses at a point."""
-    layout, totals = placed.layout(), slopes.totals(placed.films()[: len(placed.element.regions)])
-    ax, mesh = plate_axes(ax, layout), mesh_of(layout)
+    """The derivative per area."""
+    layout = placed.layout()
+    slopes.totals(placed.films()[: len(placed.element.regions)])  # refuses the result of another network
+    points = np.array([probe.at for probe in layout.probes.values()], complex)
+    ax, mesh = plate_axes(ax, layout), mesh_of(layout, foci=points)
     title = slopes.label("per area", f"/{literal(placed.element.unit.replace('um', 'µm'))}²")
-    if senses_at_a_point(slopes.network, slopes.result):
-        title, areas = f"Each region's mean {title}", np.zeros(len(totals))
-        for region in layout.regions:
-            areas[region.index] += region.polygon.area
-        values = np.append(totals / np.where(areas > 0, areas, 1), np.nan)
-        values = values[layout.region_at(*mesh.samples).clip(-1, len(totals))]
-    else:
-        values = derivative_density(*slopes, *mesh.samples) * placed.unit**2
+    values = derivative_density(*slopes, *mesh.samples) * placed.unit**2
     colours = signed_colours(mesh.by_area(values))
     mesh.paint(ax, values, colours)
     colours.bar(ax, title)
@@ -125,18 +122,22 @@ def state_map(
     ax: Axes | None, placed: PlacedPlate, inside: PlateState, quantity: str, used: Collection[str]
 ) -> Axes:
     """A quantity of the plate's state in colour, under the streamlines."""
-    layout = placed.layout()
-    ax, mesh = plate_axes(ax, layout), _mesh(placed)
+    layout, feeds = placed.layout(), feeds_of(inside)
+    ax, mesh = plate_axes(ax, layout), _mesh(placed, feeds)
     values = getattr(inside, quantity)(*mesh.samples)
     values = np.hypot(*values) if quantity == "current_density" else values
     if quantity == "potential":
         spots = shapely.get_coordinates(shapely.point_on_surface(_metal(layout)))
+        if len(feeds):  # the potential has no bound there, so a small area around each is off the scale
+            values = np.clip(values, *np.nanquantile(mesh.by_area(values), [0.002, 0.998]))
         colours = level_colours(np.append(values, inside.potential(*spots.T)))
+        colours = replace(colours, beyond="both") if len(feeds) else colours
     else:
         colours = strength_colours(mesh.by_area(values))
     mesh.paint(ax, values, colours)
     colours.bar(ax, _LABELS[quantity])
-    draw_streamlines(ax, plate_streamlines(mesh, inside.current_density), layout.frame.size)
+    lines = plate_streamlines(mesh, inside.current_density, layout.frame.outward(feeds))
+    draw_streamlines(ax, lines, layout.frame.size)
     return outline(ax, placed)
 
 

@@ -1,6 +1,7 @@
 """Lines of current, with the same current between every two neighbours."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.sparse.linalg import spsolve
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.geometry.strokes import cross, pairs, runs
-from circuitnet.plot.elements.mesh import Mesh
+from circuitnet.plot.elements.mesh import NO_POINTS, Mesh
 from circuitnet.plot.scales import INK
 
 LINES = 20
@@ -62,12 +63,14 @@ def lattice_streamlines(current_x: Floats, current_y: Floats) -> list[Numbers]:
     return [line for line in lines if line[0] != line[-1] or abs(line - line[0]).max() > smallest_loop]
 
 
-def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
-    """The lines of the current `density`(x, y), each from one piece of metal to the next.
+def plate_streamlines(mesh: Mesh, density: Density, feeds: Numbers = NO_POINTS) -> list[Numbers]:
+    """The lines of the current `density`(x, y), each from a piece of metal or one of the `feeds` to the next.
 
     The current through each side of each triangle is made exactly conserved, and zero on a free edge. A line
     then crosses each triangle straight, and can end nowhere but on a contact.
     """
+    for feed in feeds:
+        mesh = _with_contact_at(mesh, feed)
     tails, heads = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
     twins = _side_numbers(mesh, np.stack([heads, tails], axis=1))
     shore = _side_numbers(mesh, mesh.shore)
@@ -108,6 +111,25 @@ def plate_streamlines(mesh: Mesh, density: Density) -> list[Numbers]:
     ink = sum(abs(np.diff(line)).sum() for line in lines)
     room = mesh.areas.sum() / (_CLOSEST * mesh.layout.frame.size)
     return lines if ink <= room else traced(max(3, int(LINES * room / ink)))
+
+
+def _with_contact_at(mesh: Mesh, point: complex) -> Mesh:
+    """The mesh with metal in place of the triangles around a point that carries current."""
+    if not len(mesh.triangles):
+        return mesh
+    nearest = mesh.triangles.flat[abs(mesh.points[mesh.triangles] - point).argmin()]
+    gone = (mesh.triangles == nearest).any(axis=1)
+    # Taken backward, the sides of those triangles have the rest of the film on their left.
+    rim = np.stack([np.roll(mesh.triangles[gone], -1, axis=1), mesh.triangles[gone]], axis=2).reshape(-1, 2)
+    rim = rim[np.argsort(-np.angle(mesh.points[rim].mean(axis=1) - mesh.points[nearest]))]
+    metal = max(mesh.beyond.max() + 1, len(mesh.layout.films))
+    return replace(
+        mesh,
+        triangles=mesh.triangles[~gone],
+        bodies=mesh.bodies[~gone],
+        shore=np.vstack([mesh.shore, rim]),
+        beyond=np.append(mesh.beyond, np.full(len(rim), metal)),
+    )
 
 
 def _side_numbers(mesh: Mesh, segments: Ints) -> Ints:

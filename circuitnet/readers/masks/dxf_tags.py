@@ -16,6 +16,7 @@ from ezdxf.lldxf.types import DXFTag
 from ezdxf.tools.codepage import toencoding
 
 from circuitnet.errors import CircuitError
+from circuitnet.progress import pause
 from circuitnet.readers.masks.mask import damaged
 from circuitnet.readers.text.decoding import decode
 
@@ -55,6 +56,8 @@ class DxfFile:
         """Pass the tags on, and note the header and the decimals."""
         section, last = "", DXFTag(0, "")
         for tag in tags:
+            if tag.code == 0:
+                pause()
             if last.code == 0 and last.value == "SECTION":
                 section = tag.value
             elif section == "HEADER" and last.code == 9:

@@ -65,6 +65,12 @@ def chosen_terminals(netlist: Netlist, terminals: Iterable[str] | None) -> tuple
         if len(terminals) < 2:
             points = netlist.probes()
             terminals = [name for name in measured_terminals(netlist) if name not in points]
+            found = [name for name in measured_terminals(netlist) if name in points]
+            if len(terminals) < 2 and found:
+                raise CircuitError(
+                    "an impedance matrix or a SPICE model needs two or more terminals with a width, but "
+                    f"'{found[0]}' is a point, whose own resistance is infinite. Give the contacts a width."
+                )
     names = tuple(map(as_text, terminals))
     with at("terminals"):
         if isinstance(terminals, str) or len(names) < 2:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from circuitnet.arrays import Bools, Floats
+from circuitnet.arrays import Bools, Floats, Ints
 from circuitnet.errors import CircuitError, NoPathError, Problem
 from circuitnet.network.netlist import Netlist, Stamped
 from circuitnet.solver.system import Topology
+from circuitnet.studies.core.points import PointLinks
 from circuitnet.studies.core.question import describe_island
 
 
@@ -63,3 +64,40 @@ class Drives:
                 )
                 raise netlist.scope.locate(NoPathError(Problem(message, ("elements", name, "current"))))
         return voltages, held, injected
+
+    def references(
+        self, netlist: Netlist, stamped: Stamped, topology: Topology, sensed: str | None = None
+    ) -> tuple[Ints, Bools]:
+        """Where points carry current: the nets to take as 0 V, and the nets whose potential is infinite.
+
+        An island gets such a net if its usual zero lies behind one of these points. It is that of `sensed`, a
+        measurement's negative voltage terminal, or else that of the first terminal with a finite potential.
+        """
+        if not stamped.carrying:
+            return np.zeros(0, int), np.zeros(topology.nets, bool)
+        _, held, injected = self.on_nets(netlist, stamped, topology)
+        links = PointLinks(netlist, stamped, topology, np.flatnonzero(held).tolist())
+        carries = links.carrying(np.arange(topology.nets), injected[:, None])[:, 0]
+        zones, islands = links.zones[: topology.nets], topology.islands
+        fed = np.flatnonzero(carries)
+        fed_islands = islands[[stamped.net(links.names[link]) for link in fed]]
+        references, infinite = [], np.zeros(topology.nets, bool)
+        for island in np.unique(fed_islands):
+            own, on_island = fed[fed_islands == island], islands == island
+            grounds = np.flatnonzero(held & on_island)
+            film = zones[[stamped.net(sensed)]] if sensed else links.films[own[:1]]
+            finite = links.finite_with(carries, film if sensed or not len(grounds) else zones[grounds])
+            lost = own[~finite[links.films[own]]]
+            if len(grounds) and not sensed and len(lost):
+                links.refuse(
+                    lost[0],
+                    "no voltage can be held behind it while it carries current. Draw the current off with a "
+                    "negative 'current' there, and hold another terminal at 0 V; or give the contact a "
+                    "width.",
+                )
+            infinite |= on_island & ~finite[zones]
+            if not finite[zones[grounds]].any():
+                candidates = np.append(stamped.nets, np.arange(topology.nets))
+                first = candidates[(on_island & finite[zones])[candidates]][0]
+                references.append(stamped.net(sensed) if sensed else first)
+        return np.array(references, int), infinite

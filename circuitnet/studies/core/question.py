@@ -13,6 +13,7 @@ from circuitnet.network.netlist import Netlist, Stamped
 from circuitnet.progress import Monitor
 from circuitnet.solver.ports import Ports
 from circuitnet.solver.system import System, Topology
+from circuitnet.studies.core.points import PointLinks
 
 Port = tuple[str, str]
 _UNWATCHED = Monitor()
@@ -58,19 +59,25 @@ class Posed:
     level: int
 
 
-def pose(netlist: Netlist, question: Question, level: int = 0, monitor: Monitor = _UNWATCHED) -> Posed:
-    """Stamp the network with its plates at this `level` of refinement, and check the question's paths."""
+def pose(
+    netlist: Netlist, question: Question, level: int = 0, monitor: Monitor = _UNWATCHED, share: float = 0.0
+) -> Posed:
+    """Stamp the network with its plates at this `level` of refinement, and check the question's paths.
+
+    This takes the first `share` of the monitor's progress.
+    """
     driven = np.unique(question.pairs[:, 1])
     used = [terminal for port in question.ports for terminal in port]
     loaded = {terminal for index in driven for terminal in question.ports[index]}
-    stamped = netlist.stamp(used, loaded, level, monitor.check)
+    with monitor.part(0, share).watching():
+        stamped = netlist.stamp(used, loaded, level)
     topology = Topology(stamped.blocks, stamped.nets)
     nets = check_paths(netlist, question, stamped, topology)
     return Posed(stamped, System(topology, nets[driven, 1]), Ports(nets, question.pairs), level)
 
 
 def check_paths(netlist: Netlist, question: Question, stamped: Stamped, topology: Topology) -> Ints:
-    """The nets of the question's ports. Refuses a current with no path, and a probe that floats."""
+    """The nets of the ports. Refuses a current with no path, a floating probe and an infinite result."""
     nets = np.array([[stamped.net(terminal) for terminal in port] for port in question.ports])
     islands = topology.islands[nets]
     sensed, driven = islands[question.pairs[:, 0]], islands[question.pairs[:, 1]]
@@ -90,6 +97,8 @@ def check_paths(netlist: Netlist, question: Question, stamped: Stamped, topology
         problems.append(Problem(message, (*question.paths[index], key) if question.paths else ()))
     if problems:
         raise netlist.scope.locate(NoPathError(*problems))
+    if stamped.carrying:
+        PointLinks(netlist, stamped, topology).check_transfers(nets, question.pairs, question.paths)
     return nets
 
 

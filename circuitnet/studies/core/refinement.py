@@ -13,7 +13,7 @@ from circuitnet.arrays import Bools, Floats
 from circuitnet.errors import CircuitError, warn
 from circuitnet.model.discretisation import Convergence, parts_at
 from circuitnet.network.netlist import Netlist
-from circuitnet.progress import Monitor
+from circuitnet.progress import Monitor, pause
 from circuitnet.solver.ports import Response
 from circuitnet.solver.sweep.response import respond
 from circuitnet.studies.core.extrapolation import Limit, extrapolate
@@ -54,11 +54,11 @@ class Refiner:
     def __init__(self, netlist: Netlist, monitor: Monitor | None = None) -> None:
         self.plates: list[Convergence] = []
         how = netlist.discretisation
-        for each in (how.like or netlist.placed).values():
-            if convergence := each.convergence():
-                self.plates.append(convergence.fixed_at(how.level) if how.fixed else convergence)
-                if monitor:
-                    monitor.check()
+        with (monitor or Monitor()).part(0, 0).watching():
+            for each in (how.like or netlist.placed).values():
+                if convergence := each.convergence():
+                    self.plates.append(convergence.fixed_at(how.level) if how.fixed else convergence)
+                    pause()
         for plate in self.plates:
             for note in plate.notes:
                 warn(note)
@@ -152,7 +152,7 @@ def converged_response(
     """The answer at each field, and the equations that gave it: for plates, the finest that were used."""
     refiner, transfers = Refiner(netlist, monitor), len(question.pairs)
     if not refiner:
-        posed = pose(netlist, question)
+        posed = pose(netlist, question, 0, monitor)
         response = respond(posed.system, posed.ports, fields, monitor, direct)
         check_rounding(response, fields, posed.system.least)
         return response, posed
@@ -161,8 +161,8 @@ def converged_response(
 
     def solve_at(level: int, which: Bools, monitor: Monitor) -> LevelResults:
         latest.clear()  # frees the coarser equations first
-        latest.append(posed := pose(netlist, question, level, monitor))
-        response = respond(posed.system, posed.ports, fields[which], monitor, direct)
+        latest.append(posed := pose(netlist, question, level, monitor, share=0.5))
+        response = respond(posed.system, posed.ports, fields[which], monitor.part(0.5, 1), direct)
         _check_finite(response, fields[which])
         scales[:, which] = response.scale
         least = np.broadcast_to(FAINT * scales.min(axis=1, keepdims=True), response.scale.shape)

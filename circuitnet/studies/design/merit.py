@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from circuitnet.arrays import Floats
-from circuitnet.errors import CircuitError, at
+from circuitnet.errors import CancelledError, CircuitError, at
 from circuitnet.model.quantity import Rule
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
@@ -22,8 +23,8 @@ from circuitnet.studies.core.arguments import (
     QuantityLike,
     chosen_fields,
     chosen_measurements,
-    points_among,
 )
+from circuitnet.studies.core.points import through_points
 from circuitnet.studies.core.question import Port, Question
 from circuitnet.studies.core.refinement import converged_response
 
@@ -42,7 +43,7 @@ class Merit:
         current: the names of the current contacts, (in, out).
         voltage: the names of the voltage contacts, (plus, minus).
         field: B, in tesla.
-        input_resistance: between the current contacts, in ohms.
+        input_resistance: between the current contacts, in ohms. It is infinite if one is a point.
         output_resistance: between the voltage contacts with the input open, in ohms. It is infinite at a
             point probe, and so are the two noise figures.
         bias_current: the current that flows, in amperes.
@@ -55,7 +56,9 @@ class Merit:
         noise_equivalent_field: noise / abs(sensitivity), in T/sqrt(Hz).
         hall_factor: the size of (R(B) - R(-B)) / (2 rho_xy), which is 1 for a long bar with point probes.
             rho_xy is that of the material with the largest Hall coefficient; the factor is NaN if there is
-            none.
+            none, or if an element of your own has no value at -B.
+        magnetoresistance: R(B) / R(0) - 1, where R is the output per current. NaN if R(0) is zero within its
+            error.
     """
 
     current: Port
@@ -70,6 +73,7 @@ class Merit:
     noise: Floats
     noise_equivalent_field: Floats
     hall_factor: Floats
+    magnetoresistance: Floats = dataclasses.field(default_factory=lambda: np.zeros(0))
 
     def __repr__(self) -> str:
         contacts = f"current {' to '.join(self.current)}, voltage {' - '.join(self.voltage)}"
@@ -112,21 +116,24 @@ class Bias:
 class TwoPort:
     """The impedance matrix between the current and the voltage contacts.
 
-    Each entry is (2, ..., fields): the resistance and its slope. The last field is zero.
+    Each entry is (4, ..., fields), as `transfers` gives it. The last field is zero.
 
     Attributes:
         forward: the measured resistance.
-        backward: the same with the two ports swapped, which by reciprocity is `forward` at -B.
+        backward: the same with the two ports swapped.
+        reversed: the measured resistance at -B. It differs from `backward` in a device with a bias field.
     """
 
     input: Floats
     forward: Floats
     backward: Floats
+    reversed: Floats
     output: Floats
 
     def figures(self, bias: Bias, hall: Floats) -> dict[str, Floats]:
         """`Merit`'s arrays, for a film whose rho_xy and its slope are `hall`, (2, fields)."""
-        (r_in, r_in_slope), (r, slope), (r_back, back_slope) = self.input, self.forward, self.backward
+        (r_in, r_in_slope), (r, slope, error, scale) = self.input[:2], self.forward
+        r_back, (r_reversed, reversed_slope) = self.backward[0], self.reversed[:2]
         r_out = noisy = self.output[0]
         current = bias.current(r_in)
         offset = current * r[..., -1:]
@@ -137,10 +144,12 @@ class TwoPort:
         shorted = (noisy <= 1e-12 * r_out) & np.isfinite(r_out)
         sensitivity = np.where(shorted, 0, current * slope)
         noise = np.sqrt(4 * BOLTZMANN * bias.temperature * np.where(shorted, 0, noisy))
-        weak = abs(hall[0]) < _WEAK_HALL_ANGLE * r_in
+        weak = abs(hall[0]) < _WEAK_HALL_ANGLE * np.where(np.isfinite(r_in), r_in, scale)
         with np.errstate(divide="ignore", invalid="ignore"):
             resolution = np.where(sensitivity == 0, np.inf, noise / abs(sensitivity))
-            factor = np.where(weak, (self.forward[1] - back_slope) / hall[1], (r - r_back) / hall[0]) / 2
+            odd_slope = self.forward[1] + reversed_slope
+            factor = np.where(weak, odd_slope / hall[1], (r - r_reversed) / hall[0]) / 2
+        at_zero = np.where(abs(r) > 2 * error, r, np.nan)[..., -1:]
         figures = {
             "input_resistance": r_in,
             "output_resistance": r_out,
@@ -151,6 +160,7 @@ class TwoPort:
             "noise": noise,
             "noise_equivalent_field": resolution,
             "hall_factor": abs(factor),
+            "magnetoresistance": r / at_zero - 1,
         }
         return {name: values[..., :-1] for name, values in figures.items()}
 
@@ -208,14 +218,22 @@ def figures_of_merit(
     bias = Bias.of(netlist, temperature, current=current, voltage=voltage, power=power)
     ((name, contacts),) = chosen.items()
     ports = contacts.current, contacts.voltage or contacts.current
-    has_point = bool(points_among(netlist, ports[1]))
-    pairs = [(0, 0), (1, 0)] if has_point else [(0, 0), (1, 0), (0, 1), (1, 1)]
+    monitor = Monitor(progress, cancel)
+    monitor.reach(0)
+    point_in, point_out = through_points(netlist, ports, monitor)
+    if point_in and bias.kind != "current":
+        with netlist.scope.locating("measurements", name, "current"):
+            raise CircuitError(
+                f"this current passes through a point, whose resistance is infinite, so no {bias.kind} can "
+                "drive it. Give the bias as a current, or give the contact a width."
+            )
+    pairs = [(1, 0), *([] if point_in else [(0, 0)]), *([] if point_out else [(0, 1), (1, 1)])]
     question = Question(ports, np.array(pairs), [("measurements", name)] * len(pairs))
-    here, opposite = transfers(netlist, question, fields, Monitor(progress, cancel), has_point)
-    if has_point:
-        two_port = TwoPort(here[:, 0], here[:, 1], opposite[:, 1], np.full_like(here[:, 0], np.inf))
-    else:
-        two_port = TwoPort(*here.swapaxes(0, 1))
+    here, opposite = transfers(netlist, question, fields, monitor)
+    z, infinite = dict(zip(pairs, here.swapaxes(0, 1), strict=True)), np.full_like(here[:, 0], np.inf)
+    # Beside an infinite output resistance, `backward` has no effect.
+    backward = z.get((0, 1), np.zeros_like(infinite))
+    two_port = TwoPort(z.get((0, 0), infinite), z[1, 0], backward, opposite[:, 0], z.get((1, 1), infinite))
     if not (two_port.input[0] > 0).all():
         with netlist.scope.locating("measurements", name, "current"):
             raise CircuitError("these contacts are shorted together, so no current enters the device.")
@@ -223,17 +241,29 @@ def figures_of_merit(
 
 
 def transfers(
-    netlist: Netlist, question: Question, fields: Floats, monitor: Monitor, both_signs: bool
+    netlist: Netlist, question: Question, fields: Floats, monitor: Monitor
 ) -> tuple[Floats, Floats]:
-    """R(B) and R(-B), each with its slope in B as (2, transfers, fields), at `fields` and then at zero.
+    """The response at B and at -B, each as (4, transfers, fields), at `fields` and then at zero.
 
-    R(-B) is computed only with `both_signs`, and is otherwise empty.
+    The four are the resistance, its slope, its error and its scale. Both signs are solved, since a bias field
+    makes Z(-B) differ from the transpose of Z(B).
     """
+
+    def solved(wanted: Floats) -> Floats:
+        distinct, places = np.unique(wanted, return_inverse=True)
+        response, _ = converged_response(netlist, question, distinct, monitor)
+        return np.stack([response.value, response.slope, response.error, response.scale])[..., places]
+
     wanted = np.append(fields, 0.0)
-    distinct, places = np.unique(np.append(wanted, -wanted if both_signs else []), return_inverse=True)
-    response, _ = converged_response(netlist, question, distinct, monitor)
-    here, opposite = np.split(np.stack([response.value, response.slope])[..., places], [len(wanted)], axis=-1)
-    return here, opposite * np.array([1, -1])[:, None, None]
+    try:
+        here, opposite = np.split(solved(np.append(wanted, -wanted)), 2, axis=-1)
+    except (CancelledError, Warning):
+        raise
+    except Exception:
+        # A user's element may be defined for one sign only, which costs just the Hall factor.
+        here = solved(wanted)
+        opposite = np.where(wanted == 0, here, np.nan)
+    return here, opposite
 
 
 def hall_resistance(netlist: Netlist, fields: Floats) -> Floats:

@@ -17,7 +17,12 @@ from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_termi
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.design.merit import Bias, Merit, TwoPort, hall_resistance, transfers
 
-_BEST_IS_LARGEST = {"noise_equivalent_field": False, "sensitivity": True, "hall_factor": True}
+_BEST_IS_LARGEST = {
+    "noise_equivalent_field": False,
+    "sensitivity": True,
+    "hall_factor": True,
+    "magnetoresistance": True,
+}
 
 
 def rank_contacts(
@@ -45,8 +50,9 @@ def rank_contacts(
             `field`, if that is a single value.
         terminals: the names of up to 24 terminals to choose from. Default: all the contacts of a lone
             plate or disk, or else the terminals that `impedance` takes.
-        by: `"noise_equivalent_field"`, of which the lowest is best, or `"sensitivity"` or `"hall_factor"`,
-            of which the highest is. Sensitivity breaks ties. Default: `"noise_equivalent_field"`.
+        by: `"noise_equivalent_field"`, of which the lowest is best, or `"sensitivity"`, `"hall_factor"` or
+            `"magnetoresistance"`, of which the highest is. Sensitivity breaks ties, and a choice with no
+            value comes last. Default: `"noise_equivalent_field"`.
         current: the bias as a current, in amperes. Give at most one of `current`, `voltage` and `power`.
             Default: 1 mA, if none of them is given.
         voltage: the bias as a voltage across the current contacts, in volts. Default: none.
@@ -76,13 +82,18 @@ def rank_contacts(
         raise CircuitError(f"cannot rank by '{by}'. {suggest(by, _BEST_IS_LARGEST, 'The choices are')}")
     fields = np.array([one_field(netlist, field)])
     bias = Bias.of(netlist, temperature, current=current, voltage=voltage, power=power)
-    names, solid = _contacts(netlist, terminals)
-    here, opposite = _matrices(netlist, names, solid, fields, Monitor(progress, cancel))
+    monitor = Monitor(progress, cancel)
+    monitor.reach(0)
+    with monitor.part(0, 0).watching():
+        names, solid = _contacts(netlist, terminals)
+    here, opposite = _matrices(netlist, names, solid, fields, monitor)
     sense, drive = _choices(here[0, ..., 0], solid)
     output = _between(here, sense, sense)
     output[:, (sense >= solid).any(axis=1)] = np.inf
+    forward, swapped = _between(here, sense, drive), _between(here, drive, sense)
+    forward[2] = _between(here[2:3], sense, drive, sign=1)[0]
     two_port = TwoPort(
-        _between(here, drive, drive), _between(here, sense, drive), _between(opposite, sense, drive), output
+        _between(here, drive, drive), forward, swapped, _between(opposite, sense, drive), output
     )
     figures = two_port.figures(bias, hall_resistance(netlist, fields))
     backward = figures["sensitivity"][:, 0] < 0
@@ -109,24 +120,24 @@ def _contacts(netlist: Netlist, terminals: Iterable[str] | None) -> tuple[list[s
     with at("terminals"):
         limits.require(len(names), limits.RANKED_CONTACTS, "contacts to rank", "List fewer.")
         if len(names) - len(points) < 2:
-            raise CircuitError("two or more must be able to carry current, which a point cannot.")
+            raise CircuitError(
+                f"a ranking needs two or more contacts with a width, but '{min(points)}' is a point, whose "
+                "own resistance is infinite. Give the contacts a width, or use figures_of_merit."
+            )
     return sorted(names, key=points.__contains__), len(names) - len(points)
 
 
 def _matrices(
     netlist: Netlist, names: list[str], solid: int, fields: Floats, monitor: Monitor
 ) -> tuple[Floats, Floats]:
-    """Z(B) and Z(-B) against the first terminal, as (2, sensed, driven, fields); 0 if a point is driven."""
+    """Z(B) and Z(-B) against the first terminal, as (4, sensed, driven, fields); 0 if a point is driven."""
     count = len(names)
     pairs = np.indices((count - 1, solid - 1)).reshape(2, -1).T
     question = Question([(name, names[0]) for name in names[1:]], pairs)
-    found = transfers(netlist, question, fields, monitor, both_signs=solid < count)
-    here, opposite = np.zeros((2, 2, count, count, len(fields) + 1))
-    here[:, 1:, 1:solid] = found[0].reshape(2, count - 1, solid - 1, -1)
-    if solid == count:
-        return here, here.swapaxes(1, 2)
-    opposite[:, 1:, 1:solid] = found[1].reshape(2, count - 1, solid - 1, -1)
-    return here, opposite
+    matrices = np.zeros((2, 4, count, count, len(fields) + 1))
+    found = transfers(netlist, question, fields, monitor)
+    matrices[:, :, 1:, 1:solid] = np.reshape(found, (2, 4, count - 1, solid - 1, -1))
+    return matrices[0], matrices[1]
 
 
 def _choices(z: Floats, solid: int) -> tuple[Ints, Ints]:
@@ -140,7 +151,12 @@ def _choices(z: Floats, solid: int) -> tuple[Ints, Ints]:
     return np.tile(sensed, (len(driven), 1)), np.repeat(driven, len(sensed), axis=0)
 
 
-def _between(z: Floats, sense: Ints, drive: Ints) -> Floats:
-    """The resistance between each pair of `sense` terminals, per current through its `drive` pair."""
+def _between(z: Floats, sense: Ints, drive: Ints, sign: int = -1) -> Floats:
+    """The resistance between each pair of `sense` terminals, per current through its `drive` pair.
+
+    With a `sign` of 1 the four entries add up, as their errors do.
+    """
     (plus, minus), (source, drain) = sense.T, drive.T
-    return (z[:, plus, source] - z[:, plus, drain]) - (z[:, minus, source] - z[:, minus, drain])
+    return (z[:, plus, source] + sign * z[:, plus, drain]) + sign * (
+        z[:, minus, source] + sign * z[:, minus, drain]
+    )

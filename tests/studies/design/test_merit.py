@@ -180,3 +180,37 @@ def test_shorted_pairs_are_left_out_of_a_ranking_and_refused_as_a_bias():
 def test_bad_options(options, message):
     with pytest.raises(cn.CircuitError, match=message):
         cn.figures_of_merit(uneven(), 1, **options)
+
+
+def test_contacts_ranked_by_magnetoresistance_agree_with_a_sweep():
+    network = cn.example("emr_disc")
+    ranked = cn.rank_contacts(network, 0.1, by="magnetoresistance")
+    values = np.array([each.magnetoresistance[0] for each in ranked])
+    assert (np.diff(values[~np.isnan(values)]) <= 0).all()
+    assert np.isnan(values[-1])
+    network.measure("best", current=ranked[0].current, voltage=ranked[0].voltage)
+    assert values[0] == pytest.approx(cn.sweep(network, 0.1)["best"].magnetoresistance[0], rel=2e-3)
+
+
+class Biased(cn.Element):
+    """A symmetric Hall cross in a bias field of 0.5 T, whose Z(-B) is not the transpose of Z(B)."""
+
+    type: str = "biased"
+    material: cn.MaterialLike
+
+    def terminal_names(self, scope):
+        return ("west", "north", "south", "east")
+
+    def impedance(self, field, scope):
+        hall = scope.resistivity(self.material, field + 0.5)[1] / 2
+        return 50 * (1 + np.eye(3)) + hall * np.array([[0, -1, 1], [1, 0, 1], [-1, -1, 0]])
+
+
+def test_the_hall_factor_on_a_bias_field_uses_the_reversed_field():
+    network = cn.Network(elements={"x": Biased(material={"sheet_resistance": 100, "mobility": 1})})
+    network.measure("hall", current=["x.west", "x.east"], voltage=["x.north", "x.south"])
+    assert cn.figures_of_merit(network, [0, 0.2]).hall_factor == pytest.approx([1, 1])
+    best = cn.rank_contacts(
+        network, 0.2, terminals=["x.west", "x.north", "x.south", "x.east"], by="hall_factor"
+    )[0]
+    assert best.hall_factor == pytest.approx([1])

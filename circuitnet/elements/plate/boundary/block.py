@@ -2,9 +2,10 @@
 
 Its nodes are its bodies and its probes. The node of a film stands for the constant in its potential, and
 keeps its net current zero. Its modes are the current through each panel between two conductors, a current
-into each probe, which the probe's open node holds at zero, and the loop current around each walk of a film.
+into each point, and the loop current around each walk of a film.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,14 +15,15 @@ from scipy import sparse
 from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.connectivity import components
 from circuitnet.elements.contact.crowding import interface
-from circuitnet.elements.plate.boundary.integrals import Boundary
 from circuitnet.elements.plate.boundary.panels import Panels
+from circuitnet.elements.plate.boundary.point_contacts import with_point_contacts
 from circuitnet.elements.plate.boundary.state import BodyMatrices, boundary_state
 from circuitnet.elements.plate.interfaces import LineResistivities
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import Films
+from circuitnet.progress import portion
 from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
 from circuitnet.solver.blocks.film_dependence import FilmDependence
 from circuitnet.solver.blocks.laws import AnalyticLaw, constant_law, film_law
@@ -66,8 +68,8 @@ class PlateMatrices:
         return sparse.csr_array(entries, shape=(len(modes), self.incidence.shape[1]))
 
 
-def plate_matrices(layout: Layout, panels: Panels) -> PlateMatrices:
-    """Integrate over the boundary of each film."""
+def plate_matrices(layout: Layout, panels: Panels, carrying: Collection[str] = ()) -> PlateMatrices:
+    """Integrate over the boundary of each film. Current may flow through the points named in `carrying`."""
     left, right = layout.bodies[panels.sides].T
     crossing = np.flatnonzero(right != EMPTY)
     mode_of = np.cumsum(right != EMPTY) - 1
@@ -75,15 +77,25 @@ def plate_matrices(layout: Layout, panels: Panels) -> PlateMatrices:
     probed = np.array([probe.body for probe in layout.probes.values()], int)
     count = len(crossing) + len(probed)
 
+    # If any point carries current, all those on the edge become contacts. The Hall voltage between them is
+    # then exact, where a probe's error would grow with the field.
+    on_edge = np.isin(points, layout.faces.vertices) & bool(carrying)
+    inside = np.array([name in carrying for name in layout.probes], bool) & ~on_edge
+
     integrals = []
+    work = np.cumsum([0, *(len(around) ** 2 for around in panels.around)])
     for body, (walks, around) in enumerate(zip(panels.walks, panels.around, strict=True)):
-        boundary = Boundary(walks, np.flatnonzero(right[around // 2] != EMPTY))
-        own, probes = around[boundary.conducting], np.flatnonzero(probed == body)
-        modes = np.concatenate([mode_of[own // 2], count + np.arange(len(walks)), len(crossing) + probes])
-        signs = np.append(1.0 - 2 * (own % 2), np.ones(len(walks) + len(probes)))
-        S, A = boundary.matrices(boundary.pull_inside(points[probes]))
-        integrals.append(BodyMatrices(boundary, S, A, modes, signs))
-        count += len(walks)
+        here, crossed = probed == body, np.flatnonzero(right[around // 2] != EMPTY)
+        rim, holes, probes = (np.flatnonzero(here & each) for each in (on_edge, inside, ~on_edge & ~inside))
+        boundary = with_point_contacts(walks, crossed, points[rim], points[holes], points[here])
+        own, loops = around[crossed], count + np.arange(len(boundary.firsts))
+        fed = np.append(rim, holes)
+        modes = np.concatenate([mode_of[own // 2], len(crossing) + fed, loops, len(crossing) + probes])
+        signs = np.append(1.0 - 2 * (own % 2), np.ones(len(modes) - len(own)))
+        with portion(*work[body : body + 2] / work[-1]):
+            S, A = boundary.matrices(boundary.pull_inside(points[probes]))
+        integrals.append(BodyMatrices(boundary, S, A, modes, signs, points[fed], len(holes)))
+        count += len(loops)
 
     nodes = layout.bodies.max() + 1 + len(probed)
     sources = np.append(right[crossing], np.arange(nodes - len(probed), nodes))
@@ -136,7 +148,7 @@ def _interface_resistors(matrices: PlateMatrices, between: LineResistivities, un
     meeting, which = np.unique(matrices.paints, axis=0, return_inverse=True)
     resistivity = np.array([between.get(frozenset(pair), 0.0) for pair in meeting.tolist()])[which.ravel()]
     h = matrices.panels.lengths[matrices.crossing] * layout.frame.size * unit
-    # No current flows from metal to a probe on it, so any resistance will do.
+    # No result holds the potential of a point that carries current, so on metal any resistance will do.
     series = np.append(resistivity / h, [probe.body >= len(layout.films) for probe in layout.probes.values()])
     resistive = np.flatnonzero(series)
     if not len(resistive):

@@ -25,8 +25,10 @@ from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.logarithm import bearings, panel_to_panel, point_to_panel
+from circuitnet.progress import pause
 
 PAIRS_AT_ONCE = 30_000  # keeps the working arrays in the processor's cache
+_COLUMNS_AT_ONCE = 512
 PROBE_RESISTANCE = 100.0  # in squares; it keeps S positive, and no result depends on it
 
 
@@ -53,7 +55,8 @@ class Boundary:
     def matrices(self, probes: Numbers) -> tuple[Floats, Floats]:
         """S and A over the modes: G of the conducting panels, c of each walk, and a current into each probe.
 
-        A probe's row gives its potential. Its current must be zero: the impedance of a point is infinite.
+        A probe's row gives its potential. Its current must be zero; `point_contacts.py` has the points
+        that carry one.
         """
         crossing = self.conducting
         count, modes = len(crossing), len(crossing) + len(self.firsts)
@@ -70,6 +73,7 @@ class Boundary:
         factor = _cholesky(single)
         del single
         sources = solve_triangular(factor, sources, lower=True, overwrite_b=True, check_finite=False)
+        pause()
         S += sources.T @ sources
         if len(probes):
             A[modes:, :modes] = -solve_triangular(factor, potential.T, lower=True).T @ sources[:, :modes]
@@ -107,6 +111,7 @@ class Boundary:
         single, turning = np.empty((count, count)), np.empty((count, count))
         anchors = self._anchors()
         for rows in self.batches(count):
+            pause(0.6 * (rows.start / count) ** 2)
             known = slice(rows.stop)
             own = np.arange(rows.stop - rows.start), np.arange(rows.start, rows.stop)
             offset = self.middle[rows, None] - self.middle[known]
@@ -145,15 +150,18 @@ class Boundary:
         potential = -(mean.real + np.log(abs(offset) / self.scale))
         return potential / (2 * np.pi), (angle + mean.imag) / (2 * np.pi), inverse / (2 * np.pi)
 
-    def pull_inside(self, points: Numbers) -> Numbers:
-        """Move points that are on the panels, or beyond them where they cut a curve short, just inside."""
+    def pull_inside(self, points: Numbers, least: float = 4e-15) -> Numbers:
+        """Move points that are on the panels, or beyond them where they cut a curve short, just inside.
+
+        They end `least` from the panels, or more.
+        """
         local = (points[:, None] - self.middle) / self.half
         along = np.clip(local.real, -1, 1)
         distance = abs(local - along) * abs(self.half)
         panel = distance.argmin(axis=1)
         each = np.arange(len(points)), panel
         along, half = along[each], self.half[panel]
-        margin = np.maximum(1e-9 * abs(half), 4e-15)
+        margin = np.maximum(1e-9 * abs(half), least)
         winding = np.angle((local - 1) * np.conj(local + 1)).sum(axis=1)
 
         following = np.arange(1, len(self.walk) + 1)
@@ -175,7 +183,23 @@ def _cholesky(single: Floats) -> Floats:
     shift = 1e-13
     while True:
         try:
-            return cholesky(single.T, lower=True, check_finite=False)
+            return _cholesky_in_steps(single.T)
         except LinAlgError:
             single[np.diag_indices_from(single)] += shift
             shift *= 30
+
+
+def _cholesky_in_steps(matrix: Floats) -> Floats:
+    """The lower factor, a band of columns at a time, so that a large one can be cancelled."""
+    size = len(matrix)
+    if size <= 4 * _COLUMNS_AT_ONCE:
+        return cholesky(matrix, lower=True, check_finite=False)
+    factor = np.zeros((size, size), order="F")
+    for start in range(0, size, _COLUMNS_AT_ONCE):
+        pause(0.6 + 0.3 * start / size)
+        stop = min(start + _COLUMNS_AT_ONCE, size)
+        band = matrix[start:, start:stop] - factor[start:, :start] @ factor[start:stop, :start].T
+        factor[start:stop, start:stop] = head = cholesky(band[: stop - start], lower=True, check_finite=False)
+        below = solve_triangular(head, band[stop - start :].T, lower=True, check_finite=False)
+        factor[stop:, start:stop] = below.T
+    return factor

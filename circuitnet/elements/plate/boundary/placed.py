@@ -72,8 +72,10 @@ class BoundaryPlate(PlacedPlate):
             paneller = self.paneller(twin and twin.paneller())
             _require_few_panels(paneller, level)
             films = self.films()
+        carrying = self.carrying(discretisation)
         matrices = self.scope.cache.recall(
-            (paneller, level), lambda: plate_matrices(paneller.layout, paneller.panels(level))
+            (paneller, level, carrying),
+            lambda: plate_matrices(paneller.layout, paneller.panels(level), carrying),
         )
         between = line_resistivities(self.element, self.scope)
         return replace(plate_block(matrices, films, between, self.unit, pins), name=self.name)

@@ -13,6 +13,7 @@ import shapely
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.geometry.edges import Edge
 from circuitnet.geometry.strokes import cross, dots, segments
+from circuitnet.progress import pause
 
 GROWTH = 1.0
 """The length of a coarsest panel, over its distance from a corner."""
@@ -82,7 +83,11 @@ def space(edges: Sequence[Edge], probes: Numbers) -> list[Spacing]:
     depth = tree.query_nearest(dots(inner), return_distance=True, all_matches=False)[1]
     places = np.concatenate([corners[real], inner, places])
     lengths = np.concatenate([GROWTH * room[real], np.maximum(GROWTH * depth, 1e-3), lengths])
-    return [_spacing(edge, room[own], places, lengths) for edge, own in zip(edges, corner_of, strict=True)]
+    spacings = []
+    for edge, own in zip(edges, corner_of, strict=True):
+        pause()
+        spacings.append(_spacing(edge, room[own], places, lengths))
+    return spacings
 
 
 def _chords(edges: Sequence[Edge], cuts: Sequence[Floats]) -> tuple[shapely.STRtree, Ints]:
@@ -104,6 +109,7 @@ def _follow_curves(edges: Sequence[Edge]) -> tuple[list[Floats], Numbers, Floats
     if not curved:
         return cuts, np.zeros(0, complex), np.zeros(0)
     while True:
+        pause()
         tree, owner = _chords(edges, cuts)
         own = np.flatnonzero(np.isin(owner, curved))
         start, end = (shapely.get_coordinates(tree.geometries) @ [1, 1j]).reshape(-1, 2).T
@@ -111,6 +117,7 @@ def _follow_curves(edges: Sequence[Edge]) -> tuple[list[Floats], Numbers, Floats
         height = np.concatenate([_heights(edges[index], cuts[index]) for index in curved])
         radius = abs(chord) ** 2 / np.maximum(8 * height, 1e-3 * abs(chord) ** 2)
 
+        pause()
         ray = 1j * chord / abs(chord) * np.minimum(radius, 1)
         shot, hit = tree.query(segments(middle - ray, middle + ray), "intersects")
         shot, hit = shot[own[shot] != hit], hit[own[shot] != hit]

@@ -7,7 +7,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.integrals import Boundary
-from circuitnet.elements.plate.state import PlateState
+from circuitnet.elements.plate.state import IDLE, PlateState
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.layout.painting import EMPTY
 from circuitnet.physics.films import Films
@@ -15,13 +15,19 @@ from circuitnet.physics.films import Films
 
 @dataclass(frozen=True)
 class BodyMatrices:
-    """One body of film: what `Boundary.matrices` gives, and which of the plate's modes its currents are."""
+    """One body of film: what `Boundary.matrices` gives, and which of the plate's modes its currents are.
+
+    `points` are the working points whose contacts are the last of the conducting panels. The last `holes`
+    of them lie inside the film, and have the last walks.
+    """
 
     boundary: Boundary
     S: Floats
     A: Floats
     modes: Ints
     signs: Floats
+    points: Numbers
+    holes: int
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class BoundaryState(PlateState):
     _resistivity: Numbers
     _sources: Sequence[_Sources]
     _voltages: Floats
+    _feeds: Numbers
 
     def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Numbers]:
         bodies = self._layout.body_at(points)
@@ -76,11 +83,19 @@ def boundary_state(
     voltages: Floats,
 ) -> BoundaryState:
     """The state for the block's mode currents and node voltages."""
-    sources = [
-        _Sources(index, body.boundary, body.boundary.strengths(currents[body.modes] * body.signs))
-        for index, body in enumerate(bodies)
-    ]
-    return BoundaryState(layout, unit, np.array([1, -1j]) @ films[layout.films].at(field), sources, voltages)
+    sources, feeds = [], []
+    for index, body in enumerate(bodies):
+        boundary, own = body.boundary, currents[body.modes] * body.signs
+        strengths = boundary.strengths(own)
+        contacts = np.arange(len(boundary.conducting) - len(body.points), len(boundary.conducting))
+        idle = abs(own[contacts]) <= IDLE * abs(currents).max()
+        # The hole of a point that carries nothing would disturb the current density at that very point.
+        walks = boundary.walk[boundary.conducting[contacts[idle]]]
+        strengths[np.isin(boundary.walk, walks[walks >= len(boundary.firsts) - body.holes])] = 0
+        sources.append(_Sources(index, boundary, strengths))
+        feeds.append(body.points[~idle])
+    resistivity = np.array([1, -1j]) @ films[layout.films].at(field)
+    return BoundaryState(layout, unit, resistivity, sources, voltages, np.concatenate(feeds))
 
 
 def extrapolated_state(fine: BoundaryState, coarse: BoundaryState, overshoot: float) -> BoundaryState:

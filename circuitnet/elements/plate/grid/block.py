@@ -1,7 +1,8 @@
 """A plate as one block, by a lattice of disks.
 
-Its nodes are its bodies of ideal metal, and then its probes on film. The pieces are first written over the
-currents that enter the cells through their sides, and `GridLoops` then gives those currents from the modes.
+Its nodes are its bodies of ideal metal, its anchors, and then its points on film. The pieces are first
+written over the currents that enter the cells through their sides, and `GridLoops` then gives those from the
+modes.
 """
 
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from circuitnet.arrays import Bools, Floats, Ints, Sparse
+from circuitnet.connectivity import components
 from circuitnet.elements.contact.crowding import contact_pieces
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.levels import GridLevels
@@ -23,6 +25,7 @@ from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.edges import Edge
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
+from circuitnet.progress import pause
 from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
 from circuitnet.solver.blocks.film_dependence import FilmDependence
 from circuitnet.solver.blocks.laws import constant_law, film_law
@@ -49,8 +52,12 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
         if not conducting[cell]:
             raise CircuitError(Problem(f"point '{name}' lies on an open cell. Move it.", ("contacts", name)))
     metals = layout.bodies.max() + 1 - first_metal
+    anchors = _anchors(grid, conducting, metal, probed)
+    metal[anchors], metals = metals + np.arange(len(anchors)), metals + len(anchors)
+    pause(0.6)
     loops = GridLoops(grid, conducting, metal, metals + len(on_film), points, probed)
 
+    pause(0.8)
     materials = joined([films.made_finite(), IDEAL_CONDUCTOR])
     pieces = _cells(grid, materials, np.flatnonzero(conducting))
     across = np.where(beyond >= first_metal, -1, grid.cell[grid.twin[grid.outline]])
@@ -85,6 +92,23 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
             block = _with_lead(block, probe.body - first_metal)
     block.pins[[nodes[name] for name in pins]] = list(pins.values())
     return block
+
+
+def _anchors(grid: Grid, conducting: Bools, metal: Ints, probed: Ints) -> Ints:
+    """A side on the edge of each piece of film that has points, but touches no metal.
+
+    The modes need some metal to end on. Floating metal on a single side takes no current, so it changes
+    no result.
+    """
+    if not len(probed):
+        return probed
+    live = conducting[grid.cell]
+    shared = live & (grid.twin >= 0) & live[grid.twin]
+    island = components(len(conducting), grid.cell[shared], grid.cell[grid.twin[shared]])
+    bare = np.setdiff1d(island[probed], island[grid.cell[metal >= 0]])
+    sides = np.flatnonzero(~shared & np.isin(island[grid.cell], bare))
+    sides = sides[np.argsort(-abs(grid.step[sides]), kind="stable")]
+    return sides[np.unique(island[grid.cell[sides]], return_index=True)[1]]
 
 
 def _picking(grid: Grid, sides: Ints, weights: Floats | float = 1.0) -> Sparse:
@@ -156,7 +180,7 @@ def _link_contacts(grid: Grid, films: Films, conducting: Bools) -> list[Pieces]:
 
 
 def _with_lead(block: Block, node: int) -> Block:
-    """The block with one more node, for a probe on the metal `node`. Its lead carries no current."""
+    """The block with one more node, for a point on the metal `node`. No result depends on its lead."""
     nodes, modes = block.incidence.shape
 
     def widened(matrix: Sparse, more_rows: int = 0) -> Sparse:

@@ -17,6 +17,7 @@ from circuitnet.errors import CircuitError
 from circuitnet.geometry.edges import Edge
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.strokes import Strokes, cross, pairs, runs, segments
+from circuitnet.progress import pause
 
 _UNIT = 2.0**36
 """The side of the largest cells."""
@@ -106,6 +107,7 @@ def cut_grid(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int, 
 
     vertices, ends = np.unique(np.append(start, end), return_inverse=True)
     tail, head, parent = _through_vertices(vertices, *ends.reshape(2, -1))
+    pause()
     edge = edge[parent]
     codes = np.minimum(tail, head) * len(vertices) + np.maximum(tail, head)
     keys, link = np.unique(codes, return_inverse=True)
@@ -114,11 +116,13 @@ def cut_grid(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int, 
     outline, edge = (2 * link + (tail > head))[edge >= 0], edge[edge >= 0]
     side = np.arange(len(tails))
     step = vertices[tails[side ^ 1]] - vertices[tails]
+    pause()
     following = _following(tails, step)
     walk = components(len(side), side, following)
 
     places = tree.origin + vertices[tails] / scale
     bodies = _bodies(layout, walk, outline, np.array([each.sides[0] for each in edges])[edge], places)
+    pause()
     kept, cell = _in_order(walk, following, np.flatnonzero(bodies >= 0))
     number = np.full(len(side), -1)
     number[kept] = np.arange(len(kept))

@@ -37,7 +37,7 @@ class GridLoops:
     def __init__(
         self, grid: Grid, conducting: Bools, metal: Ints, nodes: int, probes: Numbers, probed: Ints
     ) -> None:
-        self.grid, self.metal = grid, metal
+        self.grid, self.metal, self.probes = grid, metal, probes
         live = conducting[grid.cell]
         shared = np.flatnonzero(live & (grid.twin >= 0) & live[grid.twin])
         wired = np.flatnonzero(live & (metal >= 0))

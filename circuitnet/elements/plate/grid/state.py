@@ -8,7 +8,7 @@ import numpy as np
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.loops import GridLoops
-from circuitnet.elements.plate.state import PlateState
+from circuitnet.elements.plate.state import IDLE, PlateState
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import Pieces
@@ -31,6 +31,7 @@ class GridState(PlateState):
     _density: Numbers
     _potential: Floats
     _voltages: Floats
+    _feeds: Numbers
 
     def _in_cells(self, points: Numbers, cells: Ints) -> Floats:
         electric = self._resistivity[cells] * self._density[cells]
@@ -74,7 +75,9 @@ def grid_state(
     carried = in_cells + ((resistivity * density).conj()[grid.cell] * offsets).real
     lengths = abs(grid.step)
     potential = levels + np.add.reduceat(lengths * carried, starts) / np.add.reduceat(lengths, starts)
-    return GridState(layout, unit, grid, resistivity, density, potential, voltages)
+    entering = abs(loops.incidence @ modes[: loops.currents.shape[1]])
+    feeds = loops.probes[entering[len(entering) - len(loops.probes) :] > IDLE * entering.max(initial=0)]
+    return GridState(layout, unit, grid, resistivity, density, potential, voltages, feeds)
 
 
 def extrapolated_state(fine: GridState, coarse: GridState, overshoot: float) -> GridState:

@@ -7,6 +7,7 @@ from elements.plate.drawings import arc, box, curve, disc, ends, film, network, 
 
 import circuitnet as cn
 from circuitnet import limits
+from circuitnet.elements.plate.boundary import integrals
 from circuitnet.elements.plate.boundary.logarithm import panel_to_panel
 from circuitnet.model.discretisation import Discretisation, parts_at
 from circuitnet.network.network import discretised
@@ -99,3 +100,9 @@ def test_panel_integrals_keep_their_digits(first, second):
         exact = sum(sign * z**2 * (mpmath.log(z) / 2 - 0.75) for z, sign in corners if z) / (4 * a * b)
     found = panel_to_panel(*(np.array([each], complex) for each in (1, first, second)))
     assert abs(found[0] - complex(exact)) < 5e-11
+
+
+def test_a_factor_in_steps_equals_one_made_at_once(monkeypatch):
+    monkeypatch.setattr(integrals, "_COLUMNS_AT_ONCE", 7)
+    root = np.random.default_rng(0).normal(size=(40, 60))
+    assert integrals._cholesky(root @ root.T) == pytest.approx(np.linalg.cholesky(root @ root.T), abs=1e-12)
