@@ -39,6 +39,8 @@ class LevelResults:
         scale: the size against which a result counts as small.
         least: for a result that is smaller than this, the tolerance is relative to this.
         slopes: how many of the last quantities are derivatives by the field.
+        is_one_whole: the results are parts of one whole, such as all the voltages of a network. A warning
+            then states an error relative to `least`, and not to a value that happens to be small.
     """
 
     value: Floats
@@ -46,6 +48,7 @@ class LevelResults:
     scale: Floats
     least: Floats
     slopes: int = 0
+    is_one_whole: bool = False
 
 
 class Refiner:
@@ -89,6 +92,7 @@ class Refiner:
             history.append(now.value)
             if level == first:
                 (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale
+                floor = now.least * now.is_one_whole
             if level < trusted:
                 continue
             limit = extrapolate(history, level, self.order, ragged=bool(lattices), singular=singular)
@@ -102,7 +106,7 @@ class Refiner:
             value[:, active], error[:, active] = limit.value, np.maximum(limit.error, margin) + noise
 
             unmet, hopeless = limit.error > wanted, self._hopeless(limit, wanted, level, finest)
-            missed[:, active] = np.where(unmet, limit.error / (size + 1e-300), 0)
+            missed[:, active] = unmet
             going = unmet.any(axis=0) & ~(unmet & hopeless).any(axis=0)
             active[active], history = going, [each[:, going] for each in history]
             if not active.any():
@@ -110,7 +114,8 @@ class Refiner:
         monitor.reach(1)
         rough = (error > tolerance * np.maximum(np.abs(value), scale))[: len(value) - now.slopes]
         if missed.any():
-            self._warn(missed, now.slopes, fields, tolerance)
+            relative = missed * error / (np.maximum(np.abs(value), floor) + 1e-300)
+            self._warn(value, error, relative, now.slopes, fields, tolerance)
         elif rough.any():
             warn(
                 f"at {fields[rough.any(axis=0)][0]:g} T, rounding keeps the results from the tolerance "
@@ -128,17 +133,28 @@ class Refiner:
         costly = any(plate.singular and level + 1 >= plate.costly for plate in self.plates)
         return (forecast > 3 * wanted) & costly
 
-    def _warn(self, missed: Floats, slopes: int, fields: Floats, tolerance: float) -> None:
-        what, values = "relative error", missed[: len(missed) - slopes]
-        if not values.any():
-            what, values = "relative error of the sensitivity", missed
-        worst = values.max(axis=0)
-        others = f" and {(worst > 0).sum() - 1} more of the fields" if (worst > 0).sum() > 1 else ""
+    def _warn(
+        self, value: Floats, error: Floats, relative: Floats, slopes: int, fields: Floats, tolerance: float
+    ) -> None:
+        """`relative` is the relative error of each result that misses the tolerance, and 0 for the others."""
+        what, judged = "relative error", relative[: len(relative) - slopes]
+        if not judged.any():
+            what, judged = "relative error of the sensitivity", relative
+        worst, count = np.unravel_index(judged.argmax(), judged.shape), judged.any(axis=0).sum()
+        others = f" and {count - 1} more of the fields" if count > 1 else ""
         plate = max(self.plates, key=lambda each: (each.ragged, each.singular, -each.finest))
         warn(
-            f"the tolerance {tolerance:g} is not reached at {fields[worst.argmax()]:g} T{others}: the {what} "
-            f"is about {worst.max():.0e}. {plate.obstacle()}"
+            f"the tolerance {tolerance:g} is not reached at {fields[worst[1]]:g} T{others}: the {what} is "
+            f"{_in_words(judged[worst], value[worst], error[worst])}. {plate.obstacle()}"
         )
+
+
+def _in_words(relative: float, value: float, error: float) -> str:
+    """A relative error. A large one is itself uncertain, so the value may be off by any factor."""
+    if relative < 0.1:
+        return f"about {relative:.0e}"
+    size = f"about {relative:.0e}" if relative < 1e6 else "unbounded"
+    return f"{size}, as in {value:.2g} +- {error:.2g}, so even its order of magnitude may be wrong"
 
 
 def _share_done(levels: int) -> float:
@@ -196,8 +212,10 @@ def check_rounding(response: Response, fields: Floats, least: float) -> None:
     size = np.maximum(np.maximum(response.scale, np.abs(response.value)), least)
     relative = (response.error / size).max(axis=0)
     if relative.max() > 1e-6:
+        row, place = int((response.error / size)[:, relative.argmax()].argmax()), int(relative.argmax())
+        value, error = response.value[row, place], response.error[row, place]
+        accuracy = _in_words(error / (abs(value) + 1e-300), value, error).removeprefix("about ")
         warn(
-            f"at {fields[relative.argmax()]:g} T, rounding limits the relative accuracy to "
-            f"{relative.max():.0e}. The field is extreme, or the resistances span too many decades; see each "
-            "value's error."
+            f"at {fields[place]:g} T, rounding limits the relative accuracy to {accuracy}. The field is "
+            "extreme, or the resistances span too many decades; see each value's error."
         )

@@ -225,3 +225,21 @@ def test_the_inside_agrees_with_the_boundary_method_across_a_resistive_interface
 def test_a_wrong_resolution_is_refused(resolution, message):
     with pytest.raises(cn.CircuitError, match=f"resolution.*{message}"):
         cn.sweep(device(resolution=resolution), [0])
+
+
+@pytest.mark.parametrize("length", [1, 1.5, 2])
+def test_a_warning_states_the_error_relative_to_the_value_that_is_read(length):
+    corners = zip("ABCD", (-1, -1, 1, 1), (1, -1, -1, 1), strict=True)
+    pads = {name: cn.Circle(center=(x * length / 2, y / 2), radius=0.2) for name, x, y in corners}
+    region = cn.Region(
+        material={"sheet_resistance": 100, "mobility": 1}, shape=cn.Rectangle(size=(length, 1))
+    )
+    network = cn.Network(
+        elements={"p": cn.Plate(regions=[region], contacts=pads, method="lattice", resolution=12)}
+    )
+    network.measure("R", current=["p.A", "p.B"], voltage=["p.D", "p.C"])
+    with pytest.warns(cn.CircuitWarning, match="relative error is about") as caught:
+        curve = cn.sweep(network, [5])["R"]
+    relative = curve.error[0] / abs(curve.resistance[0])
+    assert f"about {relative:.0e}" in str(caught[0].message)
+    assert ("order of magnitude may be wrong" in str(caught[0].message)) == (relative > 0.1)
