@@ -38,6 +38,9 @@ class Rule:
         if type(value) in (float, int):
             self.check(value)
             return value
+        unit = getattr(value, "si_unit", "")  # of a parameter that a study returned
+        if unit and isinstance(value, float):
+            value = f"{float(value)!r} {unit}"
         if hasattr(value, "units") and hasattr(value, "magnitude"):
             value = quantity_text(value)
         if isinstance(value, str):

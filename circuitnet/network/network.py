@@ -290,7 +290,8 @@ class Network:
         Args:
             parameters: new values for parameters that the network has, by name. Each is a number, a number
                 with a unit, or an expression. A bare number is in SI, except where a plate uses it as a
-                coordinate, which is in that plate's unit.
+                coordinate, which is in that plate's unit. The `parameters` of an `Optimum` or a `Scan`
+                keep their meaning.
 
         Returns:
             The new network. This one is unchanged.
@@ -306,7 +307,8 @@ class Network:
             require_parameter(name, self.parameters)
         twin, new = self.copy(), validated(Description, {"parameters": parameters}).parameters
         if any(isinstance(self.parameters[name], str) for name in new):  # only text can have had a unit
-            warn_of_bare_metres(self.parameters, new, self.elements, Scope({}, self._files, self._cache))
+            typed = {name: each for name, each in new.items() if not hasattr(parameters[name], "si_unit")}
+            warn_of_bare_metres(self.parameters, typed, self.elements, Scope({}, self._files, self._cache))
         twin.parameters.update(new)
         return twin
 

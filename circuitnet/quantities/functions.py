@@ -30,6 +30,10 @@ class Percentage(Value):
     __slots__ = ()
 
 
+class UnlikeError(CircuitError):
+    """Quantities of different dimensions are added or compared."""
+
+
 class Function(NamedTuple):
     """An operator or a function that takes this many `arguments`.
 
@@ -56,7 +60,7 @@ def _alike(values: list[Value], length_unit: float) -> tuple[list[Any], Dimensio
     dimensions = list(dict.fromkeys(value.dimension for value in values if value.dimension != BARE))
     if len(dimensions) > 1:
         first, second = map(describe, dimensions)
-        raise CircuitError(f"it adds or compares {first} and {second}. Check the units.")
+        raise UnlikeError(f"it adds or compares {first} and {second}. Check the units.")
     dimension = dimensions[0] if dimensions else BARE
     scale = length_unit if dimension == LENGTH.dimension else 1.0
     return [v.magnitude if v.dimension == dimension else v.magnitude * scale for v in values], dimension

@@ -19,13 +19,20 @@ from circuitnet.quantities import kinds
 from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_terminals, one_field
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.core.refinement import converged_response
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+    attributes,
+    axis,
+)
 
 _WEAK_BETA = 1e-6
 """Below this, Z - Z^T is lost in rounding, and A comes from dZ/dB."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ImpedanceMatrix:
+class ImpedanceMatrix(Tabular):
     """The result of `impedance`: a network at one field, as Z = S + beta A between its terminals.
 
     With n terminals, each matrix is (n - 1, n - 1), since the last terminal is the reference.
@@ -83,6 +90,13 @@ class ImpedanceMatrix:
     def _repr_html_(self) -> str:
         rows = ((name, *row) for name, row in zip(self.terminals, self.Z, strict=False))
         return html_table(self, (f"Z (Ω) against {self.terminals[-1]}", *self.terminals[:-1]), rows)
+
+    def _arrays(self) -> Arrays:
+        *names, reference = self.terminals
+        axes = axis("voltage_at", names) | axis("current_into", names)
+        matrices = attributes(self, dict.fromkeys(("Z", "S", "A", "error"), "ohm"), *axes)
+        scalars = attributes(self, {"field": "T", "mobility": "m^2/V/s", "beta": ""})
+        return axes | matrices | scalars | {"reference": Labelled((), reference)}
 
     def __repr__(self) -> str:
         names = ", ".join(self.terminals) if len(self.terminals) <= 8 else f"{len(self.terminals)} terminals"

@@ -25,6 +25,13 @@ from circuitnet.studies.core.extrapolation import overshoot
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner
 from circuitnet.studies.core.results_by_name import UnknownNameError
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+    attributes,
+    axis,
+)
 
 
 class _Voltages(dict[str, float]):
@@ -44,7 +51,7 @@ class _Voltages(dict[str, float]):
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class OperatingPoint:
+class OperatingPoint(Tabular):
     """The result of `solve`: the voltages, currents and power of a driven network at one field.
 
     The three mappings have terminals for their keys, such as `"d1.west"` or an electrode's name.
@@ -92,6 +99,15 @@ class OperatingPoint:
             known = suggest(element, self._insides, "This state has")
             raise CircuitError(f"'{element}' is not a solved lattice or plate. {known}")
         return self._insides[element]()
+
+    def _arrays(self) -> Arrays:
+        names = list({**self.voltages, **self.currents, **self.terminal_currents})
+        arrays = axis("terminal", names)
+        for key, unit in (("voltages", "V"), ("currents", "A"), ("terminal_currents", "A")):
+            arrays[key] = Labelled(
+                ("terminal",), [getattr(self, key).get(name, math.nan) for name in names], unit
+            )
+        return arrays | attributes(self, {"field": "T", "power": "W", "error": "V"})
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "voltages": dict(self.voltages), "_insides": {}}
@@ -220,7 +236,7 @@ def _converged(
         error = np.repeat([state.error, most * state.error / (span or 1), 2 * state.error], counts)
         scale, least = (np.repeat([span, most, share * span], counts) for share in (1, FAINT))
         value = np.concatenate([volts, amperes, sensed])
-        return LevelResults(value[:, None], error[:, None], scale[:, None], least[:, None])
+        return LevelResults(value[:, None], error[:, None], scale[:, None], least[:, None], is_one_whole=True)
 
     _, errors = refiner.converge(solve_at, np.array([tesla]), monitor)
     level = max(states)

@@ -16,13 +16,20 @@ from circuitnet.studies.core.arguments import Fields, chosen_fields, chosen_meas
 from circuitnet.studies.core.question import Question
 from circuitnet.studies.core.refinement import converged_response
 from circuitnet.studies.core.results_by_name import ResultsByName
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Tabular,
+    attributes,
+    axis,
+    side_by_side,
+)
 
 CURVE_UNITS = {"resistance": "ohm", "magnetoresistance": "", "sensitivity": "ohm/T", "error": "ohm"}
 """The quantities of a `Curve`, in the order that saved files and checkpoints have them."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Curve:
+class Curve(Tabular):
     """One measurement against the field.
 
     Every array is (fields,). In a `Scan`, all but `field` have an axis for each parameter before that.
@@ -41,12 +48,17 @@ class Curve:
     sensitivity: Floats
     error: Floats
 
+    def _arrays(self) -> Arrays:
+        # In a scan, the parameters' axes come first.
+        axes = [f"parameter_{index}" for index in range(self.resistance.ndim - 1)]
+        return axis("field", self.field, "T") | attributes(self, CURVE_UNITS, *axes, "field")
+
     def __repr__(self) -> str:
         ends = dict.fromkeys(f"{self.resistance[i]:.6g} ohm at {self.field[i]:g} T" for i in (0, -1))
         return f"<Curve: {' to '.join(ends)}>"
 
 
-class Curves(ResultsByName[Curve]):
+class Curves(ResultsByName[Curve], Tabular):
     """The result of `sweep`: a read-only mapping from each measurement's name to its `Curve`.
 
     Attributes:
@@ -61,6 +73,9 @@ class Curves(ResultsByName[Curve]):
         header = ["field (T)", *(f"{name}{key}" for name in self for key in (" (Ω)", ": R/R(0) − 1"))]
         columns = [values for each in self.values() for values in (each.resistance, each.magnetoresistance)]
         return html_table(self, header, zip(self.field, *columns, strict=True))
+
+    def _arrays(self) -> Arrays:
+        return side_by_side(self)
 
     def __repr__(self) -> str:
         span = f"{len(self.field)} fields from {self.field[0]:g} to {self.field[-1]:g} T"

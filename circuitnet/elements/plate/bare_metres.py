@@ -43,10 +43,11 @@ def warn_of_bare_metres(
 def _seems_metres(new: Value, old: Value, unit: float) -> bool:
     """Whether a bare number comes closer to the old length when read in metres than in the plate's `unit`.
 
-    In a plate in um where the length was `3 um`, 4e-6 seems metres and 4 does not.
+    In a plate in um where the length was `3 um`, 4e-6 seems metres and 4 does not. A length of zero gives
+    no scale, so one `unit` stands in for it.
     """
     is_bare_length = (new.dimension, old.dimension) == (BARE, LENGTH.dimension)
-    return is_bare_length and unit < 1 and 0 < unit * new.magnitude**2 < old.magnitude**2
+    return is_bare_length and unit < 1 and 0 < unit * new.magnitude**2 < (old.magnitude or unit) ** 2
 
 
 def _drawn_with(plate: Plate, parameters: Mapping[str, Quantity]) -> set[str]:

@@ -24,7 +24,8 @@ def save(value: Network | Result, path: str | os.PathLike[str]) -> None:
     picture, use `circuitnet.plot.save`.
 
     Args:
-        value: a `Network`, or the result of `sweep`, `impedance`, `solve`, `ensemble` or `scan`.
+        value: a `Network`, or the result of `sweep`, `impedance`, `solve`, `ensemble`, `scan`, `gradient`,
+            `derivative`, `figures_of_merit`, `rank_contacts` or `high_field_limit`.
         path: the file. Its ending sets the format, which is `.yaml`, `.yml` or `.json` for a network, and
             `.csv` or `.json` for a result.
 

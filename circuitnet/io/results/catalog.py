@@ -12,15 +12,21 @@ import numpy as np
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.io.results.ensemble import ENSEMBLE
 from circuitnet.io.results.format import ResultFormat
+from circuitnet.io.results.gradient import GRADIENT
 from circuitnet.io.results.impedance import IMPEDANCE
 from circuitnet.io.results.operating_point import OPERATING_POINT
+from circuitnet.io.results.records import RECORDS
 from circuitnet.io.results.scan import SCAN
 from circuitnet.io.results.spreadsheet import csv_result, csv_text
 from circuitnet.io.results.sweep import SWEEP
 from circuitnet.readers.access import read_file
 from circuitnet.readers.text.decoding import decode
 from circuitnet.readers.text.documents import read_document
+from circuitnet.studies.design.derivative import Derivative
+from circuitnet.studies.design.gradient import Gradient
+from circuitnet.studies.design.merit import Merit
 from circuitnet.studies.design.scan_result import Scan
+from circuitnet.studies.disorder.high_field import HighFieldLimit
 from circuitnet.studies.disorder.statistics import Ensemble
 from circuitnet.studies.impedance import ImpedanceMatrix
 from circuitnet.studies.operating_point import OperatingPoint
@@ -28,8 +34,29 @@ from circuitnet.studies.sweep import Curves
 from circuitnet.writers.text import json_text
 
 RESULT_VERSION = 1
-FORMATS: tuple[ResultFormat[Any], ...] = (SWEEP, IMPEDANCE, OPERATING_POINT, ENSEMBLE, SCAN)
-Result: TypeAlias = Curves | ImpedanceMatrix | OperatingPoint | Ensemble | Scan
+FORMATS: tuple[ResultFormat[Any], ...] = (
+    SWEEP,
+    IMPEDANCE,
+    OPERATING_POINT,
+    ENSEMBLE,
+    SCAN,
+    GRADIENT,
+    *RECORDS,
+)
+Result: TypeAlias = (
+    Curves
+    | ImpedanceMatrix
+    | OperatingPoint
+    | Ensemble
+    | Scan
+    | Gradient
+    | Merit
+    | list[Merit]
+    | HighFieldLimit
+    | dict[str, HighFieldLimit]
+    | Derivative
+    | dict[str, Derivative]
+)
 
 
 def result_json(result: Any) -> str:
@@ -63,8 +90,8 @@ def load_result(path: str | os.PathLike[str]) -> Any:
             and decimal commas.
 
     Returns:
-        The `Curves`, `ImpedanceMatrix`, `OperatingPoint`, `Ensemble` or `Scan` that was saved. An
-        operating point comes back without the insides of its lattices and plates.
+        The result that was saved, such as `Curves` or a `Scan`. An operating point comes back without the
+        insides of its lattices and plates.
 
     Raises:
         CircuitError: if the file is not a whole result, or is from a later release.
@@ -83,7 +110,7 @@ def load_result(path: str | os.PathLike[str]) -> Any:
             result = _form_named(data["result"], data["circuitnet"], name).from_json(data)
         else:
             result = csv_result(text, lambda kind, version: _form_named(kind, version, name))
-        if not np.isfinite(result.field).all():
+        if not np.isfinite(getattr(result, "field", 0)).all():
             raise ValueError("a field has no value")
         return result
     except CircuitError:
@@ -97,9 +124,9 @@ def load_result(path: str | os.PathLike[str]) -> Any:
 
 def _form_of(result: Any) -> ResultFormat[Any]:
     for form in FORMATS:
-        if isinstance(result, form.type):
+        if form.takes(result):
             return form
-    known = ", ".join(form.type.__name__ for form in FORMATS)
+    known = ", ".join(form.type.__name__ for form in FORMATS if not form.holds)
     raise CircuitError(
         f"a {type(result).__name__} cannot be saved. save() takes first one of Network, {known}."
     )

@@ -10,11 +10,11 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.io.results.format import Columns, ResultFormat, floats
-from circuitnet.studies.disorder.statistics import CurveStatistics, Ensemble, Statistic
+from circuitnet.studies.disorder.statistics import OBSERVABLE_UNITS, CurveStatistics, Ensemble, Statistic
 from circuitnet.studies.sweep import CURVE_UNITS
 
 _SUMMARIES = ("mean", "std", "stderr")
-_UNITS = {"field": "T", **CURVE_UNITS, "effective_resistivity": "ohm", "hall_coefficient": "ohm/T"}
+_UNITS = {"field": "T", **CURVE_UNITS, **OBSERVABLE_UNITS}
 _OBSERVABLE = re.compile(r"observable\[([\d ]*)\]\.(.+)")
 
 

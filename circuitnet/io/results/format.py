@@ -21,6 +21,7 @@ class ResultFormat(Generic[R]):
         units: the SI unit of each key, and of each column whose name is that key or ends in `.key`.
             A form whose units vary gives none, and writes them itself.
         text_columns: the columns that hold names, not numbers.
+        holds: for a list or a dict of results, their type.
     """
 
     name: str
@@ -31,6 +32,14 @@ class ResultFormat(Generic[R]):
     to_columns: Callable[[R], Columns]
     from_columns: Callable[[Columns], R]
     text_columns: tuple[str, ...] = ()
+    holds: Any = None
+
+    def takes(self, result: Any) -> bool:
+        """Whether a result is of this kind."""
+        if not isinstance(result, self.type) or self.holds is None:
+            return isinstance(result, self.type)
+        entries: Any = result.values() if isinstance(result, dict) else result
+        return bool(entries) and all(isinstance(each, self.holds) for each in entries)
 
 
 def floats(values: Any, *shape: int) -> Floats:

@@ -9,12 +9,12 @@ import numpy as np
 from circuitnet.io.results.format import Columns, ResultFormat, floats
 from circuitnet.io.results.sweep import curves_as_lists
 from circuitnet.quantities.display import titled
-from circuitnet.studies.design.figure_expression import MERIT_UNITS
+from circuitnet.studies.design.figure_units import is_figure_unit
+from circuitnet.studies.design.returned import in_unit
 from circuitnet.studies.design.scan_result import Scan, ScannedCurve, axes_of, reasons_of, tables_of
 from circuitnet.studies.sweep import CURVE_UNITS, Curve
 
 _FIELD, _FIGURE = "field (T)", "figure "
-_FIGURE_UNITS = {*CURVE_UNITS.values(), *MERIT_UNITS.values()}
 
 
 def _to_json(scan: Scan) -> dict[str, Any]:
@@ -32,7 +32,9 @@ def _to_json(scan: Scan) -> dict[str, Any]:
 
 def _from_json(data: dict[str, Any]) -> Scan:
     listed = data["parameters"]
-    parameters = {name: floats(listed[name], len(listed[name])) for name in data["axes"][:-1]}
+    units = {name: str(data["units"]["parameters"][name]) for name in data["axes"][:-1]}
+    parameters = {name: floats(listed[name], len(listed[name])) for name in units}
+    parameters |= {name: in_unit(parameters[name], unit) for name, unit in units.items() if unit}
     field = floats(data["field"], len(data["field"]))
     shape = *map(len, parameters.values()), len(field)
     curves: dict[str, Curve] = {
@@ -40,7 +42,6 @@ def _from_json(data: dict[str, Any]) -> Scan:
         for name, curve in data["measurements"].items()
     }
     figures = {name: floats(values, *shape) for name, values in data["figures"].items()}
-    units = {name: str(data["units"]["parameters"][name]) for name in parameters}
     units |= {name: str(data["units"]["figures"][name]) for name in figures}
     failures = {tuple(map(int, each["indices"])): str(each["reason"]) for each in data["failures"]}
     for place in failures:
@@ -53,7 +54,7 @@ def _to_columns(scan: Scan) -> Columns:
     grids = np.meshgrid(*(values for values, _ in axes.values()), indexing="ij")
     columns = {titled(name, unit): grid for (name, (_, unit)), grid in zip(axes.items(), grids, strict=True)}
     for name, (values, unit) in tables_of(scan).items():
-        columns[_FIGURE * (name in scan.figures) + titled(name, unit)] = values
+        columns[_FIGURE * (name in set(scan.figures)) + titled(name, unit)] = values
     columns["failure"] = np.repeat(reasons_of(scan), len(scan.field))
     return {heading: values.ravel().tolist() for heading, values in columns.items()}
 
@@ -90,7 +91,7 @@ def _from_columns(columns: Columns) -> Scan:
             continue
         if not heading.startswith(_FIGURE):
             raise ValueError(f"the column '{heading}' has no place in a scan")
-        name, unit = _split(heading) if _split(heading)[1] in _FIGURE_UNITS else (heading, "")
+        name, unit = _split(heading) if is_figure_unit(_split(heading)[1]) else (heading, "")
         figures[name.removeprefix(_FIGURE)] = table(heading)
         units["figures"][name.removeprefix(_FIGURE)] = unit
     reasons = table("failure")[..., 0]

@@ -19,6 +19,13 @@ from circuitnet.solver.sweep.response import respond
 from circuitnet.studies.core.arguments import Fields, chosen_fields, chosen_measurements
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner, check_rounding
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    ByMeasurement,
+    Tabular,
+    attributes,
+    axis,
+)
 from circuitnet.studies.design.stencil import STEP, Differences, Evaluate, Stencil, fitted
 from circuitnet.studies.design.variables import Variable
 
@@ -27,7 +34,7 @@ _PANEL_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Derivative:
+class Derivative(Tabular):
     """How one measurement changes with a parameter p. Every array is (fields,).
 
     Attributes:
@@ -48,6 +55,17 @@ class Derivative:
     error: Floats
     magnetoresistance_error: Floats
 
+    def _arrays(self) -> Arrays:
+        per = f"/({self.unit})" if self.unit else ""
+        ohms, ratio = f"ohm{per}", per and f"1{per}"
+        units = {
+            "resistance": ohms,
+            "magnetoresistance": ratio,
+            "error": ohms,
+            "magnetoresistance_error": ratio,
+        }
+        return axis("field", self.field, "T") | attributes(self, units, "field")
+
     def __repr__(self) -> str:
         unit = f"ohm per {self.unit}" if self.unit else "ohm"
         ends = dict.fromkeys(f"{self.resistance[i]:.6g} {unit} at {self.field[i]:g} T" for i in (0, -1))
@@ -62,7 +80,7 @@ def derivative(
     measurements: str | Iterable[str] | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
-) -> dict[str, Derivative]:
+) -> ByMeasurement[Derivative]:
     """Differentiate each measurement by one named parameter p, at fixed fields.
 
     It is a five-point difference that finds its own step, and costs about five sweeps. Parameters that
@@ -99,10 +117,10 @@ def derivative(
     family = _Family(network, parameter, Question.of_measurements(chosen), distinct)
     found = family.slopes(Monitor(progress, cancel))
     (slopes, resistances), (slope_errors, resistance_errors) = (np.split(a[:, places], 2) for a in found)
-    return {
-        name: _derivative(family.variable, fields, *rows)
+    return ByMeasurement(
+        (name, _derivative(family.variable, fields, *rows))
         for name, *rows in zip(chosen, resistances, resistance_errors, slopes, slope_errors, strict=True)
-    }
+    )
 
 
 def _derivative(

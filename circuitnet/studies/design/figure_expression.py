@@ -14,21 +14,12 @@ from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel
 from circuitnet.quantities.expressions import names_in
 from circuitnet.quantities.functions import Value
+from circuitnet.quantities.kinds import BARE
 from circuitnet.studies.core.arguments import chosen_measurements
-from circuitnet.studies.design.merit import Merit, figures_of_merit
+from circuitnet.studies.design.figure_units import dimension_of, reading_of
+from circuitnet.studies.design.merit import MERIT_UNITS, Merit, figures_of_merit
 from circuitnet.studies.sweep import CURVE_UNITS, Curve, sweep
 
-MERIT_UNITS = {
-    "input_resistance": "ohm",
-    "output_resistance": "ohm",
-    "bias_current": "A",
-    "output": "V",
-    "offset": "V",
-    "sensitivity": "V/T",
-    "noise": "V/Hz^0.5",
-    "noise_equivalent_field": "T/Hz^0.5",
-    "hall_factor": "",
-}
 _KEYS = list(CURVE_UNITS | MERIT_UNITS)
 _DOTTED = re.compile(r"(?<![\w.])([^\W\d]\w*)\.[^\W\d]")
 
@@ -39,12 +30,16 @@ class FigureExpression:
 
     Attributes:
         terms: the measurement and the key that each name in `expression` stands for.
-        bias: the arguments of `figures_of_merit`. With a source among them, `sensitivity` is in V/T.
+        bias: the arguments of `figures_of_merit`.
+        is_biased: whether `sensitivity` is in V/T, and not in ohm/T.
+        unit: the SI unit of the result; None if the terms count as bare numbers in SI, as in `log(R.noise)`.
     """
 
     expression: str
     terms: dict[str, tuple[str, str]]
     bias: dict[str, Any]
+    is_biased: bool
+    unit: str | None
 
     @classmethod
     def of(cls, netlist: Netlist, text: str, **bias: Any) -> Self:
@@ -73,34 +68,34 @@ class FigureExpression:
             )
         for name in names_in(expression) - terms.keys():
             netlist.scope.value(name)
-        return cls(expression.strip(), terms, bias)
-
-    def is_of_curve(self, key: str) -> bool:
-        """Whether `key` is read from a `Curve`, and not a `Merit`. Both have a `sensitivity`."""
-        biased = any(self.bias[source] is not None for source in ("current", "voltage", "power"))
-        return key in CURVE_UNITS and not (biased and key in MERIT_UNITS)
+        has_source = any(bias[source] is not None for source in ("current", "voltage", "power"))
+        keys = {name: key for name, (_, key) in terms.items()}
+        return cls(
+            expression.strip(), terms, bias, *reading_of(netlist.scope, text, expression, keys, has_source)
+        )
 
     def __call__(self, results: "FigureInputs") -> Floats:
         """The value at each field; NaN where a term has none."""
         values = {}
         for name, (each, key) in self.terms.items():
-            source = results.curve(each) if self.is_of_curve(key) else results.merit(each, self.bias)
+            is_of_curve = key in CURVE_UNITS and not (self.is_biased and key == "sensitivity")
+            source = results.curve(each) if is_of_curve else results.merit(each, self.bias)
             values[name] = getattr(source, key)
         if self.expression in values:
             return values[self.expression]
         known = ~np.isnan(list(values.values())).any(axis=0)
         figure = np.full(len(results.fields), np.nan)
-        terms: dict[str, Any] = {name: Value(each[known]) for name, each in values.items()}
+        terms: dict[str, Any] = {
+            name: Value(values[name][known], BARE if self.unit is None else dimension_of(key, self.is_biased))
+            for name, (_, key) in self.terms.items()
+        }
         figure[known] = netlist_of(results.network).scope.value(self.expression, **terms).magnitude
         return figure
 
 
 def unit_of(figure: object) -> str:
-    """The SI unit of a single figure; empty for arithmetic, and for a user's function."""
-    if not isinstance(figure, FigureExpression) or figure.expression not in figure.terms:
-        return ""
-    key = figure.terms[figure.expression][1]
-    return (CURVE_UNITS if figure.is_of_curve(key) else MERIT_UNITS)[key]
+    """The SI unit of a figure; empty for a bare number, and for a user's function."""
+    return (figure.unit or "") if isinstance(figure, FigureExpression) else ""
 
 
 class FigureInputs:

@@ -24,9 +24,15 @@ from circuitnet.studies.core.arguments import Fields, chosen_measurements, one_f
 from circuitnet.studies.core.question import Question, pose
 from circuitnet.studies.core.refinement import FAINT, LevelResults, Refiner, check_rounding
 from circuitnet.studies.core.results_by_name import ResultsByName
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+    attributes,
+)
 
 _FILM_KEYS = ("sheet_resistance", "mobility")
-_CELL = np.dtype([(key, float) for key in ("x", "y", *_FILM_KEYS)])
+CELL = np.dtype([(key, float) for key in ("x", "y", *_FILM_KEYS)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +60,19 @@ class Derivatives:
     cells: Numbers | Any = None
 
 
-class Gradient(ResultsByName[Derivatives]):
+def named_values(slopes: Derivatives) -> dict[str, Any]:
+    """The numbers or arrays that an element has, with its cells' under names such as `cells.x`."""
+    found = {
+        key: getattr(slopes, key) for key in (*_FILM_KEYS, "resistance") if getattr(slopes, key) is not None
+    }
+    return found | {f"cells.{key}": slopes.cells[key] for key in CELL.names or () if slopes.cells is not None}
+
+
+def _unit_of(key: str) -> str:
+    return {"mobility": "ohm T", "x": "plate's unit", "y": "plate's unit"}.get(key.removeprefix("cells."), "")
+
+
+class Gradient(ResultsByName[Derivatives], Tabular):
     """The result of `gradient`: a read-only mapping from each element's full name to its `Derivatives`.
 
     Attributes:
@@ -68,6 +86,31 @@ class Gradient(ResultsByName[Derivatives]):
     ) -> None:
         self.measurement, self.field, self.resistance = measurement, field, resistance
         self._results = dict(parts)
+
+    def _arrays(self) -> Arrays:
+        arrays = attributes(self, {"measurement": None, "field": "T", "resistance": "ohm"})
+        for name, slopes in self.items():
+            for key, values in named_values(slopes).items():
+                axes = [
+                    f"{name}.{'cell' if '.' in key else f'axis_{index}'}" for index in range(np.ndim(values))
+                ]
+                arrays[f"{name}.{key}"] = Labelled((*axes,), values, _unit_of(key))
+        return arrays
+
+    def _columns(self) -> Arrays:
+        """A row for each value, since the elements have no axis in common."""
+        rows = [
+            (name, key, f"[{' '.join(map(str, index))}]" if index else "", value, _unit_of(key))
+            for name, slopes in self.items()
+            for key, values in named_values(slopes).items()
+            for index, value in np.ndenumerate(values)
+        ]
+        return {
+            key: Labelled(
+                ("row",), np.array([row[place] for row in rows], float if key == "value" else object)
+            )
+            for place, key in enumerate(("element", "property", "index", "value", "unit"))
+        }
 
     def __repr__(self) -> str:
         elements = f"{len(self)} element{'s' * (len(self) != 1)}"
@@ -161,7 +204,7 @@ def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
         if block.cells:
             regions, centres = block.cells
             columns = [centres.real, centres.imag, *slopes.sum(axis=1)[:, : len(regions)]]
-            entries[names[0], "cells"] = np.rec.fromarrays(columns, dtype=_CELL), np.zeros(0)
+            entries[names[0], "cells"] = np.rec.fromarrays(columns, dtype=CELL), np.zeros(0)
             slopes, sizes = _by_region(slopes, regions, count), _by_region(sizes, regions, count)
             sizes /= np.maximum(np.bincount(regions, minlength=count), 1)
         # To (property, element, film..., carrier); films past `count` are the ideal metal around them.
@@ -200,7 +243,9 @@ def _converged(refiner: Refiner, at_level: Any, tesla: float, monitor: Monitor) 
         sizes = np.concatenate([[1], *(size for _, size in entries.values())], axis=None) + 1e-100
         least = max(abs(resistance), FAINT * scale)
         per_size = 1 / sizes[:, None]
-        return LevelResults(values[:, None], 10 * error * per_size, scale * per_size, least * per_size)
+        return LevelResults(
+            values[:, None], 10 * error * per_size, scale * per_size, least * per_size, is_one_whole=True
+        )
 
     limits = refiner.converge(solve_at, np.array([tesla]), monitor)[0][:, 0]
     parts = np.split(limits, np.cumsum([1, *(slope.size for slope, _ in latest.values())]))[1:]

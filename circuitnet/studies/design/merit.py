@@ -27,6 +27,13 @@ from circuitnet.studies.core.arguments import (
 from circuitnet.studies.core.points import through_points
 from circuitnet.studies.core.question import Port, Question
 from circuitnet.studies.core.refinement import converged_response
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+    attributes,
+    axis,
+)
 
 BOLTZMANN = 1.380649e-23  # J/K
 DEFAULT_CURRENT = 1e-3  # A
@@ -34,9 +41,23 @@ _BIAS_KINDS = {"current": kinds.CURRENT, "voltage": kinds.VOLTAGE, "power": kind
 _WEAK_HALL_ANGLE = 1e-6
 """Below this, the part of R that is odd in B is lost in rounding, and its slope is used."""
 
+MERIT_UNITS = {
+    "input_resistance": "ohm",
+    "output_resistance": "ohm",
+    "bias_current": "A",
+    "output": "V",
+    "offset": "V",
+    "sensitivity": "V/T",
+    "noise": "V/Hz^0.5",
+    "noise_equivalent_field": "T/Hz^0.5",
+    "hall_factor": "",
+    "magnetoresistance": "",
+}
+CONTACT_KEYS = ("current_in", "current_out", "voltage_plus", "voltage_minus")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Merit:
+class Merit(Tabular):
     """The figures of merit of one choice of contacts. Every array is (fields,).
 
     Attributes:
@@ -73,7 +94,12 @@ class Merit:
     noise: Floats
     noise_equivalent_field: Floats
     hall_factor: Floats
-    magnetoresistance: Floats = dataclasses.field(default_factory=lambda: np.zeros(0))
+    magnetoresistance: Floats = dataclasses.field(default_factory=lambda: np.full(1, np.nan))
+
+    def _arrays(self) -> Arrays:
+        names = zip(CONTACT_KEYS, (*self.current, *self.voltage), strict=True)
+        contacts = {key: Labelled((), name) for key, name in names}
+        return contacts | axis("field", self.field, "T") | attributes(self, MERIT_UNITS, "field")
 
     def __repr__(self) -> str:
         contacts = f"current {' to '.join(self.current)}, voltage {' - '.join(self.voltage)}"

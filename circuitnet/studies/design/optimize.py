@@ -20,6 +20,11 @@ from circuitnet.parallel.workers import Workers
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.studies.core.arguments import Fields, QuantityLike, WholeNumber, one_field, whole_number
 from circuitnet.studies.core.refinement import Refiner
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+)
 from circuitnet.studies.design.designs import COARSEST, Costs, Designs
 from circuitnet.studies.design.figure_expression import FigureExpression, unit_of
 from circuitnet.studies.design.merit import Bias
@@ -35,14 +40,14 @@ _ROUGH = 3e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimum:
+class Optimum(Tabular):
     """The result of `optimize`: the best design that was found.
 
     Attributes:
-        parameters: the value of each parameter that was varied, in SI. `network.parameters` has them with
-            their units.
+        parameters: the value of each parameter that was varied, in SI. They may be passed back as they are,
+            as to `with_parameters`. `network.parameters` has them as text with their units.
         value: the design's figure at full tolerance, in `unit`.
-        unit: the figure's SI unit; empty for a bare number, for arithmetic and for a function.
+        unit: the figure's SI unit; empty for a bare number and for a function.
         network: the design itself, to solve, draw or save.
         at_bounds: the parameters that ended on a bound, beyond which a better design may lie.
         starts: the figure that each start reached on coarse panels, as (starts,); NaN if it found no valid
@@ -59,6 +64,14 @@ class Optimum:
     starts: Floats
     evaluations: int
     invalid: int
+
+    def _arrays(self) -> Arrays:
+        arrays = {
+            name: Labelled((), each, getattr(each, "si_unit", "")) for name, each in self.parameters.items()
+        }
+        return arrays | {
+            "figure value" if "value" in arrays else "value": Labelled((), self.value, self.unit)
+        }
 
     def __repr__(self) -> str:
         design = ", ".join(f"{name} = {self.network.parameters[name]}" for name in self.parameters)
@@ -96,16 +109,17 @@ def optimize(
             is in SI, except for a length that a plate reads, which is in the plate's `unit`.
         maximize: the goal. As text, it is a measurement with an attribute of `Curve` or `Merit`, such as
             `"R.magnetoresistance"`, or arithmetic on such figures and the parameters, such as
-            `"abs(R.offset)"`. `sensitivity` is in V/T if a bias is given, and otherwise in ohm/T. Or it is
-            a function of the network that returns a number; NaN or a `CircuitError` marks a design to
-            avoid. Default: none.
+            `"abs(R.offset)"`. Figures carry their units. `sensitivity` is in V/T if a bias is given or it
+            stands beside a voltage, and otherwise in ohm/T. Or it is a function of the network that returns a
+            number; NaN or a `CircuitError` marks a design to avoid. Default: none.
         minimize: the same, for the lowest figure. Give exactly one of the two. Default: none.
         current: the bias as a current, in amperes. Give at most one of `current`, `voltage` and `power`.
             Default: 1 mA, if none of them is given.
         voltage: the bias as a voltage across the current contacts, in volts. Default: none.
         power: the bias as a power, in watts. It sets the current that dissipates it at each field.
             Default: none.
-        temperature: in kelvin. It sets the noise, and leaves the materials as they are. Default: 300.
+        temperature: in kelvin. It sets the noise, and leaves the materials as they are. If they depend on a
+            parameter `T`, give `"T"`, and the noise follows it. Default: 300.
         starts: how many searches to run. The first begins at the network as it stands, if that is valid
             and within the bounds, and the others at random. Default: 4.
         seed: a whole number that fixes the random starts. Default: 0.
@@ -286,7 +300,7 @@ def _rechecked(
     _warn_of_doubts(best, peaks, found, value, tolerance)
     scope, names = netlist_of(network).scope, [variable.name for variable in designs.variables]
     return Optimum(
-        {name: float(scope.value(name).magnitude) for name in names},
+        {each.name: each.returned(float(scope.value(each.name).magnitude)) for each in designs.variables},
         value,
         unit_of(designs.figure),
         network,

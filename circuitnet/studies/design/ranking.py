@@ -15,6 +15,9 @@ from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_terminals, one_field, points_among
 from circuitnet.studies.core.question import Question
+from circuitnet.studies.core.tabular import (
+    Ranked,
+)
 from circuitnet.studies.design.merit import Bias, Merit, TwoPort, hall_resistance, transfers
 
 _BEST_IS_LARGEST = {
@@ -37,7 +40,7 @@ def rank_contacts(
     temperature: QuantityLike = 300.0,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
-) -> list[Merit]:
+) -> Ranked[Merit]:
     """Rank every pair of current contacts with every pair of voltage contacts, by a figure of merit.
 
     All the figures come from one impedance matrix. The two pairs may share contacts. Each voltage pair is in
@@ -101,7 +104,7 @@ def rank_contacts(
     for signed in ("output", "offset", "sensitivity"):
         figures[signed][backward] *= -1
     score = figures[by][:, 0] * (-1 if _BEST_IS_LARGEST[by] else 1)
-    return [
+    return Ranked(
         Merit(
             (names[drive[row, 0]], names[drive[row, 1]]),
             (names[sense[row, 0]], names[sense[row, 1]]),
@@ -109,7 +112,7 @@ def rank_contacts(
             **{name: values[row] for name, values in figures.items()},
         )
         for row in np.lexsort((-figures["sensitivity"][:, 0], score))
-    ]
+    )
 
 
 def _contacts(netlist: Netlist, terminals: Iterable[str] | None) -> tuple[list[str], int]:

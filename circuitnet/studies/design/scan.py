@@ -24,7 +24,7 @@ from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.studies.core.arguments import Fields, QuantityLike, chosen_fields, chosen_measurements
 from circuitnet.studies.design.figure_expression import FigureExpression, FigureInputs, unit_of
 from circuitnet.studies.design.merit import Bias
-from circuitnet.studies.design.scan_result import Scan, ScannedCurve
+from circuitnet.studies.design.scan_result import UNDER_BIAS, Scan, ScannedCurve
 from circuitnet.studies.design.variables import Variable, grid_axis, require_mapping
 from circuitnet.studies.sweep import CURVE_UNITS
 
@@ -72,7 +72,8 @@ def scan(
         voltage: the bias as a voltage across the current contacts, in volts. Default: none.
         power: the bias as a power, in watts. It sets the current that dissipates it at each field.
             Default: none.
-        temperature: in kelvin. It sets the noise, and leaves the materials as they are. Default: 300.
+        temperature: in kelvin. It sets the noise, and leaves the materials as they are. If they depend on a
+            parameter `T`, give `"T"`, and the noise follows it. Default: 300.
         workers: where the points run. It is a number of processes (1 is the calling thread alone), a
             `concurrent.futures` executor, a Dask client, or the address of a Dask scheduler. Default: this
             process, joined by the other cores once the work proves long enough.
@@ -149,7 +150,7 @@ def _named_figures(netlist: Netlist, given: Any, measured: list[str], bias: dict
         if name in units and name == each:
             if unit_of(figure) == units[name]:
                 continue  # every scan has it
-            name = f"{name} under bias"
+            name += UNDER_BIAS
         if not isinstance(name, str) or name in (*_TAKEN, *units, *found, *netlist.description.parameters):
             raise CircuitError(f"the name {name!r} is taken. Give each its own, as in {{'my_name': figure}}.")
         found[name] = figure
@@ -218,7 +219,7 @@ class _PointTask:
         units = {variable.name: variable.si_unit for variable in self.axes}
         units |= {name: unit_of(figure) for name, figure in self.figures.items()}
         return Scan(
-            {variable.name: values for variable, values in self.axes.items()},
+            {variable.name: variable.returned(values) for variable, values in self.axes.items()},
             self.fields,
             {name: ScannedCurve(self.fields, *islice(rows, len(CURVE_UNITS))) for name in self.measurements},
             dict(zip(self.figures, rows, strict=True)),

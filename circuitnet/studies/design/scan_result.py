@@ -2,15 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from circuitnet.arrays import Floats
-from circuitnet.errors import require_extra
 from circuitnet.studies.core.results_by_name import ResultsByName
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+)
 from circuitnet.studies.sweep import CURVE_UNITS, Curve
+
+UNDER_BIAS = " under bias"
+"""Ends the name of a figure in V/T, in tables that also have the curve's array of that name in ohm/T."""
+
+
+class _WithAliases(dict[str, Any]):
+    """A dict that answers to further names, which it does not list."""
+
+    def __init__(self, listed: Mapping[str, Any], aliases: Mapping[str, Any]) -> None:
+        super().__init__(listed)
+        self.aliases = aliases
+
+    def __missing__(self, name: str) -> Any:
+        return self.aliases[name]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or name in self.aliases
+
+    def get(self, name: str, default: Any = None) -> Any:  # type: ignore[override]
+        return super().get(name, self.aliases.get(name, default))
 
 
 class ScannedCurve(Curve):
@@ -21,16 +46,17 @@ class ScannedCurve(Curve):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scan(ResultsByName[Curve]):
+class Scan(ResultsByName[Curve], Tabular):
     """The result of `scan`: a read-only mapping from each measurement's name to its `Curve`.
 
     The arrays of a curve have an axis for each parameter, in the order of `parameters`, then one for the
     field.
 
     Attributes:
-        parameters: each parameter's values along its axis, in SI.
+        parameters: each parameter's values along its axis, in SI. They may be passed back as they are.
         field: B, in tesla, as (fields,).
-        figures: the further figures that were asked for, by name, with the same axes as a curve's arrays.
+        figures: the further figures that were asked for, each by that name, with the same axes as a curve's
+            arrays.
         units: the SI unit of each parameter and figure; empty for a bare number, or if it is not known.
         failures: the reason why each failed point failed, by its indices along the parameters' axes. The
             values at such a point are NaN.
@@ -48,28 +74,24 @@ class Scan(ResultsByName[Curve]):
         failed = f"; {len(self.failures)} failed" if self.failures else ""
         return f"<Scan of {', '.join([*self, *self.figures])}: {axes}{failed}>"
 
-    def to_xarray(self) -> Any:
-        """Label the scan's arrays, to select and reduce them by name. It needs the extra `xarray`.
+    def __post_init__(self) -> None:
+        # A figure that has the name of a curve's array is stored apart, or not at all if it is that array.
+        figures = {f"{name}.{key}": getattr(self[name], key) for name in self for key in CURVE_UNITS}
+        units = {f"{name}.{key}": unit for name in self for key, unit in CURVE_UNITS.items()}
+        for asked in [name for name in figures if name + UNDER_BIAS in self.figures]:
+            figures[asked], units[asked] = self.figures[asked + UNDER_BIAS], self.units[asked + UNDER_BIAS]
+        object.__setattr__(self, "figures", _WithAliases(self.figures, figures))
+        object.__setattr__(self, "units", _WithAliases(self.units, units))
 
-        Returns:
-            An `xarray.Dataset` whose axes are the parameters and `field`. It has variables such as
-            `R.resistance`, the figures, and the reasons under `failure`. The SI unit of each axis and number
-            is in `attrs["units"]`.
+    def _lacks(self, name: str) -> str:
+        if name in self.figures:
+            return f"'{name}' is no measurement of the scan. Use .figures['{name}']."
+        return super()._lacks(name)
 
-        Example:
-            >>> import circuitnet as cn
-            >>> grid = cn.scan(cn.example("corbino_disc"), [0, 1], vary={"mobility": [1, 3]})
-            >>> ratio = grid.to_xarray()["R.magnetoresistance"]
-            >>> round(float(ratio.sel(mobility=3, field=1)), 3)  # (mobility B)^2
-            9.0
-        """
-        xarray, axes = require_extra("xarray", "to_xarray()", "xarray"), axes_of(self)
-        coordinates = {name: (name, values, {"units": unit or "1"}) for name, (values, unit) in axes.items()}
-        variables = {
-            name: (list(axes), values, {"units": unit or "1"})
-            for name, (values, unit) in tables_of(self).items()
-        }
-        return xarray.Dataset(variables | {"failure": (list(self.parameters), reasons_of(self))}, coordinates)
+    def _arrays(self) -> Arrays:
+        axes = {name: Labelled((name,), *each) for name, each in axes_of(self).items()}
+        tables = {name: Labelled((*axes,), *each) for name, each in tables_of(self).items()}
+        return axes | tables | {"failure": Labelled((*self.parameters,), reasons_of(self))}
 
 
 def axes_of(scan: Scan) -> dict[str, tuple[Floats, str]]:

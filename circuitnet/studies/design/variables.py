@@ -10,14 +10,17 @@ import numpy as np
 
 from circuitnet import limits
 from circuitnet.arrays import Floats
+from circuitnet.elements.plate.bare_metres import warn_of_bare_metres
 from circuitnet.errors import CircuitError, at
 from circuitnet.model.base import Model, fault, validated
 from circuitnet.model.quantity import AnyQuantity, Count, Quantity, Rule
+from circuitnet.model.scope import Scope
 from circuitnet.network.netlist import Netlist, require_parameter
 from circuitnet.quantities.expressions import evaluate
 from circuitnet.quantities.functions import Value
 from circuitnet.quantities.kinds import ANGLE, BARE, LENGTH, Dimension, describe, si_unit
 from circuitnet.quantities.tokens import tokens
+from circuitnet.studies.design.returned import in_unit
 
 _NUMBER = re.compile(r"\s*[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
@@ -31,12 +34,16 @@ class _Range(Model):
 
 @dataclass(frozen=True)
 class Variable:
-    """A named parameter, whose numbers have this `dimension` and are written in `unit`, of `size` in SI."""
+    """A named parameter, whose numbers have this `dimension` and are written in `unit`, of `size` in SI.
+
+    `is_text` tells whether the network has it as text, and so perhaps with a unit.
+    """
 
     name: str
     dimension: Dimension
     unit: str
     size: float
+    is_text: bool
 
     @classmethod
     def of(cls, netlist: Netlist, name: str, given: Sequence[Any]) -> tuple[Self, Floats]:
@@ -50,7 +57,17 @@ class Variable:
             dimension = _common_dimension(values, netlist.scope.value(name).dimension)
         candidates = (_unit_in(each, dimension) for each in (netlist.description.parameters[name], *written))
         unit, size = next(filter(None, candidates), (si_unit(dimension), 1.0))
-        return cls(name, dimension, unit, size), np.array([each.magnitude for each in values], float)
+        numbers, own = np.array([each.magnitude for each in values], float), netlist.description.parameters
+        if dimension == BARE and not all(hasattr(each, "si_unit") for each in given):
+            # Only the largest tells whether metres were meant, since a range may start near zero.
+            largest = {name: float(abs(numbers).max())}
+            warn_of_bare_metres(
+                own,
+                largest,
+                netlist.description.elements,
+                Scope({}, netlist.scope.files, netlist.scope.cache),
+            )
+        return cls(name, dimension, unit, size, isinstance(own[name], str)), numbers
 
     @property
     def si_unit(self) -> str:
@@ -59,9 +76,13 @@ class Variable:
     def written(self, number: float, digits: int | None = None) -> Quantity:
         """A number in SI as the parameter's value: exactly, or to these `digits` in its own unit."""
         if digits is None:
-            return f"{float(number)!r} {self.si_unit}" if self.si_unit else float(number)
+            return f"{float(number)!r} {self.si_unit}" if self.si_unit else in_unit(float(number), "")
         rounded = f"{number / self.size:.{digits}g}"
-        return f"{rounded} {self.unit}" if self.unit else float(rounded)
+        return f"{rounded} {self.unit}" if self.unit else in_unit(float(rounded), "")
+
+    def returned(self, numbers: Any) -> Any:
+        """A number or an array for a result, which is safe to pass back as the parameter's value."""
+        return in_unit(numbers, self.si_unit) if self.si_unit or self.is_text else numbers
 
     def present(self, netlist: Netlist) -> float | None:
         """Its value in the network, as a number like those that were given.

@@ -19,15 +19,30 @@ from circuitnet.solver.sweep.response import respond
 from circuitnet.studies.core.arguments import chosen_measurements
 from circuitnet.studies.core.question import Posed, Question, pose
 from circuitnet.studies.core.refinement import Refiner, converged_response
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    ByMeasurement,
+    Tabular,
+    attributes,
+)
 
 _MOST_MODES = 2_000
 _BETAS = 10.0 ** np.arange(9)
 _PLATE_BETAS = 10.0 ** np.arange(6)
 _CLOSE = 0.01
 
+LIMIT_UNITS = {
+    "power": "",
+    "coefficient": "ohm/T^power",
+    "error": "ohm/T^power",
+    "at_zero": "ohm",
+    "onset": "T",
+    "reach": "T",
+}
+
 
 @dataclass(frozen=True)
-class HighFieldLimit:
+class HighFieldLimit(Tabular):
     """The law R = coefficient x B^power that a measurement tends to as B goes to plus infinity.
 
     Attributes:
@@ -48,6 +63,9 @@ class HighFieldLimit:
     onset: float
     reach: float
     method: str
+
+    def _arrays(self) -> Arrays:
+        return attributes(self, {**LIMIT_UNITS, "resistance": "ohm", "magnetoresistance": "", "method": None})
 
     @property
     def saturates(self) -> bool:
@@ -71,7 +89,7 @@ def high_field_limit(
     measurements: str | Iterable[str] | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
-) -> dict[str, HighFieldLimit]:
+) -> ByMeasurement[HighFieldLimit]:
     """Find whether each measurement saturates at high field, or with what power of the field it grows.
 
     With one kind of carrier and no contact model, Z = S + B A, and the null space of A decides. That serves
@@ -115,7 +133,7 @@ def high_field_limit(
             response = respond(posed.system, posed.ports, fields, rest, direct=True)
         limits = [_extrapolated(name, response, row, fields) for row, name in enumerate(names)]
     monitor.reach(1)
-    return dict(zip(names, limits, strict=True))
+    return ByMeasurement(zip(names, limits, strict=True))
 
 
 def _refuse_grids(netlist: Netlist) -> None:

@@ -11,6 +11,16 @@ import numpy as np
 from circuitnet.arrays import Floats, Ints
 from circuitnet.notebook import html_table
 from circuitnet.studies.core.results_by_name import ResultsByName
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Labelled,
+    Tabular,
+    axis,
+    side_by_side,
+)
+from circuitnet.studies.sweep import CURVE_UNITS
+
+OBSERVABLE_UNITS = {"effective_resistivity": "ohm", "hall_coefficient": "ohm/T"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +67,7 @@ def _ratio(total: Floats, count: Floats | Ints) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CurveStatistics:
+class CurveStatistics(Tabular):
     """One measurement over an ensemble: a `Statistic` for each quantity of a `Curve`.
 
     The `samples` of each are (samples, fields), and its `mean`, `std` and `stderr` are (fields,).
@@ -82,12 +92,18 @@ class CurveStatistics:
         """The indices of the samples in which open cells cut off the current, or a probe."""
         return np.flatnonzero(np.isnan(self.resistance.samples[:, 0]))
 
+    def _arrays(self) -> Arrays:
+        axes = axis("sample", np.arange(len(self.resistance.samples)), "") | axis("field", self.field, "T")
+        return axes | {
+            key: Labelled((*axes,), getattr(self, key).samples, unit) for key, unit in CURVE_UNITS.items()
+        }
+
     def __repr__(self) -> str:
         last = f"{self.magnetoresistance.mean[-1]:.4g} +- {self.magnetoresistance.stderr[-1]:.2g}"
         return f"<CurveStatistics: mean magnetoresistance {last} at {self.field[-1]:g} T>"
 
 
-class Ensemble(ResultsByName[CurveStatistics]):
+class Ensemble(ResultsByName[CurveStatistics], Tabular):
     """The result of `ensemble`: a read-only mapping from each measurement's name to its `CurveStatistics`.
 
     Attributes:
@@ -119,6 +135,16 @@ class Ensemble(ResultsByName[CurveStatistics]):
             header += [f"{name}: mean (Ω)", "stderr", "mean R/R(0) − 1", "stderr"]
             columns += [v for q in (each.resistance, each.magnetoresistance) for v in (q.mean, q.stderr)]
         return html_table(self, header, zip(*columns, strict=True))
+
+    def _arrays(self) -> Arrays:
+        arrays = (
+            axis("sample", np.arange(self.samples), "") | axis("field", self.field, "T") | side_by_side(self)
+        )
+        for name, each in self.observables.items():
+            axes = [f"{name}.axis_{index}" for index in range(each.samples.ndim - 2)]
+            label = f"observable {name}" if name in arrays else name
+            arrays[label] = Labelled(("sample", "field", *axes), each.samples, OBSERVABLE_UNITS.get(name))
+        return arrays
 
     def __repr__(self) -> str:
         names = ", ".join([*self, *self.observables])

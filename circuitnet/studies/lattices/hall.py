@@ -10,13 +10,18 @@ from circuitnet.arrays import Floats
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel, Progress
 from circuitnet.studies.core.arguments import Fields, chosen_fields, one_field
+from circuitnet.studies.core.tabular import (
+    Arrays,
+    Tabular,
+    arrays_of,
+)
 from circuitnet.studies.impedance import ImpedanceMatrix, impedance
 from circuitnet.studies.lattices.alone import lattice_alone
 from circuitnet.studies.sweep import sweep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LatticeBlocks:
+class LatticeBlocks(Tabular):
     """The result of `lattice_blocks`: Z = [[HH, HL], [LH, LL]] of a lattice with no bus bars.
 
     The lattice has N rows and M columns. Its 2M Hall terminals (H) are the top ones, then the bottom ones,
@@ -36,6 +41,9 @@ class LatticeBlocks:
     HL: Floats
     LH: Floats
     LL: Floats
+
+    def _arrays(self) -> Arrays:
+        return arrays_of(self.matrix)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.HH)} Hall and {len(self.LL)} longitudinal terminals"

@@ -227,7 +227,7 @@ def test_a_wrong_resolution_is_refused(resolution, message):
         cn.sweep(device(resolution=resolution), [0])
 
 
-@pytest.mark.parametrize("length", [1, 1.5, 2])
+@pytest.mark.parametrize("length", [2.5, 3])
 def test_a_warning_states_the_error_relative_to_the_value_that_is_read(length):
     corners = zip("ABCD", (-1, -1, 1, 1), (1, -1, -1, 1), strict=True)
     pads = {name: cn.Circle(center=(x * length / 2, y / 2), radius=0.2) for name, x, y in corners}
