@@ -1,87 +1,168 @@
-"""Z over a range of fields as one short, smooth formula, for a circuit simulator.
+"""Solves a network at enough fields, of both signs, to fit the formula for Z(B) and to state its error."""
 
-    Z(B) = Z(0) + B D_0 + sum_k (x_k^2 C_k + x_k D_k) / (1 + x_k^2),    x_k = B / b_k
-
-Each C is symmetric and each D antisymmetric, so Z(-B) is exactly the transpose of Z(B). A network's own poles
-lie at imaginary fields beyond 1 / mobility. A few at log-spaced fields b_k stand in for them, and the error
-of a least-squares fit falls exponentially with their number.
-"""
-
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from circuitnet.arrays import Floats
+from circuitnet.arrays import Bools, Floats
+from circuitnet.errors import CancelledError, LimitError, warn
+from circuitnet.io.spice.fitting import GOAL, Samples, best_fit, made_passive
+from circuitnet.io.spice.formula import FieldModel, FieldRange, rounded
 from circuitnet.network.netlist import Netlist
 from circuitnet.progress import Monitor
+from circuitnet.solver.blocks.laws import AnalyticLaw, LinearLaw
 from circuitnet.solver.sweep.response import respond
 from circuitnet.studies.core.extrapolation import extrapolate
-from circuitnet.studies.core.question import Question, pose
+from circuitnet.studies.core.question import Posed, Question, pose
 from circuitnet.studies.core.refinement import Refiner, converged_response
 
-DIGITS = 11
-"""The digits of a number that survive in an ngspice expression. The formula is checked as rounded to them."""
+_FIELDS_A_SIDE = 65
+_SEARCH_FIELDS = 513
+"""A user's own law may have a narrow peak anywhere. This many fields look for it."""
 
-_GOAL = 1e-8
-_MOST_POLES = 32
-_SAMPLES = 129
+_MOST_GIVEN_FIELDS = 1000
+_ROUNDS = 10
+_MOST_SPLITS = 40  # in one round
 
 
-@dataclass(frozen=True)
-class FieldModel:
-    """The formula, for fields of either sign up to `reach` in tesla.
+def fit_field_model(
+    netlist: Netlist, terminals: Sequence[str], asked: Floats, monitor: Monitor
+) -> FieldModel:
+    """The formula up to the largest field `asked`, in either sign, or as far as the network can be solved."""
+    low, high = rounded(np.array([asked.min(), asked.max()])).tolist()
+    reach = max(-low, high)
+    *wider, narrowest = dict.fromkeys([(-reach, reach), (min(low, 0), max(high, 0)), (low, high)])
+    obstacle = None
+    for ends in (*wider, narrowest):
+        try:
+            model = _fit_range(netlist, terminals, FieldRange(*ends), asked, monitor)
+            break
+        # A user's element may hold only at the fields that were asked for, and may raise what it likes.
+        except (ValueError, ArithmeticError) as error:
+            if ends == narrowest or isinstance(error, CancelledError | LimitError):
+                raise
+            obstacle = error
+    if obstacle:
+        warn(
+            f"the subcircuit holds only from {ends[0]:g} to {ends[1]:g} T, and keeps its last values beyond, "
+            f"because the network cannot be solved at all fields up to +-{reach:g} T: {obstacle}"
+        )
+    return model
 
-    Attributes:
-        constant: Z(0), in ohms.
-        poles: the b_k, in tesla.
-        coefficients: in ohms, one matrix for each of the `terms`.
-        accuracy: a bound on each entry's error, over the largest entry of Z at that field.
+
+def _fit_range(
+    netlist: Netlist, terminals: Sequence[str], span: FieldRange, asked: Floats, monitor: Monitor
+) -> FieldModel:
+    """Fit, add fields where the check is in doubt, and fit again."""
+    coarse = pose(netlist, Question.of_terminals(terminals), 0, monitor)
+    blocks = coarse.stamped.blocks
+    knee = span.reach / max(1, span.reach * max(abs(block.mobility) for block in blocks))
+    is_known = all(isinstance(each.law, LinearLaw | AnalyticLaw) for block in blocks for each in block.pieces)
+    nodes = _graded_fields(span, knee)
+    is_mirrored = is_known and _is_reciprocal(coarse, np.array([0.37 * knee, 0.81 * span.reach]), monitor)
+    del coarse, blocks  # the solves need the memory
+    solver = _SmoothSolver(netlist, terminals, nodes, is_mirrored, monitor.part(0, 0.4))
+    if not is_known:
+        given = np.unique(asked)[:: 1 + len(asked) // _MOST_GIVEN_FIELDS]
+        nodes = _with_more(nodes, np.linspace(span.low, span.high, _SEARCH_FIELDS))
+        nodes = _with_more(nodes, given)
+    fields = _with_midpoints(nodes)
+    samples = Samples(span, fields, solver.impedances(fields, monitor.part(0.4, 0.9)))
+    model = best_fit(samples, knee, monitor)
+    for _ in range(_ROUNDS):
+        doubtful = _doubtful_intervals(samples, model)
+        if not doubtful.any():
+            break
+        fields = _with_midpoints(np.union1d(fields[::2], fields[1::2][doubtful]))
+        is_new, z = ~np.isin(fields, samples.fields), np.empty((len(fields), *model.constant.shape))
+        z[~is_new], z[is_new] = samples.z, solver.impedances(fields[is_new], monitor.part(0.9, 0.9))
+        samples = Samples(span, fields, z)
+        model = best_fit(samples, knee, monitor)
+    model = made_passive(model, _with_midpoints(fields))
+    monitor.reach(1)
+    bound = 2 * samples.misfit(model) + solver.error(fields) / samples.scale
+    return replace(model, accuracy=float(max(bound.max(), GOAL)))
+
+
+def _is_reciprocal(posed: Posed, fields: Floats, monitor: Monitor) -> bool:
+    """Whether Z(-B) is Z(B) transposed. For laws that are analytic in B, a few fields show that."""
+    values = respond(posed.system, posed.ports, np.append(fields, -fields), monitor.part(0, 0)).value
+    size = math.isqrt(len(values))
+    here, opposite = np.split(values.T.reshape(-1, size, size), 2)
+    return bool((abs(here - opposite.mT).max(axis=(1, 2)) <= GOAL * abs(here).max(axis=(1, 2))).all())
+
+
+def _graded_fields(span: FieldRange, knee: float) -> Floats:
+    """Even steps below the knee and even ratios above it, closing up toward B0 and toward the ends."""
+    steps = np.sin(np.linspace(0, np.pi / 2, _FIELDS_A_SIDE)[1:-1]) ** 2
+    sides = [knee * np.sinh(np.arcsinh((end - span.origin) / knee) * steps) for end in (span.low, span.high)]
+    return np.union1d(span.origin + np.concatenate(sides), [span.low, span.origin, span.high])
+
+
+def _with_more(fields: Floats, more: Floats) -> Floats:
+    """Both together, but for those of `more` that are outside the `fields` or all but equal to one."""
+    after = np.searchsorted(fields, more).clip(1, len(fields) - 1)
+    room = np.minimum(more - fields[after - 1], fields[after] - more)
+    return np.union1d(fields, more[room > 0.01 * np.diff(fields)[after - 1]])
+
+
+def _with_midpoints(fields: Floats) -> Floats:
+    return np.insert(fields, range(1, len(fields)), (fields[:-1] + fields[1:]) / 2)
+
+
+def _doubtful_intervals(samples: Samples, model: FieldModel) -> Bools:
+    """The intervals between fitted fields whose midpoint may not show their largest error.
+
+    They are those wider than the distance to a pole, and those around the worst misfits, unless these are
+    small or are spread evenly over the range.
+    """
+    middles, widths = samples.fields[1::2], np.diff(samples.fields[::2])
+    nearest = abs(middles[:, None] - model.terms.poles).min(axis=1, initial=np.inf)
+    misfit = samples.misfit(model)
+    worst = np.maximum(misfit[1::2], np.maximum(misfit[:-1:2], misfit[2::2]))
+    peaks = (worst > max(10 * GOAL, worst.max() / 2)) & (worst > 3 * np.quantile(worst, 0.8))
+    doubt = np.maximum(widths / nearest, 2 * peaks) * (widths > 1e-8 * samples.span.reach)
+    return (doubt > 1) & (doubt >= np.sort(doubt)[-_MOST_SPLITS])
+
+
+class _SmoothSolver:
+    """Gives Z at any field from the same panels, since a change of level would leave a step to be fitted.
+
+    The level is the finest that any of the `trial` fields needs. If the network `is_mirrored`, Z at a
+    negative field is the transpose of that at the positive one, which halves the work.
     """
 
-    reach: float
-    constant: Floats
-    poles: Floats
-    coefficients: Floats
-    accuracy: float = 0.0
+    def __init__(
+        self, netlist: Netlist, terminals: Sequence[str], trial: Floats, is_mirrored: bool, monitor: Monitor
+    ) -> None:
+        self._size, self._refiner = len(terminals) - 1, Refiner(netlist, monitor)
+        self._is_mirrored, trial = is_mirrored, np.unique(abs(trial)) if is_mirrored else trial
+        question = _with_measurements(Question.of_terminals(terminals), netlist, terminals)
+        response, posed = converged_response(netlist, question, trial, monitor)
+        self._trial, self._errors = trial, response.error[: self._size**2].max(axis=0)
+        self._levels = (
+            [pose(netlist, question, posed.level - 1, monitor), posed] if self._refiner else [posed]
+        )
 
-    def __call__(self, fields: Floats) -> Floats:
+    def impedances(self, fields: Floats, monitor: Monitor) -> Floats:
         """Z, as (fields, rows, columns)."""
-        return self.constant + np.tensordot(terms(fields, self.reach, self.poles), self.coefficients, 1)
+        is_flipped = self._is_mirrored & (fields < 0)
+        fields, places = np.unique(np.where(is_flipped, -fields, fields), return_inverse=True)
+        shares = [(0, 0.3), (0.3, 1)] if self._refiner else [(0, 1)]
+        results = [
+            respond(each.system, each.ports, fields, monitor.part(*share)).value
+            for each, share in zip(self._levels, shares, strict=True)
+        ]
+        if self._refiner:
+            results = [extrapolate(results, self._levels[-1].level, self._refiner.order).value]
+        z = results[0][: self._size**2].T.reshape(-1, self._size, self._size)[places]
+        return np.where(is_flipped[:, None, None], z.mT, z)
 
-
-def terms(fields: Floats, reach: float, poles: Floats) -> Floats:
-    """(fields, terms): x^2 / (1 + x^2) for each pole, x / (1 + x^2) for each, and then B / reach."""
-    x = fields[:, None] / poles
-    return np.hstack([x**2 / (1 + x**2), x / (1 + x**2), fields[:, None] / reach])
-
-
-def fit_field_model(netlist: Netlist, terminals: Sequence[str], reach: float, monitor: Monitor) -> FieldModel:
-    """Fit at every other of many fields, and measure the error at all of them."""
-    question, size = Question.of_terminals(terminals), len(terminals) - 1
-    mobility = max(abs(block.mobility) for block in pose(netlist, question, 0, monitor).stamped.blocks)
-    reach = float(_rounded(np.array(reach)))
-    knee = reach / max(1, mobility * reach)
-    # Even steps below the knee and even ratios above it, closing up toward both ends.
-    fields = knee * np.sinh(np.arcsinh(reach / knee) * np.sin(np.linspace(0, np.pi / 2, _SAMPLES)) ** 2)
-    question = _with_measurements(question, netlist, terminals)
-    values, errors = _smooth_response(netlist, question, fields, monitor)
-    z, error = values[: size**2].T.reshape(-1, size, size), errors[: size**2].max(axis=0)
-    scale = abs(z).max(axis=(1, 2))
-    scale = np.maximum(scale, 1e-12 * scale.max() or 1)
-
-    def misfit(model: FieldModel) -> Floats:
-        return abs(model(fields) - z).max(axis=(1, 2)) / scale
-
-    models = [
-        _fit(fields[::2], z[::2], scale[::2], reach, _rounded(np.geomspace(lowest, 4 * reach, count)))
-        for count in range(_MOST_POLES + 1)
-        for lowest in (knee, knee / 4, knee / 1000)
-    ]
-    # More poles than it takes to come near the best fit would only follow the solver's own error.
-    misfits = np.array([misfit(model).max() for model in models])
-    model = _passive(models[np.argmax(misfits <= max(_GOAL, 1.5 * misfits.min()))])
-    return replace(model, accuracy=float(max((2 * misfit(model) + error / scale).max(), _GOAL)))
+    def error(self, fields: Floats) -> Floats:
+        """The solver's own, in ohms, for the worst entry of Z."""
+        return np.interp(abs(fields) if self._is_mirrored else fields, self._trial, self._errors)
 
 
 def _with_measurements(question: Question, netlist: Netlist, terminals: Sequence[str]) -> Question:
@@ -96,48 +177,3 @@ def _with_measurements(question: Question, netlist: Netlist, terminals: Sequence
     more = Question.of_measurements(among)
     pairs = np.vstack([question.pairs, more.pairs + len(question.ports)])
     return Question([*question.ports, *more.ports], pairs)
-
-
-def _smooth_response(
-    netlist: Netlist, question: Question, fields: Floats, monitor: Monitor
-) -> tuple[Floats, Floats]:
-    """The transfer resistances and their errors, as (transfers, fields).
-
-    Every field gets the finest level that any of them needs, since a change of level would leave a step in
-    the curves to be fitted.
-    """
-    refiner = Refiner(netlist, monitor)
-    response, posed = converged_response(netlist, question, fields, monitor.part(0, 0.5 if refiner else 1))
-    if not refiner:
-        return response.value, response.error
-    level = posed.level
-    results = [
-        respond(each.system, each.ports, fields, monitor.part(*share)).value
-        for each, share in ((pose(netlist, question, level - 1, monitor), (0.5, 0.7)), (posed, (0.7, 1)))
-    ]
-    return extrapolate(results, level, refiner.order).value, response.error
-
-
-def _fit(fields: Floats, z: Floats, scale: Floats, reach: float, poles: Floats) -> FieldModel:
-    weighted = terms(fields, reach, poles) / scale[:, None]
-    change, parts = (z - z[0]) / scale[:, None, None], []
-    for basis, sign in zip(np.split(weighted, [len(poles)], axis=1), (1, -1), strict=True):
-        norms = np.linalg.norm(basis, axis=0)
-        # The cut-off keeps the terms from cancelling each other by more digits than are written.
-        inverse = np.linalg.pinv(basis / norms, rcond=1e-8) / norms[:, None]
-        part = np.tensordot(inverse, change, 1)
-        parts.append((part + sign * part.swapaxes(1, 2)) / 2)
-    return FieldModel(reach, (z[0] + z[0].T) / 2, poles, _rounded(np.concatenate(parts)))
-
-
-def _passive(model: FieldModel) -> FieldModel:
-    """Add series resistance if Z is so nearly singular that the fit's error lets it give out power."""
-    fields = model.reach * np.append(np.linspace(0, 1, 200), np.geomspace(1e-7, 1, 300))
-    lowest = min(np.linalg.eigvalsh(z + z.T)[0] / 2 for field in fields for z in model(np.array([field])))
-    if not 0 < -lowest < 1e-3 * abs(model.constant).max():  # beyond that, the network itself is active
-        return model
-    return replace(model, constant=model.constant - 2 * lowest * np.eye(len(model.constant)))
-
-
-def _rounded(values: Floats) -> Floats:
-    return np.array([float(f"{value:.{DIGITS}g}") for value in values.flat]).reshape(values.shape)

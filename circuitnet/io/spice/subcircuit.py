@@ -16,14 +16,15 @@ import numpy as np
 from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, at, warn
-from circuitnet.io.spice.field_model import DIGITS, FieldModel, fit_field_model
+from circuitnet.io.spice.field_model import fit_field_model
+from circuitnet.io.spice.field_pin import FIELD_PIN, PREFIX, field_voltage, settling_sources, term_sources
+from circuitnet.io.spice.formula import FieldModel
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.studies.core.arguments import Fields, chosen_fields, chosen_terminals, points_among
 from circuitnet.studies.impedance import impedance
 
-CONTROL_PIN = "B"
 _SHORT = 1e-11
 """A short between pins gets this share of their resistance, so that wiring them together is no fault."""
 
@@ -37,7 +38,7 @@ class Subcircuit:
     Attributes:
         text: the netlist, to write to a file and `.include`.
         terminals: the network's terminal at each pin, in order.
-        max_field: the largest field in tesla, of either sign, that the last pin, `B`, can set. None if the
+        max_field: the largest field in tesla, of either sign, that the last pin can set. None if the
             subcircuit is for one field, and has no such pin.
         accuracy: a bound on the error of each entry of Z, as a share of the largest entry at that field.
     """
@@ -63,9 +64,10 @@ def to_spice(
 ) -> Subcircuit:
     """Export the network as a SPICE subcircuit that obeys V = Z I, and has the device's thermal noise.
 
-    One field gives linear elements that any simulator reads. Several fields add a last pin, `B`, whose
-    voltage is the field in tesla, up to the largest of them in either sign. That form fits Z(B) with a
-    rational function, and is written in ngspice's syntax.
+    One field gives linear elements that any simulator reads. Several fields add a last pin, whose voltage
+    is the field in tesla, up to the largest of them in either sign. That form fits Z(B) with a rational
+    function, and is written in ngspice's syntax. If an element cannot be solved on all of that range, the
+    model covers the fields given, with a warning.
 
     Args:
         network: the network to export.
@@ -87,7 +89,7 @@ def to_spice(
         >>> network = cn.Network(elements={"d": disk})
         >>> model = cn.to_spice(network, [-1, 1], terminals=["d.west", "d.north", "d.east"], name="hall")
         >>> [line for line in model.text.splitlines() if line.startswith(".")]
-        ['.subckt hall p1_d_west p2_d_north p3_d_east B', '.ends hall']
+        ['.subckt hall p1_d_west p2_d_north p3_d_east cn_field', '.ends hall']
         >>> model.max_field
         1.0
     """
@@ -102,11 +104,11 @@ def to_spice(
         _warn_of_lost_probes(netlist, names)
     model = None
     if np.ptp(fields):
-        model = fit_field_model(netlist, names, abs(fields).max(), Monitor(progress, cancel))
-        z, accuracy = model.constant, _rounded_up(model.accuracy)
+        model = fit_field_model(netlist, names, fields, Monitor(progress, cancel))
+        z, accuracy, span = model.constant, _rounded_up(model.accuracy), model.terms.span
         notes = [
-            f"The voltage of pin {CONTROL_PIN} to node 0 is the field in tesla, up to +-{model.reach:g}.",
-            "Beyond that, the device holds its last values. Its thermal noise is that at 0 T.",
+            f"The voltage of the last pin to node 0 is the field in T, from {span.low:g} to {span.high:g}.",
+            f"Beyond that, the device holds its last values. Its thermal noise is that at {span.origin:g} T.",
         ]
         if accuracy > _POOR_ACCURACY:
             warn(f"the subcircuit is accurate only to {accuracy:g}. Export a narrower range of fields.")
@@ -119,13 +121,14 @@ def to_spice(
         f"* {_harmless(netlist.description.name or 'A network')}, exported by circuitnet.",
         *(f"* {note}" for note in notes),
         f"* Each entry of the impedance matrix is accurate to {accuracy:g} of the largest.",
+        "* The simulator's temperature changes only the noise.",
         *(f"* Pin {k} is {_harmless(each)}." for k, each in enumerate(names, 1)),
-        *_wrapped([".subckt", name, *pins, *([CONTROL_PIN] if model else [])]),
+        *_wrapped([".subckt", name, *pins, *([FIELD_PIN] if model else [])]),
         *(_field_terms(model) if model else ()),
         *_chains(z, pins, model),
         f".ends {name}",
     ]
-    return Subcircuit("\n".join(lines) + "\n", names, model.reach if model else None, accuracy)
+    return Subcircuit("\n".join(lines) + "\n", names, span.reach if model else None, accuracy)
 
 
 def _warn_of_lost_probes(netlist: Netlist, pins: Sequence[str]) -> None:
@@ -140,15 +143,16 @@ def _chains(z: Floats, pins: Sequence[str], model: FieldModel | None) -> Iterato
     if len(unloaded):
         yield "* These carry no current. They give the pins their correlated thermal noise."
     for k in unloaded:
-        yield f"RN{k} w{k} {pins[-1]} 1"
+        yield f"RN{k} {PREFIX}w{k} {pins[-1]} 1"
     for row, pin in enumerate(pins[:-1]):
         i = row + 1
         links = [(f"V{i}", ["0"]), (f"R{i}", [_number(series[row])])]
         links += [(f"H{i}_{j}", [f"V{j}", _number(ohms)]) for j, ohms in enumerate(sources[row], 1) if ohms]
-        links += [(f"E{i}_{k}", [f"w{k}", pins[-1], _number(g)]) for k, g in enumerate(noise[row], 1) if g]
+        gains = [(k, _number(gain)) for k, gain in enumerate(noise[row], 1) if gain]
+        links += [(f"E{i}_{k}", [f"{PREFIX}w{k}", pins[-1], gain]) for k, gain in gains]
         if model and model.coefficients[:, row].any():
-            links.append((f"B{i}", _field_voltage(model.coefficients[:, row])))
-        nodes = [pin, *(f"n{i}_{k}" for k in range(1, len(links))), pins[-1]]
+            links.append((f"B{i}", field_voltage(model.coefficients[:, row])))
+        nodes = [pin, *(f"{PREFIX}n{i}_{k}" for k in range(1, len(links))), pins[-1]]
         for (element, value), plus, minus in zip(links, nodes, nodes[1:], strict=False):
             yield from _wrapped([element, plus, minus, *value])
 
@@ -170,24 +174,11 @@ def _split(z: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _field_terms(model: FieldModel) -> Iterator[str]:
-    """A node for each of the formula's `terms`."""
-    reach, field = _short(model.reach), "V(field)"
-    yield f"RB {CONTROL_PIN} 0 1e12"
-    yield f"BF field 0 V=min(max(V({CONTROL_PIN}),-{reach}),{reach})"
-    ratios = [f"({field}/{_short(pole)})" for pole in model.poles]
-    terms = [*(f"{x}*{x}/(1+{x}*{x})" for x in ratios), *(f"{x}/(1+{x}*{x})" for x in ratios)]
-    for k, term in enumerate([*terms, f"{field}/{reach}"], 1):
-        yield f"BT{k} t{k} 0 V={term}"
-
-
-def _field_voltage(coefficients: Floats) -> list[str]:
-    """One row of (Z(B) - Z(0)) I, from its coefficients (terms, columns), as the words of an expression."""
-    words = ["V=0"]
-    for j, column in enumerate(coefficients.T, 1):
-        if column.any():
-            products = (f"{ohms:+.{DIGITS}g}*V(t{k})" for k, ohms in enumerate(column, 1) if ohms)
-            words += [f"+I(V{j})*(0", *products, ")"]
-    return words
+    for words in term_sources(model.terms):
+        yield from _wrapped(words)
+    yield "* These two keep the simulator iterating until the field has its full effect."
+    for words in settling_sources(model.terms):
+        yield from _wrapped(words)
 
 
 def _wrapped(words: Sequence[str]) -> list[str]:
@@ -207,10 +198,6 @@ def _harmless(text: str) -> str:
 
 def _number(value: float) -> str:
     return repr(float(value))
-
-
-def _short(value: float) -> str:
-    return f"{value:.{DIGITS}g}"
 
 
 def _rounded_up(bound: float) -> float:

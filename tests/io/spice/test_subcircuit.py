@@ -1,8 +1,6 @@
 """Exported subcircuits, run by ngspice."""
 
 import json
-import re
-import shutil
 import subprocess
 import sys
 
@@ -13,37 +11,6 @@ from readers.masks.layout_helpers import FILM, GOLD, native_cross, native_disc
 import circuitnet as cn
 
 PINS = ["p.A", "p.B", "p.C", "p.D"]
-
-
-@pytest.fixture
-def ngspice(tmp_path):
-    """Runs a circuit around a subcircuit, and returns the values that the commands print."""
-    if not shutil.which("ngspice"):
-        pytest.skip("ngspice is not installed")
-
-    def run(subcircuit, circuit, commands):
-        (tmp_path / "device.cir").write_text(subcircuit.text)
-        deck = [
-            "test",
-            ".include device.cir",
-            *circuit,
-            ".control",
-            "set numdgt=15",
-            *commands,
-            "quit",
-            ".endc",
-        ]
-        (tmp_path / "deck.cir").write_text("\n".join([*deck, ".end\n"]))
-        done = subprocess.run(
-            ["ngspice", "-b", "-n", "deck.cir"], cwd=tmp_path, capture_output=True, text=True, timeout=60
-        )
-        said = done.stdout + done.stderr
-        assert done.returncode == 0 and not re.search("error|warning|singular|gmin", said, re.IGNORECASE), (
-            said
-        )
-        return np.array(re.findall(r"^\S+ = (\S+)$", done.stdout, re.MULTILINE), float)
-
-    return run
 
 
 def measured(ngspice, subcircuit, fields=(0,)):
@@ -196,5 +163,5 @@ def test_command(tmp_path):
     assert (tmp_path / "out.cir").read_text() == cn.to_spice(disk(), 0.5).text
     described = json.loads(export("--field", "-2,1", "--terminals", "c,a", "--name", "hall", "--json").stdout)
     assert (described["terminals"], described["max_field"]) == (["c", "a"], 2)
-    assert ".subckt hall p1_c p2_a B\n" in described["text"]
+    assert ".subckt hall p1_c p2_a cn_field\n" in described["text"]
     assert export("--field", "1", "-o", "disk.yaml").returncode == 2
