@@ -27,7 +27,8 @@ _SheetResistance = Annotated[Quantity, Rule(kinds.SHEET_RESISTANCE, "positive")]
 class Carrier(Model):
     """One kind of carrier in a material that has several.
 
-    Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density` and `density`.
+    Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density` and `density`. A density
+    or a conductivity may be zero, as in a gate sweep, as long as another carrier conducts.
 
     Attributes:
         sheet_resistance: The resistance of a square of the film at zero field, in ohms.
@@ -54,9 +55,11 @@ class Carrier(Model):
 
     sheet_resistance: Scalar[_SheetResistance | None] = default(None)
     resistivity: Scalar[Annotated[Quantity, Rule(kinds.RESISTIVITY, "positive")] | None] = default(None)
-    conductivity: Scalar[Annotated[Quantity, Rule(kinds.CONDUCTIVITY, "positive")] | None] = default(None)
-    sheet_density: Scalar[Annotated[Quantity, Rule(kinds.SHEET_DENSITY, "positive")] | None] = default(None)
-    density: Scalar[Annotated[Quantity, Rule(kinds.DENSITY, "positive")] | None] = default(None)
+    conductivity: Scalar[Annotated[Quantity, Rule(kinds.CONDUCTIVITY, "not negative")] | None] = default(None)
+    sheet_density: Scalar[Annotated[Quantity, Rule(kinds.SHEET_DENSITY, "not negative")] | None] = default(
+        None
+    )
+    density: Scalar[Annotated[Quantity, Rule(kinds.DENSITY, "not negative")] | None] = default(None)
     thickness: Scalar[PositiveLength | None] = default(None)
     mobility: Scalar[Mobility | None] = default(None)
     carrier: Literal["electron", "hole"] | None = None
@@ -196,11 +199,17 @@ def law_of(material: Material, number: Callable[[Quantity], float]) -> MaterialL
         properties = properties_of(carrier, number)
         if material.carriers and material.thickness is not None:
             properties.setdefault("thickness", number(material.thickness))
-        resistance = float(sheet_resistance(properties))
-        if not 0 < resistance < 1e150:
+        is_absent = any(properties.get(form) == 0 for form in ("conductivity", "sheet_density", "density"))
+        resistance = np.inf if is_absent else float(sheet_resistance(properties))
+        if not is_absent and not 0 < resistance < 1e150:
             raise CircuitError(
                 f"the sheet resistance comes to {resistance:g} ohm. Check the units; a density needs "
                 "a mobility other than zero."
             )
         found.append((resistance, properties["mobility"]))
+    if all(resistance == np.inf for resistance, _ in found):
+        raise CircuitError(
+            "the material has no carriers, so its resistance is infinite. At a Dirac point, give electrons "
+            "and holes a residual density n0, as in (sqrt(n^2 + 4 * n0^2) + n) / 2 and the same with -n."
+        )
     return Drude(np.array(found, float, ndmin=3).T)

@@ -212,7 +212,9 @@ def _of_block(block: Block, overlaps: list[Floats], tesla: float) -> Entries:
             np.moveaxis(each[..., :count], 1, -1).reshape(2, len(names), *block.film_shape, -1)
             for each in (slopes, sizes)
         )
-        carriers = np.isfinite(sizes[0]).sum(axis=-1).reshape(len(names), -1).max(axis=1)
+        # A carrier of no density keeps its place, if one that conducts comes after it.
+        places = np.isfinite(sizes[0]) * np.arange(1, sizes.shape[-1] + 1)
+        carriers = places.reshape(len(names), -1).max(axis=1)
         for index, name in enumerate(names):
             kept = 0 if carriers[index] == 1 else slice(carriers[index])
             for key, slope, size in zip(_FILM_KEYS, slopes, sizes, strict=True):
