@@ -20,6 +20,8 @@ from circuitnet.quantities.expressions import check_parameter_name
 from circuitnet.readers.text.documents import Document, read_document
 
 FORMAT_VERSION = 1
+SCHEMA_KEY = "$schema"
+"""It tells an editor where the JSON Schema is, and is no part of the circuit."""
 
 
 def _parameter_name(name: str) -> str:
@@ -95,6 +97,8 @@ def circuit_in(document: Document) -> CircuitFile:
         if "result" in document.data and "units" in document.data:
             raise CircuitError("the file holds a result, not a circuit. In Python, load_result() reads it.")
         restore_names(document)
+        if isinstance(document.data.get(SCHEMA_KEY), str):
+            del document.data[SCHEMA_KEY]
         for key in CircuitFile.model_fields:
             if document.data.get(key, "") is None:
                 del document.data[key]
@@ -107,6 +111,7 @@ def circuit_in(document: Document) -> CircuitFile:
 class Circuit(Description, Element):
     """A network used as an element. Its terminals are its electrodes, whose drives are then ignored.
 
+    If it has no electrodes, its terminals are those of its elements, as in `sensor.plate.source`.
     Give it inline, where it sees the outer parameters and materials, or as a `file`.
 
     Attributes:

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
 
-from circuitnet.elements.disk.element import Disk
+from circuitnet.elements.disk.element import TERMINAL_WIDTH, Disk
 from circuitnet.elements.lumped.electrode import Electrode
 from circuitnet.errors import CircuitError, at
 from circuitnet.model.element import Element, as_element
@@ -93,8 +94,13 @@ def elements_and_nets(
     for name, terminals in bearings.items():
         if len(terminals) == 1:  # a dead end still needs two terminals
             terminals["open"] = next(iter(terminals.values())) + math.pi
+        changes: dict[str, Any] = {"terminals": terminals}
+        angles = sorted(angle % math.tau for angle in terminals.values())
+        gap = min(after - before for before, after in pairwise([*angles, angles[0] + math.tau]))
+        if 0 < gap < TERMINAL_WIDTH * (1 - 1e-12) and "terminal_width" not in elements[name].model_fields_set:
+            changes["terminal_width"] = 0.9 * gap
         with at("elements", name):
-            elements[name] = elements[name].model_copy(update={"terminals": terminals})
+            elements[name] = elements[name].model_copy(update=changes)
     return elements, nets, attributes
 
 

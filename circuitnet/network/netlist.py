@@ -169,6 +169,8 @@ class Netlist:
                         placed.check()
                 if id(element) not in checked:
                     names = element.terminal_names(scope)
+                    if isinstance(part, Circuit) and not names:
+                        names = self._inner_terminals(contents_of(part, scope)[0], f"{prefix}{name}.")
                     if not isinstance(next(iter(names), ""), str):
                         raise CircuitError("terminal_names() must return text, such as ('1', '2').")
                     checked[id(element)] = names if len(names) < 10 else dict.fromkeys(names)
@@ -183,6 +185,12 @@ class Netlist:
                     self._check_terminal(terminal, circuit, prefix, scope, ("connections", index))
             for terminal in net[1:]:
                 self._wires += (first, prefix + terminal)
+
+    def _inner_terminals(self, circuit: Description, prefix: str) -> list[str]:
+        """The terminals of a circuit's elements, which stand in for the electrodes that it lacks."""
+        return [
+            f"{name}.{each}" for name in circuit.elements for each in self._terminals.get(prefix + name, ())
+        ]
 
     def _include(
         self, circuit: Circuit, outer: Scope, prefix: str, name: str, chain: tuple[Any, ...]

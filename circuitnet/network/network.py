@@ -19,6 +19,7 @@ from circuitnet.network.graphs import elements_and_nets
 from circuitnet.network.likely_mistakes import warn_of_likely_mistakes
 from circuitnet.network.measurements import Measurement
 from circuitnet.network.netlist import Netlist, require_parameter
+from circuitnet.network.plain_graphs import MARK, plain_graph, restored
 from circuitnet.network.wiring import ListedWiring, Wiring
 from circuitnet.notebook import html_table
 from circuitnet.readers.access import Files
@@ -99,11 +100,12 @@ class Network:
 
         An edge is an ideal wire. Its `terminals` is a mapping from each of its two nodes to a terminal, or a
         pair of full names. It may be left out at an electrode, and at a disk whose node has a position `pos`.
-        Such a disk gets one terminal toward each neighbour, named after it.
+        Such a disk gets one terminal toward each neighbour, named after it. Unless it has a
+        `terminal_width`, its terminals are narrowed where they would overlap.
 
         Args:
             graph: the graph. Its own attributes may hold the other keys of a circuit file, such as
-                `materials`.
+                `materials`. It may also be what `plain_graph` gave, as read back from a file.
 
         Returns:
             A new network. The node (3, 4) becomes the element `3_4`.
@@ -117,6 +119,7 @@ class Network:
             >>> cn.Network.from_graph(graph).connections
             (('r1.b', 'r2.a'),)
         """
+        graph = restored(graph) if isinstance(graph.graph.get(MARK), str) else graph
         elements, nets, attributes = elements_and_nets(graph)
         settings = {key: graph.graph[key] for key in _SETTINGS if key in graph.graph}
         network = cls(elements=elements, connections=nets, **settings)
@@ -144,6 +147,27 @@ class Network:
         self._wiring = wiring = self._wiring.as_graph()
         wiring.graph.graph.update({key: getattr(self, key) for key in (*_SETTINGS, "_files")})
         return wiring.graph
+
+    def plain_graph(self) -> "nx.MultiGraph[str]":
+        """A copy of `graph` that networkx can write to a file, such as GraphML or node-link JSON.
+
+        Returns:
+            A graph with only text and numbers on it. Each element is JSON text, in which references to files
+            are absolute. `from_graph` makes the network again.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> import networkx as nx
+            >>> network = cn.example("greek_cross")
+            >>> nx.write_graphml(network.plain_graph(), "cross.graphml")
+            >>> cn.Network.from_graph(nx.read_graphml("cross.graphml")) == network
+            True
+        """
+        description = self._description()
+        settings = {key: value for key in _SETTINGS if (value := getattr(description, key)) is not None}
+        return plain_graph(
+            self._wiring.as_graph().graph, settings, lambda path: self._files.locate(path).as_posix()
+        )
 
     @property
     def elements(self) -> Mapping[str, Element]:

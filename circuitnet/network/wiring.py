@@ -73,9 +73,9 @@ class ListedWiring:
         return ListedWiring(self.elements(), self.nets(), self.attributes)
 
     def as_graph(self) -> GraphWiring:
-        import networkx as nx
+        from circuitnet.network.net_graph import NetGraph
 
-        wiring = GraphWiring(nx.MultiGraph(), 0)
+        wiring = GraphWiring(NetGraph(), 0)
         for name, element in self.placed.items():
             wiring.graph.add_nodes_from([(name, {**self.attributes.get(name, {}), "element": element})])
         for net in self.connected:

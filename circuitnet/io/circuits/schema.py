@@ -5,7 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from circuitnet.model.element import ELEMENT_TYPES
-from circuitnet.network.circuit import CircuitFile
+from circuitnet.network.circuit import FORMAT_VERSION, SCHEMA_KEY, CircuitFile
 
 
 class _Generator(GenerateJsonSchema):
@@ -20,7 +20,7 @@ class _Generator(GenerateJsonSchema):
         return found | {"description": found.get("description", "").partition("\n\nAttributes:")[0]}
 
     def nullable_schema(self, schema: Any) -> Any:
-        return self.generate_inner(schema["schema"])
+        return _or_null(self.generate_inner(schema["schema"]))
 
     def default_schema(self, schema: Any) -> Any:
         if schema.get("default") in (None, {}, ()):
@@ -41,12 +41,31 @@ def circuit_schema() -> dict[str, Any]:
     references, schema = models_json_schema(models, schema_generator=_Generator)
     definitions = schema["$defs"]
     definitions["Element"] = _by_type({name: references[kind, "validation"] for name, kind in types.items()})
+    top = definitions.pop("CircuitFile")
+    top["properties"]["circuitnet"]["enum"] += [str(FORMAT_VERSION)]
+    # The loader takes a key at the top with nothing under it as absent.
+    top["properties"] = {key: _or_null(each) for key, each in top["properties"].items()}
+    top["properties"][SCHEMA_KEY] = {"type": "string", "description": "Where an editor finds this schema."}
     return {
         "$schema": GenerateJsonSchema.schema_dialect,
-        **definitions.pop("CircuitFile"),
+        **top,
         "title": "circuitnet circuit",
         "$defs": dict(sorted(definitions.items())),
     }
+
+
+def _or_null(schema: dict[str, Any]) -> dict[str, Any]:
+    """The schema of a key that may also be left empty."""
+    if "enum" in schema:
+        return schema | {"enum": list(dict.fromkeys([*schema["enum"], None]))}
+    if "type" in schema:
+        kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
+        return schema | {"type": list(dict.fromkeys([*kinds, "null"]))}
+    if "$ref" in schema or "anyOf" in schema:
+        choices = schema.get("anyOf") or [{"$ref": schema["$ref"]}]
+        rest = {key: value for key, value in schema.items() if key != "$ref"}
+        return rest | {"anyOf": choices if {"type": "null"} in choices else [*choices, {"type": "null"}]}
+    return schema
 
 
 def _by_type(choices: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+import circuitnet as cn
 from circuitnet.io.circuits.schema import circuit_schema
 from circuitnet.readers.text.documents import read_document
 
@@ -56,3 +57,16 @@ def test_every_example_passes(validator, path):
 )
 def test_wrong_files_fail(validator, data):
     assert not validator.is_valid(data)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"$schema": "circuit.schema.json", "circuitnet": "1"}',
+        "{name: , parameters: , materials: , elements: , connections: , measurements: , field: , metadata: }",
+        "elements: {d: {type: disk, terminals: , material: {sheet_resistance: 1, thickness: , carrier: }}}",
+    ],
+)
+def test_what_loads_passes(validator, text):
+    assert isinstance(cn.loads(text), cn.Network)
+    assert [error.message for error in validator.iter_errors(read_document(text, "text").data)] == []
