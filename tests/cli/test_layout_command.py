@@ -164,3 +164,20 @@ def test_a_mistake_is_named_and_writes_nothing(circuitnet, arguments, message):
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
     assert message in done.err
     assert not Path("bar.yaml").exists()
+
+
+@pytest.mark.parametrize("degrees", [0, 17, 75, 140])
+def test_the_ends_of_a_bar_with_eight_contacts_are_found(circuitnet, degrees):
+    layout, top = new_layout()
+    turn, arms = db.DCplxTrans(1, degrees, False, 0, 0), (-50, 0, 50)
+    for corners in ((-70, -5, 70, 5), *((x - 2, -90, x + 2, 90) for x in arms)):
+        top.shapes(layout.layer(1, 0)).insert(db.DPolygon(db.DBox(*corners)).transformed(turn))
+    for name, (x, y) in zip(
+        "SDabcdef", [(-70, 0), (70, 0), *((x, y) for x in arms for y in (-90, 90))], strict=True
+    ):
+        top.shapes(layout.layer(2, 0)).insert(
+            db.DPolygon(db.DBox(x - 8, y - 8, x + 8, y + 8)).transformed(turn)
+        )
+        top.shapes(layout.layer(2, 0)).insert(db.DText(name, x, y).transformed(turn))
+    measurements = circuitnet("layout", write(layout, "bar.gds"), *LAYERS, "--json").data["measurements"]
+    assert sorted(measurements["Rxx"]["current"]) == ["device.D", "device.S"]

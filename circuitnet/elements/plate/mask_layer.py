@@ -29,7 +29,11 @@ class Chip:
         self.memo: dict[Any, Any] = {}
         self._layers: dict[tuple[str | None, FillRule | None], Layer] = {}
         if self.hierarchy.missing:
-            missing = suggest("", sorted(self.hierarchy.missing), "refers to cells that it does not hold:")
+            missing = suggest(
+                "",
+                sorted(self.hierarchy.missing),
+                "refers to cells or external references that it does not hold:",
+            )
             warn(f"'{path}' {missing} They are left out; export the layout with all its cells.")
 
     def layer(self, name: str | None, fill: FillRule | None = None, key: str = "layer") -> Layer:

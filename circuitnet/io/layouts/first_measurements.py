@@ -36,7 +36,7 @@ def hall_bar(places: Numbers, Z: Floats) -> tuple[int, Pairs]:
     """For five or more contacts, given their impedance matrix in squares at no field.
 
     Leads may fan out in any direction, so the drawing does not show which contacts end the bar. They are the
-    two whose current gives the most voltage along one side, and the least between two probes across it.
+    two whose current gives the most voltage along one side, and leaves the most probes facing each other.
     """
     count, best = len(places), (-np.inf, 0, Pairs())
     for ends in combinations(range(count), 2):
@@ -48,7 +48,8 @@ def hall_bar(places: Numbers, Z: Floats) -> tuple[int, Pairs]:
         V = Z[:, source] - Z[:, drain]
         across = min(product(left, right), key=lambda pair: round(abs(V[pair[0]] - V[pair[1]]), 1))
         side = left if len(left) >= len(right) else right
-        score = (V[side[0]] - V[side[-1]]) / (abs(V[across[0]] - V[across[1]]) + 0.02)
+        offsets = abs(V[left][:, None] - V[right]).min(axis=int(side is right))
+        score = len(left) * len(right) * (V[side[0]] - V[side[-1]]) / (offsets.mean() + 0.02)
         if score > best[0]:
             best = (
                 score,

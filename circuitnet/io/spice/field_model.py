@@ -9,7 +9,7 @@ import numpy as np
 from circuitnet.arrays import Bools, Floats
 from circuitnet.errors import CancelledError, LimitError, warn
 from circuitnet.io.spice.fitting import GOAL, Samples, best_fit, made_passive
-from circuitnet.io.spice.formula import FieldModel, FieldRange, rounded
+from circuitnet.io.spice.formula import FieldModel, FieldSpan, rounded
 from circuitnet.network.netlist import Netlist
 from circuitnet.progress import Monitor
 from circuitnet.solver.blocks.laws import AnalyticLaw, LinearLaw
@@ -37,7 +37,7 @@ def fit_field_model(
     obstacle = None
     for ends in (*wider, narrowest):
         try:
-            model = _fit_range(netlist, terminals, FieldRange(*ends), asked, monitor)
+            model = _fit_range(netlist, terminals, FieldSpan(*ends), asked, monitor)
             break
         # A user's element may hold only at the fields that were asked for, and may raise what it likes.
         except (ValueError, ArithmeticError) as error:
@@ -53,7 +53,7 @@ def fit_field_model(
 
 
 def _fit_range(
-    netlist: Netlist, terminals: Sequence[str], span: FieldRange, asked: Floats, monitor: Monitor
+    netlist: Netlist, terminals: Sequence[str], span: FieldSpan, asked: Floats, monitor: Monitor
 ) -> FieldModel:
     """Fit, add fields where the check is in doubt, and fit again."""
     coarse = pose(netlist, Question.of_terminals(terminals), 0, monitor)
@@ -94,7 +94,7 @@ def _is_reciprocal(posed: Posed, fields: Floats, monitor: Monitor) -> bool:
     return bool((abs(here - opposite.mT).max(axis=(1, 2)) <= GOAL * abs(here).max(axis=(1, 2))).all())
 
 
-def _graded_fields(span: FieldRange, knee: float) -> Floats:
+def _graded_fields(span: FieldSpan, knee: float) -> Floats:
     """Even steps below the knee and even ratios above it, closing up toward B0 and toward the ends."""
     steps = np.sin(np.linspace(0, np.pi / 2, _FIELDS_A_SIDE)[1:-1]) ** 2
     sides = [knee * np.sinh(np.arcsinh((end - span.origin) / knee) * steps) for end in (span.low, span.high)]

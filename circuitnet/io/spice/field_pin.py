@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from circuitnet.arrays import Floats
-from circuitnet.io.spice.formula import DIGITS, Terms, written
+from circuitnet.io.spice.formula import DIGITS, FieldTerms, written
 
 PREFIX = "cn_"
 """Begins each short name of a node, because a host's `.global` captures any node of the same name."""
@@ -11,7 +11,7 @@ PREFIX = "cn_"
 FIELD_PIN = f"{PREFIX}field"
 
 
-def term_sources(terms: Terms) -> Iterator[list[str]]:
+def term_sources(terms: FieldTerms) -> Iterator[list[str]]:
     """The statements, as words, that give each of the formula's terms a node."""
     low, high, pin = written(terms.span.low), written(terms.span.high), f"V({FIELD_PIN})"
     yield ["RB", FIELD_PIN, "0", "1e12"]
@@ -19,7 +19,7 @@ def term_sources(terms: Terms) -> Iterator[list[str]]:
         yield [f"BT{k}", f"{PREFIX}t{k}", "0", *f"V={term}".split()]
 
 
-def settling_sources(terms: Terms) -> Iterator[list[str]]:
+def settling_sources(terms: FieldTerms) -> Iterator[list[str]]:
     """The statements that keep the simulator iterating until the model is solved.
 
     SPICE stops Newton's method once no voltage moves by more than `reltol`, 1e-3, and reports the iterate

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from circuitnet.arrays import Floats, Numbers
-from circuitnet.io.spice.formula import FieldModel, FieldRange, Terms, rounded
+from circuitnet.io.spice.formula import FieldModel, FieldSpan, FieldTerms, rounded
 from circuitnet.io.spice.poles import pole_sets
 from circuitnet.progress import Monitor
 
@@ -23,7 +23,7 @@ _FAR = 30
 class Samples:
     """Z, as (fields, rows, columns), at ascending fields. Those of even index are fitted, and include B0."""
 
-    span: FieldRange
+    span: FieldSpan
     fields: Floats
     z: Floats
 
@@ -70,13 +70,15 @@ def _candidates(samples: Samples, knee: float) -> Iterator[FieldModel]:
         # stand in for them, and the error falls exponentially with their number.
         for count in range(_MOST_PAIRS + 1):
             for lowest in (knee, knee / 4, knee / 1000):
-                yield _reciprocal_fit(samples, Terms(span, 1j * np.geomspace(lowest, 4 * span.reach, count)))
+                yield _reciprocal_fit(
+                    samples, FieldTerms(span, 1j * np.geomspace(lowest, 4 * span.reach, count))
+                )
     fitted = samples.fields[::2] / span.reach, samples.z[::2], samples.scale[::2]
     for found in pole_sets(*fitted, _MOST_FREE_POLES):
         near = span.reach * found[abs(found) < _FAR]
         poles = _off_the_range(near[near.imag >= 0], samples)
         for degree in (2, 6):
-            terms = Terms(span, poles, degree + min(len(found) - len(near), 6))
+            terms = FieldTerms(span, poles, degree + min(len(found) - len(near), 6))
             yield FieldModel(terms, samples.at_origin, rounded(_least_squares(samples, terms, slice(None))))
 
 
@@ -86,7 +88,7 @@ def _off_the_range(poles: Numbers, samples: Samples) -> Numbers:
     return np.where(samples.span.distance(poles) < 1e-3 * spacing, poles.real + 1j * spacing, poles)
 
 
-def _reciprocal_fit(samples: Samples, terms: Terms) -> FieldModel:
+def _reciprocal_fit(samples: Samples, terms: FieldTerms) -> FieldModel:
     """Even terms get symmetric matrices and odd ones antisymmetric, so Z(-B) is exactly Z(B) transposed."""
     count, constant = len(terms.poles), samples.at_origin
     even, odd = (_least_squares(samples, terms, which) for which in (slice(count), slice(count, None)))
@@ -94,7 +96,7 @@ def _reciprocal_fit(samples: Samples, terms: Terms) -> FieldModel:
     return FieldModel(terms, (constant + constant.T) / 2, rounded(coefficients))
 
 
-def _least_squares(samples: Samples, terms: Terms, which: slice) -> Floats:
+def _least_squares(samples: Samples, terms: FieldTerms, which: slice) -> Floats:
     scale = samples.scale[::2, None]
     basis = terms(samples.fields[::2])[:, which] / scale
     norms = np.linalg.norm(basis, axis=0)

@@ -18,7 +18,7 @@ DIGITS = 11
 
 
 @dataclass(frozen=True)
-class FieldRange:
+class FieldSpan:
     """The fields from `low` to `high`, in tesla."""
 
     low: float
@@ -37,10 +37,10 @@ class FieldRange:
         return abs(poles - np.clip(poles.real, self.low, self.high))
 
 
-class Terms:
+class FieldTerms:
     """The functions of the field that the formula adds up: two for each pole, then the powers to `degree`."""
 
-    def __init__(self, span: FieldRange, poles: Numbers, degree: int = 1) -> None:
+    def __init__(self, span: FieldSpan, poles: Numbers, degree: int = 1) -> None:
         self.span, self.degree = span, degree
         self._a, self._b = rounded(poles.real), rounded(poles.imag)
         self._w = rounded(span.distance(poles))
@@ -81,7 +81,7 @@ class FieldModel:
         accuracy: a bound on each entry's error, over the largest entry of Z at that field.
     """
 
-    terms: Terms
+    terms: FieldTerms
     constant: Floats
     coefficients: Floats
     accuracy: float = 0.0
