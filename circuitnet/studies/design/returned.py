@@ -29,12 +29,9 @@ class SiEntry(np.float64):
 
 
 class SiArray(np.ndarray):
-    """An array whose entries are `SiEntry`."""
+    """An array whose entries are `SiEntry`. What NumPy derives from it, such as an `argsort`, has no unit."""
 
-    si_unit = ""
-
-    def __array_finalize__(self, source: Any) -> None:
-        self.si_unit = getattr(source, "si_unit", "")
+    si_unit: str | None = None
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         def plain(values: Any) -> Any:
@@ -54,12 +51,17 @@ class SiArray(np.ndarray):
     def __reduce__(self) -> Any:
         return in_unit, (np.asarray(self), self.si_unit)
 
+    def __deepcopy__(self, memo: Any) -> Any:
+        return in_unit(np.array(self), self.si_unit)
+
     def __repr__(self) -> str:
         return repr(np.asarray(self))
 
 
-def in_unit(values: float | Floats, unit: str) -> Any:
-    """The number or the array, which now remembers its SI `unit`."""
+def in_unit(values: float | Floats, unit: str | None) -> Any:
+    """The number or the array, which now remembers its SI `unit`, unless that is None."""
+    if unit is None:
+        return values
     marked: Any
     if isinstance(values, np.ndarray):
         marked = values.view(SiArray)

@@ -112,8 +112,14 @@ def test_a_scans_axis_can_be_passed_back(tmp_path):
     network = cn.loads(BAR.replace("NOMINAL", "0 um"))
     result = cn.scan(network, 0, vary={"shift": ["2 um", "5 um"]})
     cn.save(result, tmp_path / "scan.csv")
-    for each in (result, cn.load_result(tmp_path / "scan.csv"), pickle.loads(pickle.dumps(result))):
+    for each in (
+        result,
+        copy.deepcopy(result),
+        cn.load_result(tmp_path / "scan.csv"),
+        pickle.loads(pickle.dumps(result)),
+    ):
         shifts = each.parameters["shift"]
+        assert shifts[shifts.argsort()[0]] == pytest.approx(2e-6)
         assert (shifts * 1e6).tolist() == pytest.approx([2, 5])
         for shift in (shifts[1], shifts.max(), list(shifts)[1], pickle.loads(pickle.dumps(shifts[-1]))):
             assert squares(network.with_parameters({"shift": shift})) == pytest.approx(1.5, rel=1e-3)
