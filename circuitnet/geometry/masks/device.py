@@ -139,12 +139,8 @@ class _Search:
             is_reached, islands = self._joined(found.parts, np.array(paints, int), is_film, found.size)
             film = found.parts[is_reached & is_film]
             film = film if window is None else shapely.intersection(film, window)
-            found = _Conductors(
-                found.parts,
-                is_reached,
-                islands,
-                float(sizes(shapely.geometrycollections(film))) if len(film) else 0.0,
-            )
+            size = float(sizes(shapely.GeometryCollection(film.tolist())))
+            found = _Conductors(found.parts, is_reached, islands, size)
         return found
 
     def _joined(self, parts: Any, paints: Ints, is_film: Bools, size: float) -> tuple[Bools, list[set[int]]]:
@@ -166,11 +162,12 @@ class _Search:
         reached, size = found.reached, found.size
         contacts = self._contacts
         if found.is_reached.any():
-            for selection, taken in self._taken.items():
-                self._taken[selection] = dict.fromkeys(
-                    replace(selection, pieces=tuple(taken)).near(reached, self._snap(size))
-                )
             contacts = [self._pruned(index, reached, size) for index in range(len(contacts))]
+            for selection, taken in self._taken.items():
+                own, kept = replace(selection, pieces=tuple(taken)), (reached, *map(self._sketch, contacts))
+                self._taken[selection] = {
+                    piece: None for each in kept for piece in own.near(each, self._snap(size))
+                }
 
         def plain(figure: Any) -> Any:
             return replaced(figure, lambda each: each.figure(size))

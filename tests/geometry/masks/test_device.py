@@ -154,3 +154,10 @@ def test_the_index_finds_what_a_full_search_finds():
     lines = shapely.linestrings(random.uniform(0, 100, (20, 2, 2)))
     expected = np.argwhere(shapely.dwithin(lines[:, None], shapely.box(*boxes.T), 0.3))
     assert sorted(zip(*BoxIndex(boxes).near(lines, 0.3), strict=True)) == list(map(tuple, expected))
+
+
+def test_an_etch_under_a_pad_counts_though_it_touches_no_film_of_the_device(chip):
+    trench = [(-2, -3, 102, 0), (-2, 10, 102, 13), (-2, -3, 0, 13), (100, -3, 102, 13)]
+    path = chip(trench, [(-9, -3, -1, 13), (101, -3, 109, 13)])
+    etched = [("insulator", layer(path, number)) for number in (1, 2)]
+    assert squares(bar([(FILM, cn.Rectangle(size=(900, 900))), *etched])) == pytest.approx(9.8, rel=1e-4)
