@@ -7,13 +7,12 @@ import numpy as np
 
 from circuitnet.arrays import Floats
 from circuitnet.errors import CircuitError, warn
+from circuitnet.model.materials import THICKEST
 from circuitnet.model.scope import Scope
 from circuitnet.quantities import kinds
 from circuitnet.quantities.expressions import in_si
 from circuitnet.quantities.functions import Value
 from circuitnet.quantities.readings import Readings, UnitOptional
-
-_THICKEST = 0.05  # metres; a thicker film comes from a slip of units
 
 
 def in_plate(text: str, kind: kinds.Kind, x: Floats, y: Floats, unit: float, scope: Scope) -> Any:
@@ -21,7 +20,7 @@ def in_plate(text: str, kind: kinds.Kind, x: Floats, y: Floats, unit: float, sco
     value = _with_lengths(text, x, y, unit, scope)
     values = in_si(value, kind)
     is_bare = isinstance(value, Readings) and value.fitting(kind).value.dimension == kinds.BARE
-    if is_bare and kind == kinds.LENGTH and _THICKEST < np.max(values, initial=0) < np.inf:
+    if is_bare and kind == kinds.LENGTH and THICKEST < np.max(values, initial=0) < np.inf:
         warn(
             f"cells: the units in {text!r} cancel, so it is in metres, and the film is over 5 cm thick. "
             "Write it as a thickness times a ratio, as in (2 um) * (1 + x / L)."

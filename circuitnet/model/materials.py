@@ -18,6 +18,9 @@ from circuitnet.quantities import kinds
 FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "density")
 """The ways to say how well a film conducts."""
 
+THICKEST = 0.05
+"""Metres. A thicker film comes from a slip of units."""
+
 _PROPERTIES = (*FORMS, "thickness", "mobility")
 _BULK_FORMS = ("resistivity", "conductivity", "density")
 

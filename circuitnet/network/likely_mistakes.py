@@ -12,6 +12,7 @@ from circuitnet.errors import CircuitError, Path, Problem, warn
 from circuitnet.model.base import Model
 from circuitnet.model.cells import RULES, Table, TableFile
 from circuitnet.model.distributions import Distribution
+from circuitnet.model.materials import THICKEST
 from circuitnet.model.scope import Scope
 from circuitnet.network.netlist import Netlist
 from circuitnet.quantities.kinds import BARE
@@ -30,7 +31,7 @@ class _Usual(NamedTuple):
 _ANGLE = _Usual(0, 6.3, "rad", "deg")
 _USUAL = {
     "mobility": _Usual(0, 100, "m^2/V/s", "cm^2/V/s"),
-    "thickness": _Usual(0, 0.05, "m", "um"),
+    "thickness": _Usual(0, THICKEST, "m", "um"),
     "sheet_density": _Usual(1e14, math.inf, "m^-2", "cm^-2"),
     "density": _Usual(1e20, math.inf, "m^-3", "cm^-3"),
     **dict.fromkeys(("rotation", "start", "stop"), _ANGLE),

@@ -17,6 +17,7 @@ from circuitnet.network.network import Network, netlist_of
 from circuitnet.physics.films import Films
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
+from circuitnet.quantities.expressions import PHYSICAL_CONSTANTS
 from circuitnet.solver.blocks.laws import film_law
 from circuitnet.studies.core.arguments import (
     Fields,
@@ -35,7 +36,7 @@ from circuitnet.studies.core.tabular import (
     axis,
 )
 
-BOLTZMANN = 1.380649e-23  # J/K
+BOLTZMANN = PHYSICAL_CONSTANTS["boltzmann"].magnitude  # J/K
 DEFAULT_CURRENT = 1e-3  # A
 _BIAS_KINDS = {"current": kinds.CURRENT, "voltage": kinds.VOLTAGE, "power": kinds.POWER}
 _WEAK_HALL_ANGLE = 1e-6
