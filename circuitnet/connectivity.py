@@ -1,5 +1,6 @@
 """The connected components of a graph that is given as arrays."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -16,3 +17,11 @@ def components(count: int, first: Any, second: Any) -> Ints:
     """
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1]
+
+
+def groups(count: int, first: Any, second: Any) -> list[list[int]]:
+    """The items of each of those components, so `groups(4, [0], [2])` is [[0, 2], [1], [3]]."""
+    found = defaultdict(list)
+    for item, label in enumerate(components(count, first, second).tolist()):
+        found[label].append(item)
+    return list(found.values())

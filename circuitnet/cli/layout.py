@@ -51,12 +51,11 @@ def layout(
     as_json: options.AsJson = False,
 ) -> None:
     """List and draw what is in a layout file, or write a circuit for one of its devices."""
-    from circuitnet.elements.plate.mask_layer import Chip
+    from circuitnet.elements.plate.mask_layer import Chip, open_mask
     from circuitnet.io.layouts.contents import as_data, contents_of, unit_name
     from circuitnet.io.layouts.first_circuit import Request, first_circuit
+    from circuitnet.network.network import Network, netlist_of
     from circuitnet.quantities.units import length_of
-    from circuitnet.readers.access import Files
-    from circuitnet.readers.masks.reading import read_mask
     from circuitnet.writers.text import json_text
 
     if (film is None or contacts is None) and any(
@@ -70,7 +69,8 @@ def layout(
         raise CircuitError("--window: is empty. Give its left, bottom, right and top, in that order.")
     with inputs.errors_at("--unit"):
         metres = None if unit is None else length_of(unit)
-    found = read_mask(Files().read(mask), mask)
+    empty = Network()
+    found = open_mask(mask, netlist_of(empty).scope)
     found = replace(found, unit=metres or found.unit)
     rule: Any = fill and fill.value
     if cell is None and len(found.tops) != 1 and not (film or plot):
@@ -83,8 +83,8 @@ def layout(
                 warn(f"'{mask}' states no unit, so it is taken to be um. If it is another, give --unit.")
             is_stated = unit is None and found.unit is not None
             place, name = point and complex(*point), unit_name(found.unit or 1e-6)
-            network = first_circuit(chip, Request(film, contacts, under, place, cell, rule, name, is_stated))
-            return _report_circuit(network, output, plot, as_json)
+            request = Request(film, contacts, under, place, cell, rule, name, is_stated)
+            return _report_circuit(first_circuit(chip, request, empty), output, plot, as_json)
         contents = contents_of(chip, rule, frame)
     data = as_data(found, chip.hierarchy.top.cell, contents)
     if plot is not None:

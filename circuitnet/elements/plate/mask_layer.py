@@ -83,11 +83,16 @@ class Chip:
         return names
 
 
+def open_mask(path: str, scope: Scope) -> Mask:
+    """The layout at `path`, read once for a network and all its copies."""
+    data = scope.files.read(path)
+    return scope.cache.recall(("mask", data), lambda: read_mask(data, path))
+
+
 def open_chip(shape: LayoutFile, scope: Scope, plate_unit: float) -> Chip:
     """The cell that a shape names, in a plate whose unit is `plate_unit` metres."""
     with at("path"):
-        data = scope.files.read(shape.path)
-        mask = scope.cache.recall(("mask", data), lambda: read_mask(data, shape.path))
+        mask = open_mask(shape.path, scope)
     unit = mask.unit if shape.unit is None else length_of(shape.unit)
 
     def flatten() -> Chip:
@@ -99,4 +104,4 @@ def open_chip(shape: LayoutFile, scope: Scope, plate_unit: float) -> Chip:
             )
         return chip
 
-    return scope.cache.recall(("chip", data, shape.cell, unit, plate_unit), flatten)
+    return scope.cache.recall(("chip", scope.files.read(shape.path), shape.cell, unit, plate_unit), flatten)

@@ -12,7 +12,7 @@ from circuitnet.elements.plate.shapes import LayoutFile
 from circuitnet.errors import CircuitError, suggest
 from circuitnet.geometry.drawing import CircularArc, Line
 from circuitnet.geometry.masks.arcs import open_curve
-from circuitnet.geometry.masks.filling import Piece
+from circuitnet.geometry.masks.filling import Piece, in_order
 from circuitnet.geometry.masks.layer import Layer
 from circuitnet.geometry.masks.patches import Patch, sizes
 from circuitnet.geometry.masks.selection import Selection
@@ -80,14 +80,12 @@ def _pieces(
     """Among several labelled pieces, a contact's own name is its label."""
     require_area(layer)
     if point is not None:
-        for _, piece in layer.pieces_at(dots(np.array([point]))):
-            return Selection(layer, (piece,))
-        raise point_misses(layer, point).under("at")
+        return Selection(layer, (piece_at(layer, point),))
     if (wanted := contact if label is None else label) is None:
         return Selection(layer)
     words, anchors = chip.texts
     if pieces := {piece for _, piece in layer.pieces_at(dots(anchors[words == wanted]))}:
-        return Selection(layer, tuple(sorted(pieces, key=lambda each: each.order)), len(pieces))
+        return Selection(layer, in_order(pieces), len(pieces))
     known = _texts_on(layer, words, anchors)
     if label is None and (not known or layer.is_one_piece()):
         return Selection(layer)
@@ -110,7 +108,7 @@ def _line(
     if point is not None:
         lines = [lines[index] for index in _nearest_lines(lines, np.array([point]))[1]]
         if not lines:
-            raise point_misses(layer, point).under("at")
+            raise _misses(layer, point)
     elif label is not None or len(lines) > 1:
         wanted, (words, anchors) = contact if label is None else label, chip.texts
         text, line = _nearest_lines(lines, anchors)
@@ -145,16 +143,23 @@ def _beneath(layer: Layer, lead: Selection) -> Selection:
             "Check both layers.",
             "under",
         )
-    return Selection(layer, tuple(sorted(found, key=lambda each: each.order)), lead.marked, lead)
+    return Selection(layer, in_order(found), lead.marked, lead)
 
 
-def point_misses(layer: Layer, point: complex) -> CircuitError:
-    """The error for a point that marks nothing."""
+def piece_at(layer: Layer, point: complex) -> Piece:
+    """The piece that the key `at` marks."""
+    for _, piece in layer.pieces_at(dots(np.array([point]))):
+        return piece
+    raise _misses(layer, point)
+
+
+def _misses(layer: Layer, point: complex) -> CircuitError:
     nearest = layer.nearest_point(shapely.Point(point.real, point.imag))
     hint = "" if nearest is None else f" The nearest is at ({nearest.x:.9g}, {nearest.y:.9g})."
-    return CircuitError(
+    return fault(
         f"({point.real:.9g}, {point.imag:.9g}) is on no shape of {layer.title}.{hint} "
-        "Move the point, which is in the plate's unit."
+        "Move the point, which is in the plate's unit.",
+        "at",
     )
 
 

@@ -17,7 +17,7 @@ from circuitnet.arrays import Bools, Ints
 from circuitnet.connectivity import components
 from circuitnet.errors import Problem
 from circuitnet.geometry.drawing import Combination, Drawing, Fill, from_shapely
-from circuitnet.geometry.masks.filling import Piece
+from circuitnet.geometry.masks.filling import Piece, in_order
 from circuitnet.geometry.masks.layer import Layer
 from circuitnet.geometry.masks.patches import GAP, close_pairs, polygons_of, sizes
 from circuitnet.geometry.masks.selection import Selection, Sketcher, replaced, selections
@@ -113,9 +113,7 @@ class _Search:
 
     def _regions(self) -> list[Any]:
         def taken(selection: Selection) -> Selection:
-            return replace(
-                selection, pieces=tuple(sorted(self._taken[selection], key=lambda each: each.order))
-            )
+            return replace(selection, pieces=in_order(self._taken[selection]))
 
         return [replaced(figure, taken) for figure, _ in self._drawing.regions]
 

@@ -4,7 +4,7 @@ Filled shapes add up. What an outline means within another, or around a filled s
 `FillRule`. Where the user names none, the likelier reading is taken, and a `Doubt` says so.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -72,14 +72,16 @@ class Doubt(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A connected part of a layer, twice: as a shapely `geometry`, and as `figures` with true arcs.
-
-    Sorted by `order`, pieces come as in the file, whichever was found first.
-    """
+    """A connected part of a layer, twice: as a shapely `geometry`, and as `figures` with true arcs."""
 
     geometry: Any
     figures: tuple[Area, ...]
     order: tuple[int, int]
+
+
+def in_order(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
+    """The pieces as they come in the file, whichever was found first."""
+    return tuple(sorted(pieces, key=lambda each: each.order))
 
 
 class _Covered(NamedTuple):

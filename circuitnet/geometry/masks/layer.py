@@ -10,7 +10,7 @@ import shapely
 
 from circuitnet import limits
 from circuitnet.arrays import Floats, Ints
-from circuitnet.connectivity import components
+from circuitnet.connectivity import components, groups
 from circuitnet.geometry.masks.box_index import BoxIndex
 from circuitnet.geometry.masks.filling import Doubt, LayerRules, Piece, fill
 from circuitnet.geometry.masks.joining import join
@@ -213,11 +213,8 @@ class Layer:
         members = np.array(sorted(seen))
         points = int(shapely.get_num_coordinates(self._geometries(members)).sum())
         limits.require(points, limits.LAYOUT_POINTS, "points in one device", _TOO_MUCH)
-        labels = components(len(members), *members.searchsorted(np.concatenate(links, axis=1)))
-        groups = defaultdict(list)
-        for member, label in zip(members.tolist(), labels.tolist(), strict=True):
-            groups[label].append(member)
-        return list(groups.values())
+        ends = members.searchsorted(np.concatenate(links, axis=1))
+        return [members[group].tolist() for group in groups(len(members), *ends)]
 
     def _ahead(self, front: Ints) -> Ints:
         """The shapes nearby that hold together with these. A long chain is slow to follow link by link."""

@@ -1,6 +1,5 @@
 """Areas as shapely polygons that remember their arcs, and how they touch and merge."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 import shapely
 
 from circuitnet.arrays import Floats, Ints, Numbers
-from circuitnet.connectivity import components
+from circuitnet.connectivity import groups
 from circuitnet.geometry.masks.box_index import require_few_overlaps
 from circuitnet.geometry.strokes import pairs
 from circuitnet.readers.masks.curves import MaskCurve
@@ -70,10 +69,7 @@ def touching(geometries: Any, reach: Any) -> list[list[int]]:
     """The groups of geometries that `close_pairs` joins."""
     if len(geometries) < 2:
         return [[0]] * len(geometries)
-    groups = defaultdict(list)
-    for index, group in enumerate(components(len(geometries), *close_pairs(geometries, reach))):
-        groups[group].append(index)
-    return list(groups.values())
+    return groups(len(geometries), *close_pairs(geometries, reach))
 
 
 def merged(polygons: Sequence[Any], grid: float) -> list[Any]:

@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from circuitnet.elements.plate.mask_layer import Chip
-from circuitnet.elements.plate.mask_pieces import pieces_under, point_misses, require_area
-from circuitnet.errors import CircuitError, CircuitWarning, at, warn
+from circuitnet.elements.plate.mask_pieces import piece_at, pieces_under, require_area
+from circuitnet.errors import CircuitError, CircuitWarning, warn
 from circuitnet.geometry.masks.filling import Piece
 from circuitnet.geometry.masks.layer import Layer
 from circuitnet.geometry.masks.patches import GAP, polygons_of, sizes
-from circuitnet.geometry.strokes import dots
 from circuitnet.io.layouts.contents import point_on, texts_on
 from circuitnet.io.layouts.first_measurements import Pairs, hall_bar, two_terminal, van_der_pauw
+from circuitnet.model.base import fault
 from circuitnet.network.network import Network
 from circuitnet.readers.masks.mask import FillRule
 from circuitnet.studies.impedance import impedance
@@ -52,19 +52,21 @@ class _Pad(NamedTuple):
     meets: Any
 
 
-def first_circuit(chip: Chip, request: Request) -> Network:
-    """The circuit, with a material that stands in for the user's. The chip is in the file's coordinates."""
+def first_circuit(chip: Chip, request: Request, empty: Network) -> Network:
+    """The circuit, with a material that stands in for the user's. The chip is in the file's coordinates.
+
+    The circuit starts as a copy of the `empty` network, which has read the layout and need not do so again.
+    """
     film_layer, pad_layer = (
         require_area(chip.layer(name, request.fill, key))
         for name, key in ((request.film, "film"), (request.contacts, "contacts"))
     )
     if film_layer.title == pad_layer.title:
-        raise CircuitError(
-            "the film and the contacts are on the same layer. Name the layer of the pads."
-        ).under("contacts")
+        raise fault(
+            "the film and the contacts are on the same layer. Name the layer of the pads.", "contacts"
+        )
     leads = None if request.under is None else require_area(chip.layer(request.under, request.fill, "under"))
-    with at("at"):
-        film = _film(film_layer, pad_layer, request.at)
+    film = _only_device(film_layer, pad_layer) if request.at is None else piece_at(film_layer, request.at)
     pads = _pads(film, pad_layer, leads)
     if len(pads) < 2:
         raise CircuitError(
@@ -91,12 +93,11 @@ def first_circuit(chip: Chip, request: Request) -> Network:
             "regions": [{"material": "film", "shape": shape(request.film, film)}],
             "contacts": {names[k]: shape(request.contacts, pads[k].piece, request.under) for k in order},
         }
-        built = Network(
-            parameters={"sheet_resistance": f"{_SHEET_RESISTANCE} ohm", "mobility": "1000 cm^2/V/s"},
-            materials={"film": {"sheet_resistance": "sheet_resistance", "mobility": "mobility"}},
-            elements={PLATE: plate | options},
-            field={"start": -1, "stop": 1, "points": 11},
-        )
+        built = empty.copy()
+        built.parameters = {"sheet_resistance": f"{_SHEET_RESISTANCE} ohm", "mobility": "1000 cm^2/V/s"}
+        built.materials = {"film": {"sheet_resistance": "sheet_resistance", "mobility": "mobility"}}
+        built.field = {"start": -1, "stop": 1, "points": 11}
+        built.add(PLATE, plate | options)
         terminals = {index: f"{PLATE}.{name}" for index, name in names.items()}
         for name, (current, voltage) in pairs.items():
             sensed = [terminals[k] for k in voltage] if voltage else None
@@ -112,22 +113,18 @@ def first_circuit(chip: Chip, request: Request) -> Network:
     return network(order[first:] + order[:first], pairs)
 
 
-def _film(films: Layer, pads: Layer, point: complex | None) -> Piece:
-    """The piece under the point, or else the only one with two or more pads."""
-    if point is not None:
-        for _, piece in films.pieces_at(dots(np.array([point]))):
-            return piece
-        raise point_misses(films, point)
+def _only_device(films: Layer, pads: Layer) -> Piece:
+    """The only piece of film with two or more pads."""
     devices = []
     for piece in films.pieces():
         devices += [piece] if len(_touching(piece, pads)) > 1 else []
         if len(devices) > 3:
             break
     if not devices:
-        raise CircuitError(f"no piece of {films.title} touches two pads of {pads.title}. Check the layers.")
+        raise fault(f"no piece of {films.title} touches two pads of {pads.title}. Check the layers.", "at")
     if len(devices) > 1:
         points = " or ".join("{},{}".format(*point_on(each.geometry)) for each in devices[:3])
-        raise CircuitError(f"{films.title} has several devices. Give a point on one, such as {points}.")
+        raise fault(f"{films.title} has several devices. Give a point on one, such as {points}.", "at")
     return devices[0]
 
 
