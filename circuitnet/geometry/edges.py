@@ -73,7 +73,7 @@ def find_edges(layout: Layout) -> tuple[list[Edge], list[list[list[tuple[int, bo
         edge, whether the walk follows it forward). An edge between two films is in the walks of both.
     """
     faces, on_film = layout.faces, layout.on_film
-    breaks = _breaks(layout)
+    breaks = breaks_of(layout)
     corner = breaks | _bends(layout, breaks)
     powers = _powers(layout, breaks)
     for probe in layout.probes.values():
@@ -109,7 +109,7 @@ def _edges_meeting(layout: Layout) -> Numbers:
     return np.bincount(layout.faces.tail, np.repeat(layout.on_film.reshape(-1, 2).any(axis=1), 2))
 
 
-def _breaks(layout: Layout) -> Bools:
+def breaks_of(layout: Layout) -> Bools:
     """The vertices at which a contact or an interface ends, or more than two of the film's edges meet."""
     faces, side = layout.faces, np.flatnonzero(layout.on_film)
     breaks = _edges_meeting(layout) > 2

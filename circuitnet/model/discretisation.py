@@ -1,8 +1,13 @@
 """How finely plates are solved. All the plates of a network share one sequence of levels."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
+
+import numpy as np
+
+from circuitnet.arrays import Floats
 
 FINEST_LEVEL = 11
 
@@ -37,14 +42,15 @@ class Convergence:
 
     Attributes:
         tolerance: the relative error that it asks for.
-        order: the power of the cell size with which its error falls.
+        order: the power of the cell size with which its error falls. It is infinite if each level raises the
+            degree of polynomials instead, which gains a factor of a hundred or so.
         first: the level to start at.
         trusted: the first level whose error estimate can be believed. It is above `first`.
-        costly: the first level that takes seconds.
-        finest: the last level within the limits.
-        singular: it has a point at which it is known to converge slowly.
+        finest: the last level that it has.
         obstacle: gives the sentences that say what keeps it from converging, and where.
-        ragged: its results scatter about their trend, because each grid meets the outlines differently.
+        reaches: whether a level is within the limits. It is asked only when that level is needed.
+        unseen: the relative error of a level that a comparison with the one before may not show.
+        slowest: the order of convergence at its worst corner, for an array of fields.
         notes: warnings of likely mistakes in its drawing.
     """
 
@@ -52,14 +58,19 @@ class Convergence:
     order: float
     first: int
     trusted: int
-    costly: int
     finest: int
-    singular: bool
     obstacle: Callable[[], str]
-    ragged: bool = False
+    reaches: Callable[[int], bool] = lambda level: True
+    unseen: Callable[[int], float] = lambda level: 0.0
+    slowest: Callable[[Floats], Floats] = lambda fields: np.full(len(fields), np.inf)
     notes: tuple[str, ...] = ()
 
+    @property
+    def is_gridded(self) -> bool:
+        """Whether it has cells. Its results then scatter, since each grid meets the outlines differently."""
+        return math.isfinite(self.order)
+
     def fixed_at(self, level: int) -> Self:
-        """Extrapolate from this level and the one before, whatever the error, so that no result jumps."""
-        level = min(level, self.finest)
+        """Use two levels, whatever the error, so that no result jumps. Polynomials need one less than a grid."""
+        level = min(level if self.is_gridded else max(level - 1, 1), self.finest)
         return replace(self, tolerance=1e100, first=level - 1, trusted=level, finest=level, notes=())

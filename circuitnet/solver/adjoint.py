@@ -30,6 +30,7 @@ def overlaps_of(system: System, ports: Ports, field: float) -> tuple[Response, l
                 continue
             x, y = (each[start : start + rows].reshape(pieces.size, -1) for each in (forward, backward))
             images = (s[0] @ x if len(s) == 1 else np.einsum("pab,bp->ap", s, x) for s in pieces.shapes)
-            overlaps[-1].append(np.array([(y * image).sum(axis=0) for image in images]))
+            own = np.array([(y * image).sum(axis=0) for image in images])
+            overlaps[-1].append((y[:, None] * x).reshape(pieces.size**2, -1) if pieces.order else own)
             start += rows
     return response, overlaps

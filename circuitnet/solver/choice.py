@@ -17,6 +17,7 @@ from circuitnet.solver.blocks.laws import LinearLaw
 from circuitnet.solver.factor.banded import BandedLU
 from circuitnet.solver.factor.dense import DenseLU
 from circuitnet.solver.factor.factoriser import Factoriser
+from circuitnet.solver.factor.frontal import FrontalLU
 from circuitnet.solver.factor.sparse import SparseLU
 from circuitnet.solver.ports import Ports
 from circuitnet.solver.system import System
@@ -26,6 +27,7 @@ log = logging.getLogger("circuitnet.solver")
 # Factorisers.
 DENSE_SIZE = 150  # up to this many unknowns, the overhead of any sparse method outweighs dense arithmetic
 DENSE_SHARE, DENSE_ROW = 0.01, 50  # a matrix is dense above both this share of entries and this many a row
+FRONTAL_OTHERS = 1000  # the modes of other elements beside a plate's tiles; they make dense fronts
 BANDED_WIDTH = 32  # up to this many cells across, a lattice's band is quicker to factor than its sparse form
 BANDED_BORDER = 150  # the unknowns at terminals form a dense border around the band, which must stay thin
 
@@ -53,7 +55,10 @@ def choose_factoriser(system: System) -> Factoriser:
     """The quickest for this system's structure."""
     size, entries = system.size, sum(part.count * part.size**2 for part in system.impedances.parts)
     kind: Any = DenseLU
-    if size > DENSE_SIZE and entries <= max(DENSE_SHARE * size**2, DENSE_ROW * size):
+    unstaged = sum(each.incidence.shape[1] for each in system.topology.blocks if each.stages is None)
+    if unstaged < min(system.modes, FRONTAL_OTHERS):
+        kind = FrontalLU
+    elif size > DENSE_SIZE and entries <= max(DENSE_SHARE * size**2, DENSE_ROW * size):
         border = len(np.unique(system.coupling.indices)) + len(system.free)
         large = [each for each in system.topology.blocks if any(p.currents is not None for p in each.pieces)]
         is_band = border <= min(BANDED_BORDER, size // 3) and large and all(each.banded for each in large)
@@ -67,6 +72,7 @@ def suits_reduced_sweep(system: System, ports: Ports, fields: Floats) -> bool:
     count, modes = len(ports.nets), system.modes
     quicker = len(fields) > REDUCED_FIELDS * (count + 1) and len(fields) * system.size > REDUCED_WORK
     safe = count <= REDUCED_PORTS and modes >= REDUCED_MODES and system.contrast < REDUCED_CONTRAST
+    safe = safe and all(part.shapes for part in system.impedances.parts)
     suits = quicker and safe and fits(modes * (REDUCED_BYTES + REDUCED_PORT_BYTES * count))
     log.debug("sweep: %s, for %d fields and %d ports", "reduced" if suits else "direct", len(fields), count)
     return suits

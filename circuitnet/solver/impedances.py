@@ -1,7 +1,7 @@
 """Z(B) = G^T D(B) G for many pieces together, as an operator and as a matrix."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,6 +56,15 @@ class Part:
             total[shorted] += stiffness * np.eye(self.size)
         return total
 
+    def matrix(self, coefficients: Floats, piece: int, stiffness: float) -> Floats:
+        """One of the `matrices`."""
+        shapes = [shape[[piece]] if len(shape) > 1 else shape for shape in self.shapes]
+        return replace(self, shapes=shapes).matrices(coefficients[:, piece : piece + 1], stiffness)[0]
+
+    def transposed(self, coefficients: Floats) -> Floats:
+        """The coefficients (shapes, pieces, fields) of the transposed pieces."""
+        return coefficients * (1 - 2 * self.odd)[:, None, None]
+
     def voltages(self, coefficients: Floats, currents: Floats) -> Floats:
         """D q, for piece currents q of shape (k n, fields or 1, columns)."""
         shaped = currents.reshape(self.size, self.count, -1)
@@ -74,6 +83,34 @@ class Part:
             term = np.multiply(term, each[..., None], out=term if currents.shape == result else None)
             total = term if total is None else np.add(total, term, out=total)
         return np.zeros(result) if total is None else total.reshape(result)
+
+
+@dataclass(frozen=True)
+class FullPart(Part):
+    """Pieces with no shapes, whose coefficients are their `order` x `order` entries."""
+
+    order: int
+
+    @property
+    def size(self) -> int:
+        return self.order
+
+    def _square(self, coefficients: Floats) -> Floats:
+        return coefficients.reshape(self.order, self.order, *coefficients.shape[1:])
+
+    def magnitudes(self, coefficients: Floats) -> Floats:
+        return np.trace(self._square(coefficients)) / self.order
+
+    def matrices(self, coefficients: Floats, stiffness: float = 0.0) -> Floats:
+        return self._square(coefficients).transpose(2, 0, 1)
+
+    def transposed(self, coefficients: Floats) -> Floats:
+        return self._square(coefficients).swapaxes(0, 1).reshape(coefficients.shape)
+
+    def voltages(self, coefficients: Floats, currents: Floats) -> Floats:
+        shaped = currents.reshape(self.order, self.count, *currents.shape[1:]).transpose(1, 2, 0, 3)
+        voltages = (self._square(coefficients).transpose(2, 3, 0, 1) @ shaped).transpose(2, 0, 1, 3)
+        return voltages.reshape(len(currents), *voltages.shape[2:])
 
 
 def block_diagonal(matrices: Floats) -> Sparse:
@@ -115,7 +152,7 @@ class Impedances:
     def values(self, fields: Floats, transposed: bool = False) -> Coefficients:
         values = [part.law.values(fields) for part in self.parts]
         if transposed:
-            return [v * (1 - 2 * part.odd)[:, None, None] for v, part in zip(values, self.parts, strict=True)]
+            return [part.transposed(each) for each, part in zip(values, self.parts, strict=True)]
         return values
 
     def slopes(self, fields: Floats) -> Coefficients:

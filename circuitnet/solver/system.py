@@ -15,7 +15,7 @@ from scipy import sparse
 from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.connectivity import components
 from circuitnet.solver.blocks.block import PRIVATE, Block
-from circuitnet.solver.impedances import Impedances, Part, times
+from circuitnet.solver.impedances import FullPart, Impedances, Part, times
 
 
 class Topology:
@@ -124,7 +124,8 @@ def _parts(topology: Topology) -> list[Part]:
             if own.nnz:
                 entries = own.data, own.indices + np.int32(start), own.indptr
                 currents = sparse.csr_array(entries, shape=(own.shape[0], modes))
-                parts.append(Part(pieces.shapes, pieces.law, currents, local))
+                given = pieces.shapes, pieces.law, currents, local
+                parts.append(FullPart(*given, pieces.order) if pieces.order else Part(*given))
     return parts
 
 

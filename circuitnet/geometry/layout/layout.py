@@ -16,6 +16,7 @@ from circuitnet.geometry.faces import Faces
 from circuitnet.geometry.layout.contacts import REACH, cut, place_curves
 from circuitnet.geometry.layout.hairlines import hairline_gaps
 from circuitnet.geometry.layout.painting import EMPTY, Frame, frame_of, no_film, paint, short_circuit
+from circuitnet.geometry.layout.periodic import facing_sides, image_labels
 from circuitnet.geometry.strokes import Strokes, pairs, segments
 
 POLYGON_STEP = 2 * np.pi / 1024
@@ -53,6 +54,7 @@ class Layout:
         terminals: the body of each contact that is not a point.
         probes: the contacts that are points.
         notes: warnings of likely mistakes in the drawing.
+        period: for a periodic cell, its width + i height in working units; else 0.
     """
 
     drawing: Drawing
@@ -64,6 +66,22 @@ class Layout:
     terminals: dict[str, int]
     probes: dict[str, Probe]
     notes: tuple[Problem, ...]
+    period: complex = 0j
+
+    @cached_property
+    def opposite(self) -> Ints:
+        """For each side, the one that faces it. At the boundary of a periodic cell, that is across the cell."""
+        return facing_sides(self.faces, self.paints, self.period)
+
+    @cached_property
+    def images(self) -> Ints:
+        """For each vertex, a label that it shares with the same point in other copies of a periodic cell."""
+        return image_labels(self.faces.vertices, self.period)
+
+    @property
+    def on_seam(self) -> Bools:
+        """The vertices that have such an image."""
+        return np.bincount(self.images)[self.images] > 1
 
     @property
     def on_film(self) -> Bools:

@@ -28,23 +28,25 @@ class Pieces:
 
     Attributes:
         shapes: constant arrays (n, k, k), or (1, k, k) if all pieces are alike. Each is either symmetric
-            or antisymmetric.
+            or antisymmetric. If there are none, the law gives the k x k entries themselves, row by row.
         law: the coefficients against the field.
         currents: G, sparse (k n, modes), where row a n + p is current a of piece p. Rows should be
             differences of modes, since the solver's residual is then exact at any contrast. None means that
             these currents are the block's modes, and that the block has no other pieces.
         dependence: what the coefficients are made from, if they depend on a material.
+        order: k, if there are no shapes.
     """
 
     shapes: Sequence[Floats]
     law: Law
     currents: Sparse | None = None
     dependence: FilmDependence | None = None
+    order: int = 0
 
     @property
     def size(self) -> int:
         """k, the number of currents in one piece."""
-        return self.shapes[0].shape[-1]
+        return self.order or self.shapes[0].shape[-1]
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class Block:
         film_shape: how the `FilmDependence.films` of each element are laid out, such as (rows, columns).
         cells: for a plate whose films are the cells of its regions, the region and the centre x + iy of each.
         in_series: each piece is a member's resistor.
+        stages: for a block of large dense pieces, a number for each mode that never falls from one to the next.
+            Modes with the same number are best eliminated together.
     """
 
     pieces: Sequence[Pieces]
@@ -79,6 +83,7 @@ class Block:
     film_shape: tuple[int, ...] = ()
     cells: tuple[Ints, Numbers] | None = None
     in_series: bool = False
+    stages: Ints | None = None
 
 
 ONE_RESISTOR = [np.ones((1, 1, 1))]

@@ -48,6 +48,26 @@ class AnalyticLaw:
         return self.formula(fields + 1j * COMPLEX_STEP).imag / COMPLEX_STEP
 
 
+class CostlyLaw:
+    """An `AnalyticLaw` that keeps its latest result, since a solve asks for it several times."""
+
+    def __init__(self, formula: Callable[[Numbers], Numbers]) -> None:
+        self._formula = formula
+        self._latest: tuple[bytes, Floats, Floats] = b"", ZERO_AND_ONE, ZERO_AND_ONE
+
+    def _both(self, fields: Floats) -> tuple[bytes, Floats, Floats]:
+        if (latest := self._latest)[0] != fields.tobytes():
+            result = self._formula(fields + 1j * COMPLEX_STEP)
+            self._latest = latest = fields.tobytes(), result.real.copy(), result.imag / COMPLEX_STEP
+        return latest
+
+    def values(self, fields: Floats) -> Floats:
+        return self._both(fields)[1]
+
+    def slopes(self, fields: Floats) -> Floats:
+        return self._both(fields)[2]
+
+
 def constant_law(resistances: Floats) -> Law:
     """One shape, whose coefficient does not depend on the field."""
     return LinearLaw(resistances[None], np.zeros((1, len(resistances))))

@@ -1,5 +1,6 @@
 """The limit of results at successive levels of refinement, and how far that limit can be trusted."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,10 +10,13 @@ from circuitnet.arrays import Floats
 from circuitnet.model.discretisation import parts_at
 
 _SLOWEST = 0.1
-"""The lowest order of convergence that an estimate assumes, even if the steps between levels grow."""
+"""The lowest order of convergence that the steps between grids are taken to show, even if they grow."""
 
 _SCATTER = 2
-"""The safety factor on the error of a plate with `method: lattice`, whose results scatter between levels."""
+"""The safety factor on the error of a grid, whose results scatter between levels."""
+
+_GAIN = 4
+"""A level of polynomials is taken to cut the error at least this many times. It does a hundred or so."""
 
 
 @dataclass(frozen=True)
@@ -29,37 +33,38 @@ def overshoot(level: int, order: Floats | float) -> Floats | float:
     return 1 / ((parts_at(level) / parts_at(level - 1)) ** order - 1)
 
 
-def extrapolate(
-    results: Sequence[Floats], level: int, order: float, *, ragged: bool = False, singular: bool = False
-) -> Limit:
+def extrapolate(results: Sequence[Floats], level: int, order: float, slowest: Floats | float = math.inf) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
-    With two results, the error is at least their whole difference. With three, it is the difference between
-    the limits from the last two pairs. If the results converge more slowly than `order`, the error is at
-    least twice the further change that their own, slower order predicts. `ragged` and `singular` are as in
-    `Convergence`.
+    `order` and `slowest` are as in `Convergence`.
     """
-    steps = np.diff(results[-4:], axis=0)
-    limits = [results[-k] + overshoot(level + 1 - k, order) * steps[-k] for k in range(1, len(steps) + 1)]
+    steps = np.diff(results[-3:], axis=0)
     last = np.abs(steps[-1])
+    if math.isinf(order):
+        return Limit(results[-1], _beyond_last(np.abs(steps)), np.full(last.shape, order))
+    limits = [results[-k] + overshoot(level + 1 - k, order) * steps[-k] for k in range(1, len(steps) + 1)]
     if len(steps) == 1:
         return Limit(limits[0], last * max(1, 2 * overshoot(level, order)), np.full(last.shape, order))
 
+    # If the steps fall more slowly than `order`, the error is twice the further change that they predict.
     orders = np.linspace(order, _SLOWEST, 60)
     coarse, middle, fine = (float(parts_at(each)) ** -orders for each in range(level - 2, level + 1))
     shown = np.interp(last / (np.abs(steps[-2]) + 1e-300), (middle - fine) / (coarse - middle), orders)
-    error = np.maximum(
-        np.abs(limits[0] - limits[1]), 2 * last * (overshoot(level, shown) - overshoot(level, order))
-    )
-    # Two limits may agree by chance, so the error is never put below a share of the step before.
-    floor = np.abs(limits[1] - limits[2]) / 12 if len(limits) > 2 else last / 8
-    if ragged:
-        # Steps of opposite signs are scatter, and not slow convergence.
-        error = np.where(steps[-1] * steps[-2] < 0, np.abs(limits[0] - limits[1]), error)
-        # Scatter can spoil an extrapolation, so the error must also cover the whole distance from the finest
-        # result to the limit, as each of the last two pairs of levels estimates it.
-        before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0]
-        floor = _SCATTER * np.maximum(last * overshoot(level, order), before)
-        if singular:  # the slow convergence at a singular point may be hidden under the quick one elsewhere
-            floor *= overshoot(level, _SLOWEST) / overshoot(level, order)
+    slow = 2 * last * (overshoot(level, shown) - overshoot(level, order))
+    # Steps of opposite signs are scatter, and not slow convergence.
+    error = np.maximum(np.abs(limits[0] - limits[1]), slow * (steps[-1] * steps[-2] >= 0))
+    # Scatter can spoil an extrapolation, so the error must also cover the whole distance from the finest
+    # result to the limit, as each of the last two pairs of levels estimates it. The slow convergence at one
+    # corner may hide under the quick one elsewhere, so that distance is taken at the `slowest` order.
+    before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0] / overshoot(level, order)
+    floor = _SCATTER * np.maximum(last, before) * overshoot(level, np.minimum(slowest, order))
     return Limit(limits[0], np.maximum(error, floor), shown)
+
+
+def _beyond_last(steps: Floats) -> Floats:
+    """The error of the last level of polynomials, from the sizes of the last one or two steps."""
+    if len(steps) == 1:
+        return steps[0] / (_GAIN - 1)
+    ratio = np.clip(steps[1] / (steps[0] + 1e-300), 1 / _GAIN, 0.75)
+    # Two levels may agree by chance, so the step before counts too.
+    return np.maximum(steps[1] * ratio / (1 - ratio), steps[0] / 1000)

@@ -26,7 +26,7 @@ its scale may have the absolute error that a result of just this share would be 
 ZERO = 1e-3
 """Takes the place of `FAINT` for a result that is zero within its error, such as an offset by symmetry."""
 
-NOISE = 1e-10
+NOISE = 1e-13
 """The share of a result's scale that the integrals over panels may be off by, at any level."""
 
 
@@ -73,6 +73,22 @@ class Refiner:
     def order(self) -> float:
         return min(plate.order for plate in self.plates)
 
+    @property
+    def _ruling(self) -> list[Convergence]:
+        """Plates with `method: lattice` are the least accurate, so if there are any, they rule."""
+        return [plate for plate in self.plates if plate.is_gridded] or self.plates
+
+    @property
+    def tolerance(self) -> float:
+        return min(plate.tolerance for plate in self._ruling)
+
+    def least_slope(self, values: Floats, least: Floats) -> Floats:
+        """`LevelResults.least` for the derivatives of these values, by a change over which the values bend.
+
+        A grid cannot follow a derivative through zero, so its tolerance stops at that share of the values.
+        """
+        return np.maximum(least, self._ruling[0].is_gridded * min(self.tolerance, 1) * np.abs(values))
+
     def converge(
         self, solve_at: Callable[[int, Bools, Monitor], LevelResults], fields: Floats, monitor: Monitor
     ) -> tuple[Floats, Floats]:
@@ -80,32 +96,32 @@ class Refiner:
 
         `solve_at(level, which, monitor)` gives the results at one level, for the fields that `which` marks.
         """
-        # Plates with `method: lattice` are the least accurate, so if there are any, their tolerance rules.
-        lattices = [plate for plate in self.plates if plate.ragged]
-        tolerance = min(plate.tolerance for plate in lattices or self.plates)
-        singular = any(plate.singular for plate in lattices)
-        first, finest = min(each.first for each in self.plates), min(each.finest for each in self.plates)
+        tolerance, first = self.tolerance, min(each.first for each in self.plates)
+        finest = min(each.finest for each in self._ruling)
         trusted = min(finest, max(each.trusted for each in self.plates))
+        slowest = np.min([each.slowest(fields) for each in self.plates], axis=0)
         active, history = np.ones(len(fields), bool), []
         for count, level in enumerate(range(first, finest + 1)):
-            now = solve_at(level, active, monitor.part(_share_done(count), _share_done(count + 1)))
+            during = monitor.part(_share_done(count), _share_done(count + 1))
+            with during.part(0, 0).watching():
+                if level > trusted and not all(each.reaches(level) for each in self.plates):
+                    break
+            now = solve_at(level, active, during)
             history.append(now.value)
             if level == first:
                 (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale
                 floor = now.least * now.is_one_whole
             if level < trusted:
                 continue
-            limit = extrapolate(history, level, self.order, ragged=bool(lattices), singular=singular)
-            size = np.maximum(np.abs(limit.value), now.least)
-            size = np.where(size <= 2 * limit.error, np.maximum(size, ZERO * now.scale), size)
+            limit = extrapolate(history, level, self.order, slowest[active])
+            found = np.maximum(limit.error, max(each.unseen(level) for each in self.plates) * np.abs(limit.value))
             noise = 3 * now.error + NOISE * now.scale
+            size = np.maximum(np.abs(limit.value), now.least)
+            size = np.where(size <= 2 * found, np.maximum(size, ZERO * now.scale), size)
             wanted = np.maximum(tolerance * size, 2 * noise) - noise
-            # Two extrapolations may agree by chance. To be safe, the stated error is raised toward the whole
-            # step of the extrapolation, but by no more than half of what the tolerance allows.
-            margin = np.minimum(2 / 3 * np.abs(limit.value - now.value), wanted / 2)
-            value[:, active], error[:, active] = limit.value, np.maximum(limit.error, margin) + noise
+            value[:, active], error[:, active] = limit.value, found + noise
 
-            unmet, hopeless = limit.error > wanted, self._hopeless(limit, wanted, level, finest)
+            unmet, hopeless = found > wanted, _hopeless(limit, wanted, level, finest) & (slowest[active] < 1)
             missed[:, active] = unmet
             going = unmet.any(axis=0) & ~(unmet & hopeless).any(axis=0)
             active[active], history = going, [each[:, going] for each in history]
@@ -115,7 +131,7 @@ class Refiner:
         rough = (error > tolerance * np.maximum(np.abs(value), scale))[: len(value) - now.slopes]
         if missed.any():
             relative = missed * error / (np.maximum(np.abs(value), floor) + 1e-300)
-            self._warn(value, error, relative, now.slopes, fields, tolerance)
+            self._warn(value, error, relative, now.slopes, fields, level)
         elif rough.any():
             warn(
                 f"at {fields[rough.any(axis=0)][0]:g} T, rounding keeps the results from the tolerance "
@@ -124,17 +140,8 @@ class Refiner:
             )
         return value, error
 
-    def _hopeless(self, limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
-        """The results that even the finest level is forecast to leave well short of the tolerance.
-
-        They are given up only where a plate has a singular point, and the next level is a costly one.
-        """
-        forecast = limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1)
-        costly = any(plate.singular and level + 1 >= plate.costly for plate in self.plates)
-        return (forecast > 3 * wanted) & costly
-
     def _warn(
-        self, value: Floats, error: Floats, relative: Floats, slopes: int, fields: Floats, tolerance: float
+        self, value: Floats, error: Floats, relative: Floats, slopes: int, fields: Floats, level: int
     ) -> None:
         """`relative` is the relative error of each result that misses the tolerance, and 0 for the others."""
         what, judged = "relative error", relative[: len(relative) - slopes]
@@ -142,11 +149,16 @@ class Refiner:
             what, judged = "relative error of the sensitivity", relative
         worst, count = np.unravel_index(judged.argmax(), judged.shape), judged.any(axis=0).sum()
         others = f" and {count - 1} more of the fields" if count > 1 else ""
-        plate = max(self.plates, key=lambda each: (each.ragged, each.singular, -each.finest))
+        plate = min(self._ruling, key=lambda each: (each.reaches(level), each.slowest(fields).min(), each.finest))
         warn(
-            f"the tolerance {tolerance:g} is not reached at {fields[worst[1]]:g} T{others}: the {what} is "
+            f"the tolerance {self.tolerance:g} is not reached at {fields[worst[1]]:g} T{others}: the {what} is "
             f"{_in_words(judged[worst], value[worst], error[worst])}. {plate.obstacle()}"
         )
+
+
+def _hopeless(limit: Limit, wanted: Floats, level: int, finest: int) -> Bools:
+    """The results that even the finest grid is forecast to leave well short of the tolerance."""
+    return limit.error * (parts_at(level) / parts_at(finest)) ** (limit.order + 1) > 3 * wanted
 
 
 def _in_words(relative: float, value: float, error: float) -> str:
@@ -190,7 +202,7 @@ def converged_response(
             np.vstack([response.value, response.slope]),
             np.vstack([response.error, 10 * rate * response.error]),
             np.vstack([response.scale, rate * response.scale]),
-            np.vstack([least, rate * np.maximum(np.abs(response.value), least)]),
+            np.vstack([least, rate * refiner.least_slope(response.value, least)]),
             transfers,
         )
 

@@ -151,13 +151,13 @@ class _Family:
             raise base.scope.locate(fault("is infinite, so it has no derivative.", "parameters", parameter))
         self._members: dict[float, Netlist] = {0.0: base}
         self._stencil: Stencil | None = None
-        self._scale, self._has_plates = np.zeros(0), False
+        self._scale = np.zeros(0)
 
     def slopes(self, monitor: Monitor) -> tuple[Floats, Floats]:
         """dR/dp of each measurement and then its R, as (2 measurements, fields), and their errors."""
-        if refiner := Refiner(self._base, monitor):
-            self._has_plates = True
-            return refiner.converge(self._at_level, self._fields, monitor)
+        self._refiner = Refiner(self._base, monitor)
+        if self._refiner:
+            return self._refiner.converge(self._at_level, self._fields, monitor)
         results = self._at_level(0, np.ones(len(self._fields), bool), monitor)
         monitor.reach(1)
         return results.value, results.error
@@ -174,7 +174,7 @@ class _Family:
             np.vstack([found.slope, found.here]),
             np.vstack([found.error, found.noise]),
             np.vstack([rate * scale, scale]),
-            np.vstack([rate * np.maximum(np.abs(found.here), least), least]),
+            np.vstack([rate * (self._refiner.least_slope(found.here, least) if self._refiner else least), least]),
         )
 
     def _fitted(self, evaluate: Evaluate) -> Differences:
@@ -209,7 +209,7 @@ class _Family:
                 # The number of solves is not known, so each one reports 30% of the work that is left.
                 part = monitor.part(1 - 0.7 ** len(known), 1 - 0.7 ** (len(known) + 1))
                 response = self._respond(change, level, fields, part)
-                noise = response.error + _PANEL_ROUNDING * self._has_plates * response.scale
+                noise = response.error + _PANEL_ROUNDING * bool(self._refiner) * response.scale
                 known[change] = response.value, noise
             return known[change]
 

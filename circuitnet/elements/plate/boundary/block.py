@@ -1,12 +1,5 @@
-"""A plate as one block, by boundary elements.
+"""A plate as one block, by boundary elements: its tiles, its cores, and the resistors between them."""
 
-Its nodes are its bodies and its probes. The node of a film stands for the constant in its potential, and
-keeps its net current zero. Its modes are the current through each panel between two conductors, a current
-into each point, and the loop current around each walk of a film.
-"""
-
-from collections.abc import Collection
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,174 +7,125 @@ from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.connectivity import components
-from circuitnet.elements.contact.crowding import interface
-from circuitnet.elements.plate.boundary.panels import Panels
-from circuitnet.elements.plate.boundary.point_contacts import with_point_contacts
-from circuitnet.elements.plate.boundary.state import BodyMatrices, boundary_state
-from circuitnet.elements.plate.interfaces import LineResistivities
-from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import EMPTY
+from circuitnet.elements.periodic import Seams, periodic_block
+from circuitnet.elements.plate.boundary.cores import Fan
+from circuitnet.elements.plate.boundary.logarithm import gauss
+from circuitnet.elements.plate.boundary.matrices import AlikeCores, PlateMatrices
+from circuitnet.elements.plate.boundary.state import boundary_state
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import Films
-from circuitnet.progress import portion
+from circuitnet.progress import pause
 from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
 from circuitnet.solver.blocks.film_dependence import FilmDependence
-from circuitnet.solver.blocks.laws import AnalyticLaw, constant_law, film_law
+from circuitnet.solver.blocks.laws import CostlyLaw, constant_law, film_law
 
 
-@dataclass(frozen=True)
-class PlateMatrices:
-    """All of a plate's block that depends on its shape alone.
-
-    Attributes:
-        crossing: the panels between two conductors. Mode m is the current leftward through crossing[m].
-        incidence: from the modes to the bodies, and then to the probes.
-    """
-
-    layout: Layout
-    panels: Panels
-    bodies: list[BodyMatrices]
-    crossing: Ints
-    incidence: Sparse
-    groups: Ints
-
-    @property
-    def nbytes(self) -> int:
-        return sum(film.S.nbytes + film.A.nbytes for film in self.bodies)
-
-    @property
-    def paints(self) -> Ints:
-        """(crossing panels, 2): the paints on the left and on the right."""
-        return self.layout.paints[self.panels.sides[self.crossing]]
-
-    def neighbours(self, count: int) -> Ints:
-        """(count, n): the modes of every `count` panels in a row on one edge."""
-        runs = self.crossing[None]
-        for _ in range(count - 1):
-            following = self.panels.following[runs[-1]]
-            runs = np.vstack([runs, following])[:, following >= 0]
-        return np.searchsorted(self.crossing, runs)
-
-    def picking(self, modes: Ints, signs: Floats | float = 1.0) -> Sparse:
-        """The matrix that picks these modes."""
-        entries = signs * np.ones(len(modes)), (np.arange(len(modes)), modes)
-        return sparse.csr_array(entries, shape=(len(modes), self.incidence.shape[1]))
-
-
-def plate_matrices(layout: Layout, panels: Panels, carrying: Collection[str] = ()) -> PlateMatrices:
-    """Integrate over the boundary of each film. Current may flow through the points named in `carrying`."""
-    left, right = layout.bodies[panels.sides].T
-    crossing = np.flatnonzero(right != EMPTY)
-    mode_of = np.cumsum(right != EMPTY) - 1
-    points = np.array([probe.at for probe in layout.probes.values()], complex)
-    probed = np.array([probe.body for probe in layout.probes.values()], int)
-    count = len(crossing) + len(probed)
-
-    # If any point carries current, all those on the edge become contacts. The Hall voltage between them is
-    # then exact, where a probe's error would grow with the field.
-    on_edge = np.isin(points, layout.faces.vertices) & bool(carrying)
-    inside = np.array([name in carrying for name in layout.probes], bool) & ~on_edge
-
-    integrals = []
-    work = np.cumsum([0, *(len(around) ** 2 for around in panels.around)])
-    for body, (walks, around) in enumerate(zip(panels.walks, panels.around, strict=True)):
-        here, crossed = probed == body, np.flatnonzero(right[around // 2] != EMPTY)
-        rim, holes, probes = (np.flatnonzero(here & each) for each in (on_edge, inside, ~on_edge & ~inside))
-        boundary = with_point_contacts(walks, crossed, points[rim], points[holes], points[here])
-        own, loops = around[crossed], count + np.arange(len(boundary.firsts))
-        fed = np.append(rim, holes)
-        modes = np.concatenate([mode_of[own // 2], len(crossing) + fed, loops, len(crossing) + probes])
-        signs = np.append(1.0 - 2 * (own % 2), np.ones(len(modes) - len(own)))
-        with portion(*work[body : body + 2] / work[-1]):
-            S, A = boundary.matrices(boundary.pull_inside(points[probes]))
-        integrals.append(BodyMatrices(boundary, S, A, modes, signs, points[fed], len(holes)))
-        count += len(loops)
-
-    nodes = layout.bodies.max() + 1 + len(probed)
-    sources = np.append(right[crossing], np.arange(nodes - len(probed), nodes))
-    sinks = np.append(left[crossing], probed)
-    places = np.append(sources, sinks), np.tile(np.arange(len(sinks)), 2)
-    incidence = sparse.csr_array((np.repeat([1.0, -1.0], len(sinks)), places), shape=(nodes, count))
-    return PlateMatrices(layout, panels, integrals, crossing, incidence, components(nodes, sources, sinks))
-
-
-def plate_block(
-    matrices: PlateMatrices, films: Films, between: LineResistivities, unit: float, pins: Pins
-) -> Block:
-    """The block, whose first pieces are the bodies of film: piece k is part of region `layout.films[k]`.
+def plate_block(matrices: PlateMatrices, films: Films, between: Floats, unit: float, pins: Pins) -> Block:
+    """The block of a plate.
 
     Args:
         films: the material of each paint; ideal metal for the contacts.
+        between: the interface resistance along each side of the layout, in ohms times working units.
         unit: the plate's unit, in metres.
     """
-    layout = matrices.layout
+    mesh, wiring = matrices.mesh, matrices.wiring
+    layout, modes = mesh.layout, len(matrices.stages)
+    regions = layout.films[mesh.tile_bodies]
     pieces = [
         Pieces(
-            [film.S[None], film.A[None]],
-            film_law(films[[region]]),
-            matrices.picking(film.modes, film.signs),
-            FilmDependence(films, [np.array([region])]),
+            [each.S[None], each.A[None]],
+            film_law(films[regions[each.tiles]]),
+            _picking(each.modes.T, each.signs.T, modes),
+            FilmDependence(films, [regions[each.tiles]]),
         )
-        for film, region in zip(matrices.bodies, layout.films, strict=True)
+        for each in matrices.tiles
     ]
-    pieces += _interface_resistors(matrices, between, unit)
-    if films.mobility:
-        pieces += _crowding_resistors(matrices, films)
+    pieces += [_cores(matrices, each, films) for each in matrices.cores]
+    least = float(films[layout.films].at(0.0)[0].min())
+    pieces += _resistors(matrices, between, least)
 
-    nodes = layout.terminals | {name: layout.bodies.max() + 1 + k for k, name in enumerate(layout.probes)}
-    node_pins = np.full(len(matrices.groups), PRIVATE)
-    node_pins[[nodes[name] for name in pins]] = list(pins.values())
-    inside = partial(boundary_state, layout, matrices.bodies, films, unit)
-    mobility = films[layout.films].mobility
-    regions = (len(layout.drawing.regions),)
-    return Block(
-        pieces, matrices.incidence, node_pins, matrices.groups, inside, mobility=mobility, film_shape=regions
+    # A link that reaches a node in another copy of a periodic cell ends on a copy of that node.
+    ends, across = wiring.ends.copy(), abs(wiring.shifts) > 1e-12
+    ends[across] = copies = wiring.nodes + np.arange(across.sum())
+    nodes = wiring.nodes + len(copies)
+    entries = np.tile([-1.0, 1.0], len(ends)), (ends.ravel(), np.repeat(matrices.link_modes, 2))
+    block = Block(
+        pieces,
+        sparse.csr_array(entries, shape=(nodes, modes)),
+        np.full(nodes, PRIVATE),
+        components(nodes, *ends.T),
+        partial(boundary_state, matrices, films, unit),
+        mobility=films[layout.films].mobility,
+        film_shape=(len(layout.drawing.regions),),
+        stages=matrices.stages,
     )
+    if layout.period:
+        first, second, steps = layout.metal_seams
+        first, second = np.append(copies, wiring.bodies[first]), np.append(wiring.ends[across], wiring.bodies[second])
+        steps = np.append(layout.cells_along(wiring.shifts[across]), steps)
+        return periodic_block(block, Seams(first, second, steps), least, pins)
+    named = {name: wiring.bodies[body] for name, body in layout.terminals.items()}
+    named |= zip(layout.probes, wiring.probes, strict=True)
+    block.pins[[named[name] for name in pins]] = list(pins.values())
+    return block
 
 
-def _interface_resistors(matrices: PlateMatrices, between: LineResistivities, unit: float) -> list[Pieces]:
-    """r / h in series with each panel of length h, less r h (g' h)^2 / 12 for the current density g.
+def _picking(modes: Ints, signs: Floats | float, count: int) -> Sparse:
+    """The matrix whose rows pick these modes, in the order of the flat array."""
+    entries = (signs * np.ones(modes.shape)).ravel(), modes.ravel(), np.arange(modes.size + 1)
+    return sparse.csr_array(entries, shape=(modes.size, count))
 
-    Holding g constant on each panel overstates the resistance by just that much, an error in h^2.
+
+def _cores(matrices: PlateMatrices, cores: AlikeCores, films: Films) -> Pieces:
+    wedges = matrices.mesh.corners.wedges
+    angles, sides = wedges.angle[cores.wedges], list(matrices.mesh.layout.films[wedges.body[cores.wedges]].T)
+    entries = partial(_core_entries, cores.kind, angles / angles.sum(axis=1, keepdims=True))
+
+    def formula(fields: Numbers) -> Numbers:
+        resistivity = films.resistivity(fields)
+        return entries(*(resistivity[:, side] for side in sides))
+
+    currents = _picking(cores.modes.T, 1.0, len(matrices.stages))
+    return Pieces((), CostlyLaw(formula), currents, FilmDependence(films, sides, entries), cores.modes.shape[1])
+
+
+def _core_entries(kind: Fan, shares: Floats, *wedges: Numbers) -> Numbers:
+    """The entries of Z as (entries, cores, ...), from (rho_xx, rho_xy) of each wedge as (2, cores, ...).
+
+    Equal cores are solved once.
     """
-    layout = matrices.layout
-    meeting, which = np.unique(matrices.paints, axis=0, return_inverse=True)
-    resistivity = np.array([between.get(frozenset(pair), 0.0) for pair in meeting.tolist()])[which.ravel()]
-    h = matrices.panels.lengths[matrices.crossing] * layout.frame.size * unit
-    # No result holds the potential of a point that carries current, so on metal any resistance will do.
-    series = np.append(resistivity / h, [probe.body >= len(layout.films) for probe in layout.probes.values()])
-    resistive = np.flatnonzero(series)
-    if not len(resistive):
-        return []
-    neighbours = matrices.neighbours(2)
-    first, second = neighbours[:, resistivity[neighbours[0]] > 0]
-    # The harmonic mean keeps the total resistance positive, however unequal the two panels are.
-    mean = 2 / (1 / h[first] + 1 / h[second])
-    steps = matrices.picking(second, mean / h[second]) - matrices.picking(first, mean / h[first])
-    law = constant_law(np.append(series[resistive], -resistivity[first] / mean / 12))
-    return [Pieces(ONE_RESISTOR, law, sparse.vstack([matrices.picking(resistive), steps], format="csr"))]
+    resistivity = np.stack(wedges, axis=-1).reshape(2, len(shares), -1, len(wedges))
+    rows = np.hstack([(shares * 1e12).round(), resistivity.swapaxes(0, 1).reshape(len(shares), -1)])
+    keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
+    own = resistivity[:, distinct].reshape(2, -1, len(wedges))
+    shares, found = np.repeat(shares[distinct], resistivity.shape[2], axis=0), []
+    for start in range(0, len(shares), 200):
+        pause()
+        found.append(kind.impedance(shares[start : start + 200], own[:, start : start + 200]))
+    entries = np.concatenate(found).reshape(len(distinct), *wedges[0].shape[2:], -1)
+    return np.moveaxis(entries, -1, 0)[:, which]
 
 
-def _crowding_resistors(matrices: PlateMatrices, films: Films) -> list[Pieces]:
-    """A high field drives all the current into one end of a contact, on a scale that no panel resolves.
+def _resistors(matrices: PlateMatrices, between: Floats, least: float) -> list[Pieces]:
+    """The interface resistance, as a resistor at each Gauss point of a panel and on each ray within a core.
 
-    The contact resistor in series with each end panel stands for what lies below that scale. What it misses
-    travels along the contact as a current that alternates from panel to panel, and hardly decays. The same
-    resistor on the third difference of the currents damps that, and changes a smooth current only as h^7.
+    No result holds the potential of a point that carries current, so any resistance will do for the lead of
+    a probe. It gets the `least` sheet resistance.
     """
-    is_end = matrices.panels.ends[matrices.crossing] > 0
-    ends, runs = np.flatnonzero(is_end), matrices.neighbours(4)
-    if not len(ends):
+    mesh, wiring, count = matrices.mesh, matrices.wiring, matrices.count
+    edges, modes = mesh.edges, len(matrices.stages)
+    along = np.append(between, 0)[edges.sides]
+    resistive = np.flatnonzero(along[mesh.halves[::2]])
+    t, weights = gauss(count, count)
+    lengths = 2 * abs(mesh.panels[resistive].velocities(t)) * weights[:, 0]
+    places = np.repeat(np.arange(lengths.size), count), np.repeat(matrices.panel_modes[resistive], len(t), axis=0).ravel()
+    at_points = sparse.csr_array((np.tile(weights.ravel(), len(resistive)), places), shape=(lengths.size, modes))
+    within = mesh.corners.trims[mesh.leaks] * edges.length[mesh.leaks // 2]
+    ohms = np.concatenate(
+        [along[mesh.halves[2 * resistive], None] / lengths, along[mesh.leaks] / within, np.full(len(wiring.probes), least)], axis=None
+    )
+    if not len(ohms):
         return []
-    runs = runs[:, ~is_end[runs].any(axis=0)]
-    weights = (1, -3, 3, -1)
-    ripples = sum(matrices.picking(run, weight / 16) for run, weight in zip(runs, weights, strict=True))
-    meeting, which = np.unique(matrices.paints[np.append(ends, runs[0])], axis=0, return_inverse=True)
-    left, right = films[meeting[:, 0]], films[meeting[:, 1]]
-
-    def resistance(fields: Numbers) -> Numbers:
-        return interface(left.resistivity(fields), right.resistivity(fields))[None, which.ravel()]
-
-    currents = sparse.vstack([matrices.picking(ends), ripples], format="csr")
-    dependence = FilmDependence(films, list(meeting[which.ravel()].T), interface)
-    return [Pieces(ONE_RESISTOR, AnalyticLaw(resistance), currents, dependence)]
+    links = _picking(matrices.link_modes[mesh.conducting.sum() :], 1.0, modes)
+    return [Pieces(ONE_RESISTOR, constant_law(ohms), sparse.vstack([at_points, links], format="csr"))]

@@ -1,205 +1,175 @@
 """The impedance of a homogeneous piece of film of any shape, from integrals over its boundary.
 
-The boundary is cut into straight panels. A current G_j enters through panel j, spread evenly, and Q_j is the
-integral of the current density along that panel. G and Q are the sources and the vortices of the current, and
-they must leave no current outside the film:
+The boundary is cut into panels. On each, the current that enters is sum_j G_j P_j(t) dt / 2, with Legendre
+polynomials P_j, so G_0 is the panel's whole current. Q describes the current along the boundary in the same
+way. G and Q are the sources and the vortices of the current, and they must leave no current outside the film:
 
-    V Q = R G + E c,    R = T + sign(i - j) / 4.
+    V Q = R G + E c,    R = T + H / 4.
 
-V and T are the means over two panels of -log|x - y| / 2 pi and of the direction of x - y in turns, kept
-continuous along each closed walk. The sign is taken within one walk. E marks the panels of each walk, whose
-constant c is the loop current around it. Green's formula then gives the mean potential of each panel, and
-that the potential returns to its value around each walk:
+V, T and H are weighted means over two panels: of -log|x - y| / 2 pi; of the direction of x - y in turns, kept
+continuous along each closed walk; and of the sign that says which of x and y comes later on one walk. E marks
+the modes j = 0 of each walk, whose constant c is the loop current around it. Green's formula then gives the
+weighted means of the potential on each panel, and that the potential returns to its value around each walk:
 
-    potential - constant = rho_xx (V G + R^T Q) - rho_xy (sign(i - j) G / 2 + E c)
+    potential - constant = rho_xx (V G + R^T Q) - rho_xy (H G / 2 + E c)
                        0 = rho_xx E^T Q + rho_xy E^T G.
 
 So the impedance over (G, c) is rho_xx S + rho_xy A, with S symmetric and positive and A antisymmetric and
 exact. Holes and inner contacts need no cuts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 
-from circuitnet.arrays import Floats, Ints, Numbers
-from circuitnet.elements.plate.boundary.logarithm import bearings, panel_to_panel, point_to_panel
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.elements.plate.boundary import logarithm
+from circuitnet.elements.plate.boundary.panels import Panels
 from circuitnet.progress import pause
 
-PAIRS_AT_ONCE = 30_000  # keeps the working arrays in the processor's cache
-_COLUMNS_AT_ONCE = 512
-PROBE_RESISTANCE = 100.0  # in squares; it keeps S positive, and no result depends on it
+POINTS_AT_ONCE = 40_000  # keeps the working arrays in the processor's cache
 
 
+@dataclass(frozen=True)
 class Boundary:
-    """The panels around one piece of film.
+    """The panels around one tile of film, walk by walk, with the film on their left.
 
-    Args:
-        walks: the nodes, as complex numbers, of each closed walk with the film on its left.
-        conducting: the panels that current may cross. Panel j runs from node j to the next on its walk.
+    Attributes:
+        walk: the closed walk of each panel, counted from 0.
+        conducting: the panels that current may cross.
+        count: the number of polynomials on each panel.
     """
 
-    def __init__(self, walks: Sequence[Numbers], conducting: Ints) -> None:
-        self.conducting = conducting
-        self.start = np.concatenate(walks)
-        end = np.concatenate([np.roll(walk, -1) for walk in walks])
-        self.half = (end - self.start) / 2
-        self.middle = self.start + self.half
-        counts = [len(walk) for walk in walks]
-        self.walk = np.repeat(np.arange(len(walks)), counts)
-        self.firsts = np.cumsum(counts) - counts
-        # Measuring lengths against more than the diameter keeps V positive definite.
-        self.scale = 2 * float(np.hypot(np.ptp(self.start.real), np.ptp(self.start.imag)))
+    panels: Panels
+    walk: Ints
+    conducting: Bools
+    count: int
 
-    def matrices(self, probes: Numbers) -> tuple[Floats, Floats]:
-        """S and A over the modes: G of the conducting panels, c of each walk, and a current into each probe.
+    @cached_property
+    def _firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.walk, prepend=-1))
 
-        A probe's row gives its potential. Its current must be zero; `point_contacts.py` has the points
-        that carry one.
-        """
-        crossing = self.conducting
-        count, modes = len(crossing), len(crossing) + len(self.firsts)
-        potential, direction, _ = self.kernels(probes)
-        single, sources = self._equations(direction)
-        S, A = np.zeros((modes + len(probes),) * 2), np.zeros((modes + len(probes),) * 2)
-        S[:count, :count] = single[np.ix_(crossing, crossing)]
-        S[modes:, :count], S[:count, modes:] = potential[:, crossing], potential[:, crossing].T
-        S[modes:, modes:] = PROBE_RESISTANCE * np.eye(len(probes))
-        A[:count, :count] = self._signs(crossing) / -2
-        A[:count, count:modes] = -sources[crossing, count:modes]
-        A[count:modes, :count] = sources[crossing, count:modes].T
+    @cached_property
+    def _crossing(self) -> Ints:
+        """The place of each G among the modes of all panels."""
+        return np.flatnonzero(np.repeat(self.conducting, self.count))
 
-        factor = _cholesky(single)
-        del single
-        sources = solve_triangular(factor, sources, lower=True, overwrite_b=True, check_finite=False)
-        pause()
-        S += sources.T @ sources
-        if len(probes):
-            A[modes:, :modes] = -solve_triangular(factor, potential.T, lower=True).T @ sources[:, :modes]
-            A[modes:, :count] += direction[:, crossing]
-            A[:modes, modes:] = -A[modes:, :modes].T
+    @cached_property
+    def _scale(self) -> float:
+        """Measuring lengths against more than the diameter keeps V positive definite."""
+        points = np.append(self.panels.start, self.panels.middle)
+        return 2 * float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        """S and A over the modes: G of the conducting panels, and then c of each walk."""
+        crossing, size = self._crossing, len(self._crossing)
+        single, sources, later = self._equations()
+        A = np.zeros((sources.shape[1],) * 2)
+        A[:size, :size] = later[crossing] / -2
+        A[:size, size:] = -sources[crossing, size:]
+        A[size:, :size] = sources[crossing, size:].T
+        sources = solve_triangular(_cholesky(single), sources, lower=True, check_finite=False)
+        S = sources.T @ sources
+        S[:size, :size] += single[crossing][:, crossing]
         return S, A
 
     def strengths(self, modes: Floats) -> Numbers:
-        """G + iQ of every panel, for these currents in the modes."""
-        single, sources = self._equations(np.zeros((0, len(self.walk))))
-        right = sources @ modes[: sources.shape[1]]
-        strengths = 1j * cho_solve((_cholesky(single), True), right, check_finite=False)
-        strengths[self.conducting] += modes[: len(self.conducting)]
-        return strengths
+        """G + iQ as (panels, count), for these currents in the modes."""
+        single, sources, _ = self._equations()
+        strengths = 1j * cho_solve((_cholesky(single), True), sources @ modes, check_finite=False)
+        strengths[self._crossing] += modes[: len(self._crossing)]
+        return strengths.reshape(-1, self.count)
 
-    def _signs(self, panels: Ints) -> Ints:
-        """sign(i - j) within each walk, for these panels i and the conducting panels j."""
-        later, earlier = panels[:, None] > self.conducting, panels[:, None] < self.conducting
-        return (later.astype(np.int8) - earlier) * (self.walk[panels, None] == self.walk[self.conducting])
+    def _equations(self) -> tuple[Floats, Floats, Floats]:
+        """V, [R E], and the columns of H that R has."""
+        count, walk, crossed = self.count, self.walk, np.flatnonzero(self.conducting)
+        means = self._means()
+        later = np.zeros((len(walk), count, len(crossed), count))
+        later[:, 0, :, 0] = np.sign(np.arange(len(walk))[:, None] - crossed) * (walk[:, None] == walk[crossed])
+        degree = np.arange(1, count)
+        below = np.diag(1 / (4.0 * degree**2 - 1), -1)
+        later[crossed, :, np.arange(len(crossed))] = below - below.T
+        loops = np.zeros((len(walk) * count, len(self._firsts)))
+        loops[np.arange(len(walk)) * count, walk] = 1
+        flat = later.reshape(len(loops), -1)
+        turning = means.imag[:, self._crossing] / (2 * np.pi)
+        return means.real / (-2 * np.pi), np.hstack([turning + flat / 4, loops]), flat
 
-    def _equations(self, more: Floats) -> tuple[Floats, Floats]:
-        """V, and [R E] followed by the rows of `more` as further columns."""
-        single, turning = self._layers()
-        count, walks = len(self.conducting), np.arange(len(self.firsts))
-        sources = np.empty((count + len(walks) + len(more), len(self.walk)))
-        np.take(turning, self.conducting, axis=0, out=sources[:count], mode="clip")
-        del turning
-        sources[:count] += self._signs(np.arange(len(self.walk))).T / 4
-        sources[count:] = np.vstack([self.walk == walks[:, None], more])
-        return single, sources.T
+    def _means(self) -> Numbers:
+        """2 pi (i T - V)."""
+        panels, count, size = self.panels, self.count, len(self.walk)
+        means = np.empty((size, count, size, count), complex)
+        for rows in batches(size, size * (count + 4) ** 2):
+            pause()
+            block = logarithm.far_panels(panels, rows, count)
+            means[rows, :, : rows.stop], means[: rows.stop, :, rows] = block, block.transpose(2, 3, 0, 1)
 
-    def _layers(self) -> tuple[Floats, Floats]:
-        """V and T."""
-        count = len(self.start)
-        single, turning = np.empty((count, count)), np.empty((count, count))
-        anchors = self._anchors()
-        for rows in self.batches(count):
-            pause(0.6 * (rows.start / count) ** 2)
-            known = slice(rows.stop)
-            own = np.arange(rows.stop - rows.start), np.arange(rows.start, rows.stop)
-            offset = self.middle[rows, None] - self.middle[known]
-            offset[own] = self.half[rows] * 1e3  # any value far enough from 0: the diagonal is set below
-            mean = panel_to_panel(offset, self.half[rows, None], self.half[known])
-            angle = bearings(self.middle[rows, None] - self.start[known], offset)
-            walk = self.walk[known]
-            angle += (anchors[rows, : walk[-1] + 1] - angle[:, self.firsts[: walk[-1] + 1]])[:, walk]
-            mean[own] = 0
-            logarithm = mean.real + np.log(abs(offset) / self.scale)
-            logarithm[own] = np.log(2 * abs(self.half[rows]) / self.scale) - 1.5
-            for matrix, values in ((single, -logarithm), (turning, angle + mean.imag)):
-                values /= 2 * np.pi
-                values[:, rows] = np.tril(values[:, rows]) + np.tril(values[:, rows], -1).T
-                matrix[rows, known], matrix[known, rows] = values, values.T
-        return single, turning
+        apart, every = logarithm.middles_apart(panels, slice(None), slice(None)), np.arange(size)
+        reach = abs(panels.shape[:, 1])
+        is_shorter = (reach[:, None] < reach) | ((reach[:, None] == reach) & (every[:, None] < every))
+        short, long = np.nonzero(is_shorter & (abs(apart) < logarithm.FAR * reach + reach[:, None]))
+        for some in batches(len(short), 20 * count**2):
+            pause()
+            block = logarithm.near_panels(panels[short[some]], panels[long[some]], count)
+            means[short[some], :, long[some]], means[long[some], :, short[some]] = block, block.mT
+        means[every, :, every] = logarithm.own_panels(panels, count)
 
-    def _anchors(self) -> Floats:
-        """(panels, walks): the continuous direction to each panel from the first of each walk."""
-        origins = self.middle[self.firsts, None]
-        to_middles = self.middle - origins
-        to_middles[np.arange(len(origins)), self.firsts] = self.half[self.firsts]
-        return bearings(self.start - origins, to_middles).T
+        to_starts = (panels.start[:, None] - panels.start) + panels.shape[:, :1]
+        angles, first = logarithm.bearings(panels, self.walk, to_starts), self._firsts[self.walk]
+        # Each row is continuous along each walk. The rows of the walks' first panels tie the rows together.
+        angles += angles[first].T - angles[:, first]
+        angles = np.tril(angles) + np.tril(angles, -1).T
+        means[:, 0, :, 0] += np.log((abs(apart) + np.eye(size)) / self._scale) + 1j * angles
+        return means.reshape(size * count, -1)
 
-    def kernels(self, points: Numbers) -> tuple[Floats, Floats, Numbers]:
-        """(points, panels) arrays P, D and F for points inside the film, such that
+    def fields(self, points: Numbers, strengths: Numbers, resistivity: complex) -> tuple[Floats, Numbers]:
+        """The potential less its constant, and j_x + i j_y, at points within the tile.
 
-        potential - constant = P (rho_xx G - rho_xy Q) + D (rho_xx Q + rho_xy G)
-               j_x - i j_y = F (G + i Q).
+        With L the mean of -log(x - y) / 2 pi, and rho_xx - i rho_xy as the `resistivity`,
+
+            potential - constant = Re(L conj(resistivity) (G + i Q)),    j_x - i j_y = -dL/dx (G + i Q).
         """
-        offset = points[:, None] - self.middle
-        mean, inverse = point_to_panel(offset, self.half)
-        angle = bearings(points[:, None] - self.start, offset)
-        # The potential's steps add up to zero around a walk, so whole turns can be dropped walk by walk.
-        angle -= 2 * np.pi * np.rint(angle[:, self.firsts] / (2 * np.pi))[:, self.walk]
-        potential = -(mean.real + np.log(abs(offset) / self.scale))
-        return potential / (2 * np.pi), (angle + mean.imag) / (2 * np.pi), inverse / (2 * np.pi)
+        panels, potential, current = self.panels, np.empty(len(points)), np.empty(len(points), complex)
+        for some in batches(len(points), len(panels) * self.count):
+            pause()
+            to_starts = self._pulled_inside(points[some])[:, None] - panels.start
+            means = logarithm.point_to_panel(panels, to_starts.T, self.count)
+            # The potential's steps add up to zero around a walk, so whole turns cancel walk by walk.
+            turns = (means[..., 0].imag - logarithm.bearings(panels, self.walk, to_starts).T) / (2 * np.pi)
+            means[..., 0] -= np.log(self._scale) + 2j * np.pi * np.rint(turns)
+            potential[some] = -(np.einsum("pxj,pj->x", means, strengths) * np.conj(resistivity)).real
+            inverse = logarithm.inverse_distances(panels, to_starts.T, self.count)
+            current[some] = np.einsum("pxj,pj->x", inverse, strengths).conj()
+        return potential / (2 * np.pi), current / (2 * np.pi)
 
-    def pull_inside(self, points: Numbers, least: float = 4e-15) -> Numbers:
-        """Move points that are on the panels, or beyond them where they cut a curve short, just inside.
+    def _pulled_inside(self, points: Numbers) -> Numbers:
+        """Move points that are on the panels, or beyond them where they smooth an outline, just inside."""
+        panels, every = self.panels, np.arange(len(points))
+        t = panels.parameters(points - panels.start[:, None])
+        along, reach = np.clip(t.real, -1, 1), abs(panels.shape[:, 1:2])
+        distance = abs(t - along) * reach
+        nearest = distance.argmin(axis=0)
+        t, along, margin = t[nearest, every], along[nearest, every], np.maximum(1e-9, 4e-15 / reach[nearest, 0])
+        moves = (abs(t - along) < margin) | ((t.real == along) & (t.imag < 0))
+        inside = np.clip(along, -1 + 1e-6, 1 - 1e-6) + 1j * margin
+        return np.where(moves, panels.start[nearest] + panels[nearest].offset_of_each(inside)[0], points)
 
-        They end `least` from the panels, or more.
-        """
-        local = (points[:, None] - self.middle) / self.half
-        along = np.clip(local.real, -1, 1)
-        distance = abs(local - along) * abs(self.half)
-        panel = distance.argmin(axis=1)
-        each = np.arange(len(points)), panel
-        along, half = along[each], self.half[panel]
-        margin = np.maximum(1e-9 * abs(half), least)
-        winding = np.angle((local - 1) * np.conj(local + 1)).sum(axis=1)
 
-        following = np.arange(1, len(self.walk) + 1)
-        following[np.append(self.firsts[1:], len(self.walk)) - 1] = self.firsts
-        neighbour = np.where(along > 0, following[panel], np.argsort(following)[panel])
-        turn = np.angle(self.half[neighbour] / half) * ((1 - abs(along)) * abs(half) < margin)
-        inward = 1j * half / abs(half) * np.exp(0.5j * turn)
-        foot = self.middle[panel] + np.where(turn == 0, along, np.sign(along)) * half
-        return np.where((distance[each] < margin) | (winding < np.pi), foot + margin * inward, points)
-
-    def batches(self, count: int) -> Iterator[slice]:
-        """Slices of `count` points, each small enough for `kernels`."""
-        step = max(8, PAIRS_AT_ONCE // len(self.start))
-        return (slice(first, min(first + step, count)) for first in range(0, count, step))
+def batches(count: int, work: int) -> Iterator[slice]:
+    """Slices of `count` items, each of which takes `work` points."""
+    step = max(1, POINTS_AT_ONCE // work)
+    return (slice(first, min(first + step, count)) for first in range(0, count, step))
 
 
 def _cholesky(single: Floats) -> Floats:
     """Panels that nearly coincide, as in a cusp, leave V singular to rounding; a slight shift mends that."""
-    shift = 1e-13
+    shift = 1e-15
     while True:
         try:
-            return _cholesky_in_steps(single.T)
+            return cholesky(single, lower=True, check_finite=False)
         except LinAlgError:
             single[np.diag_indices_from(single)] += shift
             shift *= 30
-
-
-def _cholesky_in_steps(matrix: Floats) -> Floats:
-    """The lower factor, a band of columns at a time, so that a large one can be cancelled."""
-    size = len(matrix)
-    if size <= 4 * _COLUMNS_AT_ONCE:
-        return cholesky(matrix, lower=True, check_finite=False)
-    factor = np.zeros((size, size), order="F")
-    for start in range(0, size, _COLUMNS_AT_ONCE):
-        pause(0.6 + 0.3 * start / size)
-        stop = min(start + _COLUMNS_AT_ONCE, size)
-        band = matrix[start:, start:stop] - factor[start:, :start] @ factor[start:stop, :start].T
-        factor[start:stop, start:stop] = head = cholesky(band[: stop - start], lower=True, check_finite=False)
-        below = solve_triangular(head, band[stop - start :].T, lower=True, check_finite=False)
-        factor[stop:, start:stop] = below.T
-    return factor

@@ -1,80 +1,211 @@
-"""Means of the complex logarithm over straight panels, accurate for any sizes and distances.
+"""Means of the complex logarithm over panels, weighted by Legendre polynomials, at any distance.
 
-The real part is the potential of a line of sources, and the imaginary part its stream function. A panel is
-given by its middle and by `half`, the vector from there to its end; points are complex numbers.
+The real part is the potential of a line of sources, and the imaginary part its stream function. Far from a
+panel, Gauss's rule gives the mean. Near it, the point x has a parameter s with z(s) = x, and
+
+    log(x - z(t)) = log(s - t) + log((z(s) - z(t)) / (s - t)).
+
+The first term has a closed form in Legendre functions of the second kind, and the second is smooth
+(af Klinteberg and Barnett, BIT 61, 83, 2021).
 """
 
+from functools import cache
+
 import numpy as np
+from numpy.polynomial import legendre
 
-from circuitnet.arrays import Floats, Numbers
+from circuitnet.arrays import Floats, Ints, Numbers
+from circuitnet.elements.plate.boundary.panels import DEGREE, NEAR, Panels, log, powers, remoteness
+from circuitnet.geometry.strokes import runs
 
-FAR = 12
-"""Beyond this many half lengths, three terms of the series are good to 3e-11."""
-
-
-def _log(z: Numbers) -> Numbers:
-    """Several times quicker than NumPy's complex logarithm near |z| = 1, and finite at 0."""
-    return np.log(abs(z) + 1e-300) + 1j * np.angle(z)
+FAR = 3.0
+"""Two panels are far apart if the gap between them is this many times the longer one's half length, less 1."""
 
 
-def _z_log_z(z: Numbers) -> Numbers:
-    return z * _log(z)
+@cache
+def gauss(points: int, count: int) -> tuple[Floats, Floats]:
+    """Gauss's points t, and the weights (points, count) that give the mean of P_j(t) f(t)."""
+    t, weights = legendre.leggauss(points + points % 2)  # with none in the middle, where probes often lie
+    return t, legendre.legvander(t, count - 1) * weights[:, None] / 2
 
 
-def _mean_z_log_z(middle: Numbers, half: Numbers) -> Numbers:
-    """The mean of z log z - z along a panel."""
-    small = abs(half) < 0.1 * abs(middle)
-    result = np.empty_like(middle)
-    z, square = middle[small], (half[small] / middle[small]) ** 2
-    series = np.zeros_like(z)
-    for k in range(12, 0, -2):
-        series = square * (series + 1 / ((k - 1) * k * (k + 1)))
-    result[small] = z * (_log(z) - 1 + series)
-    z, step = middle[~small], half[~small]
-    ends = (z + step) * _z_log_z(z + step) - (z - step) * _z_log_z(z - step)
-    result[~small] = ends / (4 * step) - 1.5 * z
-    return result
+@cache
+def _crowded(count: int) -> tuple[Floats, Floats]:
+    """Points from 0 to 1 that crowd toward both ends, and weights, for integrands such as x log x."""
+    t, weights = legendre.leggauss(3 * count + 14)
+    u = (t + 1) / 2
+    return u**3 * (10 - 15 * u + 6 * u * u), 15 * weights * (u * (1 - u)) ** 2
 
 
-def panel_to_panel(offset: Numbers, first: Numbers, second: Numbers) -> Numbers:
-    """The mean of log((x - y) / offset) for x and y on two panels whose middles are `offset` apart.
+def _second_kind(s: Numbers, count: int) -> Numbers:
+    """Q_j(s), the mean of P_j(t) / (s - t), as (count, s). The recurrence is stable enough within `NEAR`."""
+    table = np.empty((count, len(s)), complex)
+    table[0] = log((s + 1) / np.where(s == 1, 1e-30, s - 1)) / 2
+    table[1] = s * table[0] - 1
+    for j in range(1, count - 1):
+        table[j + 1] = (2 * j + 1) / (j + 1) * s * table[j] - j / (j + 1) * table[j - 1]
+    return table
 
-    `first` and `second` are their halves, and broadcast against `offset`. The panels may touch, but not
-    cross. Then x - y fills a parallelogram that does not hold 0, on which the principal branch is continuous.
+
+def _straight(s: Numbers, count: int) -> Numbers:
+    """The mean of P_j(t) log(s - t), as (s, count)."""
+    table = _second_kind(s, count + 1)
+    rest = (table[2:] - table[:-2]) / (2 * np.arange(1, count) + 1)[:, None]
+    return np.vstack([log(s - 1) + (s + 1) * table[0] - 1, rest]).T
+
+
+def _chord_slopes(shape: Numbers, s: Numbers, t: Floats) -> Numbers:
+    """(z(s) - z(t)) / (s - t) as (s, t), by dividing the polynomials, which loses no digits near s = t."""
+    quotient = shape[:, 1:].T.copy()
+    for k in range(DEGREE - 2, -1, -1):
+        quotient[k] += s * quotient[k + 1]
+    return quotient.T @ powers(t, DEGREE).T
+
+
+def _means(values: Numbers, weights: Floats) -> Numbers:
+    """log(values) @ weights."""
+    x, y = values.real, values.imag
+    return np.log(x * x + y * y + 1e-300) @ (weights / 2) + 1j * (np.arctan2(y, x) @ weights)
+
+
+def point_to_panel(panels: Panels, offsets: Numbers, count: int) -> Numbers:
+    """The mean of P_j(t) log(x - z(t)) for (panels, points) `offsets` x - start, as (panels, points, count).
+
+    For j = 0, the imaginary part is right but for whole turns.
     """
-    inverse = 1 / (offset * offset)
-    a, b = first * first, second * second
-    both = a + b
-    product = a * b
-    fourth = both * both / 20 + product / 15
-    sixth = both * (both * both / 42 + product * (2 / 21))
-    result = inverse * (both / -6 - inverse * (fourth + inverse * sixth))
-    near = np.nonzero(abs(offset) < FAR * (abs(first) + abs(second)))
-    a, b = (np.broadcast_to(half, offset.shape)[near] / offset[near] for half in (first, second))
-    # Differences are taken only along the longer panel, where they lose few digits.
-    short, long = np.where(abs(a) < abs(b), a, b), np.where(abs(a) < abs(b), b, a)
-    result[near] = (_mean_z_log_z(1 + long, short) - _mean_z_log_z(1 - long, short)) / (2 * long)
+    s, result = panels.parameters(offsets), np.empty((*offsets.shape, count), complex)
+    is_near = remoteness(s) < NEAR
+    panel, point = np.nonzero(~is_near)
+    t, weights = gauss(count + 10, count)
+    x = offsets[panel, point]
+    to_middle = x - panels.shape[panel, 0]
+    means = _means((x[:, None] - panels.offsets(t)[panel]) * (1 / to_middle)[:, None], weights)
+    means[:, 0] += log(to_middle)
+    result[panel, point] = means
+
+    panel, point = np.nonzero(is_near)
+    s, tangent, bent = s[panel, point], panels.shape[panel, 1], np.flatnonzero(panels.curved[panel])
+    means = _straight(s, count)
+    means[:, 0] += log(tangent)
+    if len(bent):
+        t, weights = gauss(count + 4, count)
+        means[bent] += _means(_chord_slopes(panels.shape[panel[bent]] / tangent[bent, None], s[bent], t), weights)
+    result[panel, point] = means
     return result
 
 
-def point_to_panel(offset: Numbers, half: Numbers) -> tuple[Numbers, Numbers]:
-    """The means of log((x - y) / offset) and 1 / (x - y), for a point x at `offset` from the middle."""
-    ratio = half / offset
-    square = ratio * ratio
-    logarithm = -square * (1 / 6 + square * (1 / 20 + square / 42))
-    inverse = 1 + square * (1 / 3 + square * (1 / 5 + square / 7))
-    near = np.nonzero(abs(ratio) > 1 / FAR)
-    z = ratio[near]
-    ahead, behind = _log(1 + z), _log(1 - z)
-    logarithm[near] = ((1 + z) * ahead - (1 - z) * behind) / (2 * z) - 1
-    inverse[near] = (ahead - behind) / (2 * z)
-    return logarithm, inverse / offset
+def inverse_distances(panels: Panels, offsets: Numbers, count: int) -> Numbers:
+    """The mean of P_j(t) / (x - z(t)), in the shapes of `point_to_panel`."""
+    s, (t, weights) = panels.parameters(offsets), gauss(count + 10, count)
+    result = 1 / (offsets[..., None] - panels.offsets(t)[:, None] + 1e-300) @ weights
+    panel, point = np.nonzero(remoteness(s) < NEAR)
+    s = s[panel, point]
+    residue = 1 / panels[panel].offset_of_each(s)[1][:, None]
+    smooth = (1 / _chord_slopes(panels.shape[panel], s, t) - residue) / (s[:, None] - t)
+    result[panel, point] = residue * _second_kind(s, count).T + smooth @ weights
+    return result
 
 
-def bearings(to_starts: Numbers, to_middles: Numbers) -> Floats:
-    """The direction of each panel's middle, continuous along the last axis by way of their starts."""
-    start, middle = np.angle(to_starts), np.angle(to_middles)
-    turns = np.rint((middle[..., 1:] - start[..., 1:]) / (2 * np.pi))
-    turns += np.rint((start[..., 1:] - middle[..., :-1]) / (2 * np.pi))
-    middle[..., 1:] -= 2 * np.pi * np.cumsum(turns, axis=-1)
-    return middle
+def far_panels(panels: Panels, rows: slice, count: int) -> Numbers:
+    """Means of P_i(s) P_j(t) log((z_a(s) - z_b(t)) / (z_a(0) - z_b(0))), as (a, i, b, j).
+
+    Here a runs over the `rows`, and b up to the last of them. Only the pairs that are far apart are right.
+    """
+    t, weights = gauss(count + 4, count)
+    bends = panels[: rows.stop].offsets(t) - panels.shape[: rows.stop, :1]
+    apart = middles_apart(panels, rows, slice(rows.stop))
+    inverse = 1 / np.where(apart == 0, 1, apart)[:, None, :, None]
+    inner = _means((1 + (bends[rows, :, None, None] - bends) * inverse).reshape(-1, len(t)), weights)
+    return (weights.T @ inner.reshape(len(apart), len(t), -1)).reshape(len(apart), count, -1, count)
+
+
+def middles_apart(panels: Panels, rows: slice, columns: slice) -> Numbers:
+    """z_a(0) - z_b(0), as (rows, columns)."""
+    start, middle = panels.start, panels.shape[:, 0]
+    return (start[rows, None] - start[columns]) + (middle[rows, None] - middle[columns])
+
+
+def near_panels(short: Panels, long: Panels, count: int) -> Numbers:
+    """The means of `far_panels` as (pairs, i, j), for pairs that may touch, or run side by side.
+
+    The mean over the long panel is smooth along the short one, except where that passes the long one's ends.
+    So the short one is divided there.
+    """
+    apart = short.start - long.start
+    marks = short.parameters(np.column_stack([-apart, long.end - short.start, long.shape[:, 0] - apart]))
+    divides = (remoteness(marks[:, :2]) < 2) & (abs(marks[:, :2].real) < 1 - 1e-9)
+    stops = np.pad(np.sort(np.where(divides, marks[:, :2].real, 1)), ((0, 0), (1, 1)), constant_values=(-1, 1))
+    parts = 1 + divides.sum(axis=1)
+    pair, place = runs(parts)
+    low, width = stops[pair, place, None], np.diff(stops)[pair, place, None]
+    shares, weights = _crowded(count)
+    s = low + width * shares
+    degree = DEGREE if short.curved.any() else 1
+    offsets = np.zeros(s.shape, complex)
+    for k in range(degree, -1, -1):
+        offsets = offsets * s + short.shape[pair, k, None]
+    offsets += apart[pair, None]
+    means = point_to_panel(long[pair], offsets, count)
+
+    # Follow the direction from the long panel's middle along the short one, so as to lose no whole turn.
+    between = (apart + short.shape[:, 0] - long.shape[:, 0])[pair, None]
+    to_middle = offsets - long.shape[pair, :1]
+    turn = _beyond_chord(np.angle(to_middle * between.conj()), marks[pair, 2:].imag * s)
+    means[..., 0] -= log(between)
+    means[..., 0] -= 2j * np.pi * np.rint((means[..., 0].imag - turn) / (2 * np.pi))
+    outer = legendre.legvander(s, count - 1) * (weights * width / 2)[..., None]
+    return np.add.reduceat(outer.mT @ means, np.cumsum(parts) - parts)
+
+
+def own_panels(panels: Panels, count: int) -> Numbers:
+    """Means of P_i(s) P_j(t) log(|s - t| (z(s) - z(t)) / (s - t)) on each panel, as (panels, i, j).
+
+    Directions are taken against that of dz/dt at t = 0.
+    """
+    tangent, (t, weights) = panels.shape[:, 1], gauss(count + 4, count)
+    result = np.tile(_own_straight(count), (len(panels), 1, 1)).astype(complex)
+    result[:, 0, 0] += np.log(abs(tangent))
+    if len(bent := np.flatnonzero(panels.curved)):
+        shapes = np.repeat(panels.shape[bent] / tangent[bent, None], len(t), axis=0)
+        inner = _means(_chord_slopes(shapes, np.tile(t, len(bent)), t), weights)
+        result[bent] += weights.T @ inner.reshape(len(bent), len(t), count)
+    return result
+
+
+@cache
+def _own_straight(count: int) -> Floats:
+    """The means of P_i(s) P_j(t) log|s - t|."""
+    i, j = np.indices((count, count))
+    product = (i + j) * (i + j + 2) * ((i - j) ** 2 - 1)
+    means = np.where((i + j) % 2 == 0, 2 / np.where(product == 0, 1, product), 0)
+    means[0, 0] = np.log(2) - 1.5
+    return means
+
+
+def _beyond_chord(angles: Floats, sides: Floats) -> Floats:
+    """The angles that curves subtend, from those of their chords. `sides` is positive on a curve's left."""
+    between = (abs(angles) > 2) & (angles * sides < 0)
+    return angles + 2 * np.pi * np.sign(sides) * between
+
+
+def bearings(panels: Panels, walk: Ints, to_starts: Numbers) -> Floats:
+    """The direction from each panel's middle to each point, continuous along each walk, as (points, panels).
+
+    `to_starts` holds x - start. A point that is a panel's middle has the tangent there, and past that panel
+    the opposite direction, so the result is continuous then too.
+    """
+    firsts = np.flatnonzero(np.diff(walk, prepend=-1))
+    following = np.arange(1, len(walk) + 1)
+    following[np.roll(firsts, -1) - 1] = firsts
+    to_middles = to_starts - panels.shape[:, 0]
+    own = to_middles == 0
+    direction, at_starts = np.angle(np.where(own, panels.shape[:, 1], to_middles)), np.angle(to_starts)
+    halves = np.stack([direction - at_starts, at_starts[:, following] - direction + np.pi * own])
+    halves -= 2 * np.pi * np.rint(halves / (2 * np.pi))
+    half, point, panel = np.nonzero((abs(halves) > 2) & panels.curved)
+    if len(panel):
+        sides = panels[panel].parameters(to_starts[point, panel, None])[:, 0].imag
+        halves[half, point, panel] = _beyond_chord(halves[half, point, panel], sides)
+    turned = np.cumsum(halves.sum(axis=0), axis=1) - halves[1]
+    turned += (direction - turned)[:, firsts[walk]]
+    return direction + np.pi * np.rint((turned - direction) / np.pi)

@@ -1,149 +1,135 @@
-"""Cut a layout's edges into straight panels, at any level of refinement."""
+"""Panels: short curves z(t), for t from -1 to 1, held as polynomials with complex coefficients.
+
+A polynomial also has values at complex t. That gives each point near a panel a parameter of its own, which is
+what makes integrals at such points exact.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
-from circuitnet.arrays import Floats, Ints, Numbers
-from circuitnet.elements.plate.boundary.spacing import Spacing, space
-from circuitnet.errors import CircuitError
-from circuitnet.geometry.edges import Edge, find_edges
-from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import EMPTY
-from circuitnet.geometry.strokes import cross
-from circuitnet.model.discretisation import parts_at
+from circuitnet.arrays import Bools, Floats, Numbers
+
+DEGREE = 15
+"""It holds a third of a circle to 1e-14."""
+
+SAMPLES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
+"""The values of t at which `Panels.through` takes a curve."""
+
+NEAR = 2.5
+"""Within this `remoteness`, Gauss's rule converges too slowly."""
+
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(SAMPLES, DEGREE)).T
+_TO_POWERS = np.array([np.pad(chebyshev.cheb2poly(row), (0, DEGREE - k)) for k, row in enumerate(np.eye(16))])
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
 class Panels:
-    """The panels of a whole plate, numbered edge by edge.
+    """Panel p is z(t) = start[p] + sum_k shape[p, k] t^k.
 
-    Attributes:
-        sides: (panels, 2), a side of the layout on the left of each panel, and one on its right.
-        lengths: along the true curve, in working units.
-        ends: how many ends of a contact or an interface each panel holds.
-        following: the next panel on the same edge, or -1.
-        walks: for each body of film, the nodes of each walk around it.
-        around: for each body of film, the panels of those walks: 2k for panel k, 2k + 1 for it backward.
+    Points are held as offsets from `start`, so that the smallest panels keep their digits.
     """
 
-    sides: Ints
-    lengths: Floats
-    ends: Ints
-    following: Ints
-    walks: list[list[Numbers]]
-    around: list[Ints]
+    start: Numbers
+    end: Numbers
+    shape: Numbers
 
+    @staticmethod
+    def through(points: Numbers) -> "Panels":
+        """The panels through (panels, `SAMPLES`) points."""
+        series = (points - points[:, :1]) @ _TO_CHEBYSHEV
+        series[abs(series) < _ROUNDING] = 0
+        return Panels(points[:, 0], points[:, -1], series @ _TO_POWERS).between(points[:, 0], points[:, -1])
 
-class Paneller:
-    """A layout's edges with the spacing of their nodes.
+    def between(self, start: Numbers, end: Numbers) -> "Panels":
+        """The same bends between other ends."""
+        shape = self.shape.copy()
+        shape[:, 0] = (end - start) / 2 - shape[:, 2::2].sum(axis=1)
+        shape[:, 1] = (end - start) / 2 - shape[:, 3::2].sum(axis=1)
+        return Panels(start, end, shape)
 
-    Args:
-        like: the paneller of a slightly different layout. Its panel counts and spacing are kept, so that
-            results change smoothly from one to the other and can be differenced.
-    """
+    def flipped(self, which: Bools) -> "Panels":
+        """The panels, with those picked by a mask running backward."""
+        shape = np.where(which[:, None], self.shape * (-1) ** np.arange(DEGREE + 1), self.shape)
+        start, end = np.where(which, self.end, self.start), np.where(which, self.start, self.end)
+        return Panels(start, end, shape).between(start, end)
 
-    def __init__(self, layout: Layout, like: "Paneller | None" = None) -> None:
-        self.layout = layout
-        self.edges, self.walks = find_edges(layout)
-        self.spacings: list[Spacing]
-        if like is None:
-            probes = np.array([probe.at for probe in layout.probes.values()], complex)
-            self.spacings = space(self.edges, probes)
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, which: Any) -> "Panels":
+        return Panels(self.start[which], self.end[which], self.shape[which])
+
+    @cached_property
+    def curved(self) -> Bools:
+        return np.asarray(self.shape[:, 2:].any(axis=1))
+
+    @property
+    def middle(self) -> Numbers:
+        """z(0)."""
+        return self.start + self.shape[:, 0]
+
+    def offsets(self, t: Floats) -> Numbers:
+        """z(t) - start, as (panels, t)."""
+        return self.shape @ powers(t, DEGREE + 1).T
+
+    def velocities(self, t: Floats) -> Numbers:
+        """dz/dt, as (panels, t)."""
+        return (self.shape[:, 1:] * np.arange(1, DEGREE + 1)) @ powers(t, DEGREE).T
+
+    def offset_of_each(self, t: Numbers) -> tuple[Numbers, Numbers]:
+        """z - start and dz/dt of each panel, at its own value of t."""
+        terms = powers(t, DEGREE + 1)
+        slopes = self.shape[:, 1:] * np.arange(1, DEGREE + 1)
+        return np.einsum("pk,pk->p", self.shape, terms), np.einsum("pk,pk->p", slopes, terms[:, :-1])
+
+    def parameters(self, offsets: Numbers) -> Numbers:
+        """The complex t at which each panel reaches its (panels, points) offsets.
+
+        Its imaginary part is positive on the left. Beyond `NEAR`, it says only that the point is remote.
+        """
+        t = (offsets - self.shape[:, :1]) / self.shape[:, 1:2]
+        if not len(curved := np.flatnonzero(self.curved)):
+            return t
+        # The first guess is exact for an arc, whose z(t) is a constant plus a multiple of exp(bend t).
+        bend = 2 * self.shape[curved, 2:3] / self.shape[curved, 1:2]
+        product = bend * t[curved]
+        t[curved] *= np.where(abs(product) < 1e-5, 1 - product / 2, log(1 + product) / (product + 1e-300))
+        panel, point = np.nonzero((remoteness(t) < 1.3 * NEAR) & self.curved[:, None])
+        for _ in range(12):
+            value, slope = self[panel].offset_of_each(t[panel, point])
+            step = (value - offsets[panel, point]) / slope
+            t[panel, point] -= step
+            going = (abs(step) > 1e-8) & (abs(t[panel, point]) < NEAR)
+            if not len(panel := panel[going]):
+                break
+            point = point[going]
         else:
-            self.spacings = [
-                like.spacings[index].reversed() if backward else like.spacings[index]
-                for index, backward in _match(self, like)
-            ]
-
-    def counts(self, level: int) -> Ints:
-        """The number of panels around each body of film."""
-        edges = ([edge for walk in body for edge, _ in walk] for body in self.walks)
-        return parts_at(level) * np.array([sum(self.spacings[edge].count for edge in own) for own in edges])
-
-    def crossing(self, level: int) -> int:
-        """The number of panels between two conductors."""
-        conducting = self.layout.bodies[[edge.sides[0] ^ 1 for edge in self.edges]] != EMPTY
-        return parts_at(level) * int(np.array([each.count for each in self.spacings])[conducting].sum())
-
-    def shortest(self, level: int) -> float:
-        """The length of the shortest panel, in working units."""
-        both = zip(self.edges, self.spacings, strict=True)
-        return min(each.least(parts_at(level)) * edge.strokes.length.sum() for edge, each in both)
-
-    def densest(self) -> complex:
-        """The working point around which panels crowd most, apart from the grading into one corner."""
-        both = zip(self.edges, self.spacings, strict=True)
-        nodes = np.concatenate([edge.at(each.fractions(2)[1::2]) for edge, each in both])
-        rank = min(len(nodes) - 1, 16)
-        return min(nodes, key=lambda node: np.partition(abs(nodes - node), rank)[rank])
-
-    def panels(self, level: int) -> Panels:
-        both = zip(self.edges, self.spacings, strict=True)
-        cut = [_nodes(edge, spacing.fractions(parts_at(level))) for edge, spacing in both]
-        counts = np.array([len(lengths) for _, lengths in cut])
-        firsts = np.cumsum(counts) - counts
-        ends = np.zeros(counts.sum(), int)
-        ends[firsts] += [edge.breaks[0] for edge in self.edges]
-        ends[firsts + counts - 1] += [edge.breaks[1] for edge in self.edges]
-        following = np.arange(1, counts.sum() + 1)
-        following[firsts + counts - 1] = np.where([edge.powers[0] for edge in self.edges], -1, firsts)
-
-        def nodes(edge: int, forward: bool) -> Numbers:
-            return cut[edge][0][:-1] if forward else cut[edge][0][:0:-1]
-
-        def numbers(edge: int, forward: bool) -> Ints:
-            own = 2 * (firsts[edge] + np.arange(counts[edge]))
-            return own if forward else own[::-1] + 1
-
-        left = np.repeat([edge.sides[0] for edge in self.edges], counts)
-        return Panels(
-            np.stack([left, left ^ 1], axis=1),
-            np.concatenate([lengths for _, lengths in cut]),
-            ends,
-            following,
-            [[np.concatenate([nodes(*step) for step in walk]) for walk in body] for body in self.walks],
-            [np.concatenate([numbers(*step) for walk in body for step in walk]) for body in self.walks],
-        )
+            t[panel, point] = 2 * NEAR
+        return t
 
 
-def _nodes(edge: Edge, fractions: Floats) -> tuple[Numbers, Numbers]:
-    """The nodes of an edge, and the true length of each panel.
+def remoteness(t: Numbers) -> Floats:
+    """The sum of the half axes of the ellipse through t whose foci are -1 and 1.
 
-    Nodes on a curve would cut off an area, and with it an error in h^2. They are moved outward until the
-    panels enclose the true area, which leaves h^3, the order of the method on straight edges.
+    Polynomials on a panel approach a function that is singular at t by this factor with each degree.
     """
-    nodes = edge.at(fractions)
-    nodes[-1] = edge.strokes.end[-1]
-    chords = np.diff(nodes)
-    if edge.is_straight:
-        return nodes, abs(chords)
-    stops = np.union1d(fractions, edge.joints)
-    panel = np.searchsorted(fractions, stops[:-1], side="right") - 1
-    points, middles = edge.at(stops), edge.at((stops[1:] + stops[:-1]) / 2)
-    start, middle, end = points[:-1] - nodes[panel], middles - nodes[panel], points[1:] - nodes[panel]
-    # Simpson's rule, on each part of a panel that lies within one stroke.
-    areas = np.bincount(panel, cross(start, end) / 2 + cross(middle - start, end - start) * 2 / 3)
-    lengths = np.bincount(panel, (4 * (abs(middle - start) + abs(end - middle)) - abs(end - start)) / 3)
-
-    if edge.powers[0]:
-        areas[[0, -1]] *= 2  # corners stay put, so the next node makes up the whole of an end panel
-    across = chords + np.roll(chords, 1)
-    shift = -1j * across * (areas + np.roll(areas, 1)) / np.maximum(abs(across) ** 2, 1e-300)
-    shift[0] *= not edge.powers[0]
-    return nodes + np.append(shift, shift[0]), lengths
+    half_axis = (abs(t - 1) + abs(t + 1)) / 2
+    return half_axis + np.sqrt(abs(half_axis * half_axis - 1))
 
 
-def _match(new: Paneller, old: Paneller) -> list[tuple[int, bool]]:
-    """For each new edge, the old one in the same place and whether that runs the other way."""
-    thirds = np.array([0.3, 0.7])
-    ours, theirs = (
-        np.array([each.layout.frame.outward(edge.at(thirds)) for edge in each.edges]) for each in (new, old)
-    )
-    both_ways = np.stack([theirs, theirs[:, ::-1]], axis=1).reshape(-1, 2)
-    nearest = np.array([abs(both_ways - points).sum(axis=1).argmin() for points in ours])
-    if len(ours) != len(theirs) or len(set(nearest // 2)) != len(ours):
-        raise CircuitError(
-            "the plate gains or loses an edge at these parameters, so it has no derivative here."
-        )
-    return [(each // 2, each % 2 == 1) for each in nearest]
+def powers(t: Numbers, count: int) -> Numbers:
+    """t^k for k from 0, as (t, count)."""
+    return np.vander(t, count, increasing=True)
+
+
+def log(z: Numbers) -> Numbers:
+    """Several times quicker than NumPy's complex logarithm, and finite at 0."""
+    x, y, result = z.real, z.imag, np.empty(z.shape, complex)
+    np.multiply(np.log(x * x + y * y + 1e-300), 0.5, out=result.real)
+    np.arctan2(y, x, out=result.imag)
+    return result

@@ -1,94 +1,95 @@
 """A plate that is solved by boundary elements."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from circuitnet import limits
-from circuitnet.elements.plate.boundary.block import plate_block, plate_matrices
-from circuitnet.elements.plate.boundary.panels import Paneller
-from circuitnet.elements.plate.boundary.state import extrapolated_state
+from circuitnet.arrays import Floats
+from circuitnet.elements.plate.boundary.block import plate_block
+from circuitnet.elements.plate.boundary.matrices import PlateMatrices
+from circuitnet.elements.plate.boundary.mesh import Mesh, Mesher, accuracy_at, polynomials_at
+from circuitnet.elements.plate.boundary.moving import moved
+from circuitnet.elements.plate.boundary.wiring import wire
 from circuitnet.elements.plate.interfaces import line_resistivities
 from circuitnet.elements.plate.placed import PlacedPlate
-from circuitnet.elements.plate.singular_points import singular_point
-from circuitnet.model.discretisation import FINEST_LEVEL, Convergence, Discretisation
+from circuitnet.errors import CircuitError
+from circuitnet.geometry.layout.layout import Layout
+from circuitnet.memory import require_memory
+from circuitnet.model.discretisation import Convergence, Discretisation
 from circuitnet.model.placed import Pins
 from circuitnet.solver.blocks.block import Block
 
-ORDER = 3
-SHORTEST_PANEL = 2e-15
-"""As a share of the film's size. The ends of a shorter panel would differ by hardly more than rounding."""
+FINEST = 7
+"""The last level. Rounding would hide the gain from any further one."""
 
-_QUICK, _COSTLY = 600, 2000  # panels
-_SEARCHING = 6  # by this level, the slow convergence at a singular point has shown itself
+SHORTEST_TRANSFER = 1e-9
+"""As a share of the film's size. Within a core, an interface with a shorter transfer length counts as ideal."""
+
+_BYTES = 70  # for each entry of a tile's matrix: S, A and the factor
 
 
 class BoundaryPlate(PlacedPlate):
-    extrapolated = staticmethod(extrapolated_state)
+    def between(self, layout: Layout) -> Floats:
+        """The interface resistance along each side, in ohms times working units."""
+        given, found = line_resistivities(self.element, self.scope), np.zeros(len(layout.paints))
+        if given:
+            meetings = zip(layout.paints.tolist(), layout.paints[layout.opposite].tolist(), strict=True)
+            found[:] = [given.get(frozenset(pair), 0.0) for pair in meetings]
+        return found / (layout.frame.size * self.unit)
 
-    def paneller(self, like: Paneller | None = None) -> Paneller:
+    def mesher(self) -> Mesher:
+        """An interface's transfer length sets the size of its cores. Only its decade counts, so that a
+        small change of a material keeps the mesh."""
         layout = self.layout()
-        return self.scope.cache.recall(("paneller", layout.drawing, like), lambda: Paneller(layout, like))
+        lengths = self.between(layout)
+        if lengths.any():
+            sheets = np.append(self.films().at(0.0)[0], 0)[layout.paints]
+            lengths = lengths / (sheets + sheets[layout.opposite] + 1e-300)
+            lengths = 10 ** np.floor(np.log10(np.clip(lengths, 1e-300, 1))) * (lengths > SHORTEST_TRANSFER)
+        key = "mesher", layout.drawing, lengths.tobytes()
+        return self.scope.cache.recall(key, lambda: Mesher(layout, lengths))
 
     def levels(self) -> Convergence:
-        """Which levels of refinement the plate can reach, and what stands in their way."""
-        tolerance = self.scope.number(self.element.tolerance)
-        resistive = any(line_resistivities(self.element, self.scope).values())
-        name, paneller, films = self.name, self.paneller(), self.films()
-        _require_few_panels(paneller, 1)  # an error needs two levels
-        finest = 1
-        while finest < FINEST_LEVEL and _fits(paneller, finest + 1):
-            finest += 1
-        sizes = [max(paneller.counts(k).max(), paneller.crossing(k)) for k in range(FINEST_LEVEL + 1)]
-        singular, frame = singular_point(name, paneller.layout, films), paneller.layout.frame
-        first = int(sizes[1] <= _QUICK and finest > 2)
-        # It takes three levels to see slow convergence. Two must do if a third would be costly, and no
-        # singular point gives reason to expect it.
-        trusted = first + (1 if sizes[first + 2] > _COSTLY and not singular else 2)
-        # The slowly falling error of a singular point can hide beneath the ordinary one, which falls as h^3.
-        # So further levels are taken for as long as they are cheap.
-        while singular and trusted < min(finest, _SEARCHING) and sizes[trusted + 1] <= _COSTLY // 2:
-            trusted += 1
-        # An interface resistance adds an error in h^4, which can make the first two extrapolations agree by
-        # chance. One more level guards against that.
-        if resistive and not singular and trusted < finest and sizes[trusted + 1] <= _COSTLY:
-            trusted += 1
+        mesher, refusals = self.mesher(), []
+        self._mesh(mesher, 1)  # an error needs two levels
+
+        def reaches(level: int) -> bool:
+            try:
+                self._mesh(mesher, level)
+            except CircuitError as error:
+                refusals.append(f"Plate '{self.name}' cannot be refined further: {error.problems[0].message}")
+            return not refusals
 
         def obstacle() -> str:
-            if singular:
-                return singular
-            return (
-                f"Plate '{name}' cannot be refined past {sizes[finest]:,} panels (the limit is "
-                f"{limits.PANELS:,}). They lie closest near {frame.name(paneller.densest())}. "
-                "Simplify it there, or raise 'tolerance'."
-            )
+            return next(iter(refusals), f"Plate '{self.name}' is at its finest level. Raise 'tolerance'.")
 
-        costly = int(np.searchsorted(sizes, _COSTLY))
-        return Convergence(tolerance, ORDER, first, trusted, costly, finest, bool(singular), obstacle)
+        tolerance = self.scope.number(self.element.tolerance)
+        return Convergence(tolerance, math.inf, 0, 1, FINEST, obstacle, reaches=reaches, unseen=accuracy_at)
+
+    def _mesh(self, mesher: Mesher, level: int) -> Mesh:
+        """The mesh of a level, or a refusal if it is past the limits."""
+        mesh, count = mesher.mesh(min(level, FINEST)), polynomials_at(level)
+        sizes = count * np.bincount(mesh.tiles.tile)
+        if sizes.max() > limits.TILE_MODES:
+            where = mesh.layout.frame.name(mesh.around_tiles.start[mesh.tiles.slices[sizes.argmax()]].mean())
+            fix = f"It lies around {where}, and has no gap to be cut through. Simplify it, or raise 'tolerance'."
+            limits.require(sizes.max(), limits.TILE_MODES, "unknowns around one tile", fix)
+        fix = "Draw fewer corners, raise 'tolerance', or use a periodic cell."
+        require_memory(_BYTES * float(sizes @ sizes), "the plate", fix)
+        return mesh
 
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
-        level, twin = discretisation.level, discretisation.like.get(self.name)
+        level, twin = min(discretisation.level, FINEST), discretisation.like.get(self.name)
         with self.locating():
-            paneller = self.paneller(twin and twin.paneller())
-            _require_few_panels(paneller, level)
-            films = self.films()
-        carrying = self.carrying(discretisation)
-        matrices = self.scope.cache.recall(
-            (paneller, level, carrying),
-            lambda: plate_matrices(paneller.layout, paneller.panels(level), carrying),
-        )
-        between = line_resistivities(self.element, self.scope)
+            layout, films, mesher = self.layout(), self.films(), (twin or self).mesher()
+
+            def compute() -> PlateMatrices:
+                mesh = self._mesh(mesher, level)
+                mesh = mesh if layout.drawing == mesh.layout.drawing else moved(mesh, layout)
+                return PlateMatrices(mesh, wire(mesh), polynomials_at(level))
+
+            matrices = self.scope.cache.recall((mesher, layout.drawing, level), compute)
+        between = self.between(matrices.mesh.layout)
         return replace(plate_block(matrices, films, between, self.unit, pins), name=self.name)
-
-
-def _require_few_panels(paneller: Paneller, level: int) -> None:
-    """Refuse a plate that has too many panels at this level."""
-    fix = "Draw fewer corners and inclusions, or use 'method: lattice'."
-    limits.require(paneller.counts(level).max(), limits.PANELS, "panels around one region", fix)
-    limits.require(paneller.crossing(level), limits.PLATE_CURRENTS, "panels on contacts and interfaces", fix)
-
-
-def _fits(paneller: Paneller, level: int) -> bool:
-    around, crossing = paneller.counts(level).max(), paneller.crossing(level)
-    few_enough = around <= limits.PANELS and crossing <= limits.PLATE_CURRENTS
-    return few_enough and paneller.shortest(level) >= SHORTEST_PANEL

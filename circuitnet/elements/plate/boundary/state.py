@@ -1,108 +1,132 @@
 """The inside of a plate that boundary elements have solved."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
-from circuitnet.arrays import Floats, Ints, Numbers
-from circuitnet.elements.plate.boundary.integrals import Boundary
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.elements.plate.boundary.cores import core_fields
+from circuitnet.elements.plate.boundary.matrices import PlateMatrices
 from circuitnet.elements.plate.state import IDLE, PlateState
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.layout.painting import EMPTY
+from circuitnet.geometry.strokes import dots, pairs
 from circuitnet.physics.films import Films
 
-
-@dataclass(frozen=True)
-class BodyMatrices:
-    """One body of film: what `Boundary.matrices` gives, and which of the plate's modes its currents are.
-
-    `points` are the working points whose contacts are the last of the conducting panels. The last `holes`
-    of them lie inside the film, and have the last walks.
-    """
-
-    boundary: Boundary
-    S: Floats
-    A: Floats
-    modes: Ints
-    signs: Floats
-    points: Numbers
-    holes: int
-
-
-@dataclass(frozen=True)
-class _Sources:
-    """G + iQ on the panels of one body of film, in amperes."""
-
-    body: int
-    boundary: Boundary
-    strengths: Numbers
+_CLOSEST = 1e-7
+"""At a core's vertex, the current density is that at this share of its radius."""
 
 
 @dataclass(eq=False, repr=False)
 class BoundaryState(PlateState):
-    """A `PlateState` that sums the fields of the sources and vortices on the panels.
+    """A `PlateState` that sums the fields of the panels around a tile, or the modes of a core.
 
     Attributes:
-        _resistivity: rho_xx - i rho_xy of each body of film.
-        _voltages: of each body. For a film, it is the constant in its potential.
+        _resistivity: (2, bodies of film), rho_xx and rho_xy.
+        _currents, _voltages: of the block's modes and nodes.
     """
 
     _layout: Layout
     _unit: float
-    _resistivity: Numbers
-    _sources: Sequence[_Sources]
+    _matrices: PlateMatrices
+    _resistivity: Floats
+    _currents: Floats
     _voltages: Floats
     _feeds: Numbers
+    _strengths: dict[int, Numbers] = field(default_factory=dict)
 
     def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Numbers]:
-        bodies = self._layout.body_at(points)
-        potential = np.where(bodies == EMPTY, np.nan, self._voltages[bodies])
-        current = np.where(
-            (bodies == EMPTY) | (bodies >= len(self._layout.films)), complex(np.nan, np.nan), 0
-        )
-        for sources in self._sources:
-            here, boundary = np.flatnonzero(bodies == sources.body), sources.boundary
-            flux = self._resistivity[sources.body].conj() * sources.strengths
-            for batch in boundary.batches(len(here)):
-                single, direction, velocity = boundary.kernels(boundary.pull_inside(points[here[batch]]))
-                potential[here[batch]] += single @ flux.real + direction @ flux.imag
-                current[here[batch]] += np.conj(velocity @ sources.strengths)
+        bodies, films = self._layout.body_at(points), len(self._layout.films)
+        potential = np.where(bodies == EMPTY, np.nan, self._voltages[self._matrices.wiring.bodies[bodies]])
+        current = np.full(len(points), complex(np.nan, np.nan))
+        on_film = np.flatnonzero((bodies != EMPTY) & (bodies < films))
+        wedges, mapped = self._wedges_at(points[on_film], bodies[on_film])
+        in_core, in_tile = on_film[wedges >= 0], on_film[wedges < 0]
+        potential[in_core], current[in_core] = self._in_cores(wedges[wedges >= 0], mapped[wedges >= 0])
+        potential[in_tile], current[in_tile] = self._in_tiles(points[in_tile], bodies[in_tile])
         # After the films comes all metal, and last the entry for EMPTY, which is -1.
-        resistivity = np.append(self._resistivity, [0, np.nan])[np.minimum(bodies, len(self._resistivity))]
+        resistivity = np.append([1, -1j] @ self._resistivity, [0, np.nan])[np.minimum(bodies, films)]
         return potential, current, resistivity
+
+    def _wedges_at(self, points: Numbers, bodies: Ints) -> tuple[Ints, Numbers]:
+        """The wedge of a core that holds each point, or -1, and the point's place w around that core."""
+        corners = self._matrices.mesh.corners
+        wedges, found, places = corners.wedges, np.full(len(points), -1), np.zeros(len(points), complex)
+        if not len(points) or not len(wedges.site):
+            return found, places
+        near = KDTree(pairs(points)).query_ball_point(pairs(wedges.vertex), 1.3 * corners.radii[wedges.site])
+        wedge, point = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(int)
+        offset, site = points[point] - wedges.vertex[wedge], wedges.site[wedge]
+        mapped = offset / (1 + corners.bends[site] * offset)
+        beyond = abs(self._from_middle(wedge, mapped)) - wedges.angle[wedge] / 2
+        within: Bools = (abs(mapped) < corners.radii[site]) & (wedges.body[wedge] == bodies[point])
+        best_last = np.flatnonzero(within)[np.argsort(-beyond[within])]
+        found[point[best_last]], places[point[best_last]] = wedge[best_last], mapped[best_last]
+        return found, places
+
+    def _from_middle(self, wedge: Ints, mapped: Numbers) -> Floats:
+        """The angle of each place from the middle of its wedge."""
+        wedges = self._matrices.mesh.corners.wedges
+        return np.angle(mapped * np.exp(-1j * (wedges.start + wedges.angle / 2)[wedge])) * (mapped != 0)
+
+    def _in_cores(self, wedge: Ints, mapped: Numbers) -> tuple[Floats, Numbers]:
+        corners = self._matrices.mesh.corners
+        wedges, potential, current = corners.wedges, np.zeros(len(wedge)), np.zeros(len(wedge), complex)
+        radius, half = corners.radii[wedges.site[wedge]], wedges.angle[wedge] / 2
+        within = np.clip(self._from_middle(wedge, mapped), -half, half) + half
+        direction = np.exp(1j * (wedges.start[wedge] + within))
+        for cores in self._matrices.cores:
+            for core in np.flatnonzero(np.isin(cores.wedges, wedge).any(axis=1)):
+                own = cores.wedges[core]
+                here, place = np.nonzero(wedge[:, None] == own)
+                angles, total = wedges.angle[own], wedges.angle[own].sum()
+                is_fed = bool(np.isin(wedges.vertex[own], self._feeds).any())
+                angle = ((np.cumsum(angles) - angles)[place] + within[here]) / total
+                shares = abs(mapped[here]) / radius[here]
+                inputs = cores.kind, angles / total, self._resistivity[:, wedges.body[own]], self._currents[cores.modes[core]]
+                potential[here] = core_fields(*inputs, is_fed, np.log(shares + 1e-300) / total, angle)[0]
+                potential[here] += self._voltages[self._matrices.wiring.vertices[cores.fans[core]]]
+                shares = np.maximum(shares, _CLOSEST)
+                density = core_fields(*inputs, is_fed, np.log(shares) / total, angle)[1] / total
+                current[here] = density * direction[here] / (shares * radius[here])
+        return potential, current * np.conj((1 - corners.bends[wedges.site[wedge]] * mapped) ** 2)
+
+    def _in_tiles(self, points: Numbers, bodies: Ints) -> tuple[Floats, Numbers]:
+        matrices, tiles = self._matrices, np.zeros(len(points), int)
+        potential, current = np.zeros(len(points)), np.zeros(len(points), complex)
+        for body in np.unique(bodies):
+            own, here = np.flatnonzero(matrices.mesh.tile_bodies == body), np.flatnonzero(bodies == body)
+            tiles[here] = own[0] if len(own) == 1 else own[shapely.STRtree(self._polygons[own]).nearest(dots(points[here]))]
+        for tile in np.unique(tiles).tolist():
+            here, boundary = np.flatnonzero(tiles == tile), matrices.boundary(tile)
+            if tile not in self._strengths:
+                modes, signs = matrices.currents(tile)
+                self._strengths[tile] = boundary.strengths(self._currents[modes] * signs)
+            resistivity = [1, -1j] @ self._resistivity[:, bodies[here[0]]]
+            potential[here], current[here] = boundary.fields(points[here], self._strengths[tile], resistivity)
+        return potential + self._voltages[tiles], current
+
+    @cached_property
+    def _polygons(self) -> np.ndarray:
+        """Each tile, closely enough to tell it from the others of its body."""
+        mesh, t = self._matrices.mesh, np.arange(-1, 1, 0.125)
+        points = mesh.around_tiles.start[:, None] + mesh.around_tiles.offsets(t)
+        rings = np.asarray(shapely.linearrings(pairs(points.ravel()), indices=np.repeat(mesh.tiles.walk, len(t))))
+        tile = mesh.tiles.tile[np.unique(mesh.tiles.walk, return_index=True)[1]]
+        outer_first = np.lexsort((-shapely.area(shapely.polygons(rings)), tile))
+        return np.asarray(shapely.polygons(rings[outer_first], indices=tile))
 
 
 def boundary_state(
-    layout: Layout,
-    bodies: Sequence[BodyMatrices],
-    films: Films,
-    unit: float,
-    field: float,
-    currents: Floats,
-    voltages: Floats,
+    matrices: PlateMatrices, films: Films, unit: float, field: float, currents: Floats, voltages: Floats
 ) -> BoundaryState:
     """The state for the block's mode currents and node voltages."""
-    sources, feeds = [], []
-    for index, body in enumerate(bodies):
-        boundary, own = body.boundary, currents[body.modes] * body.signs
-        strengths = boundary.strengths(own)
-        contacts = np.arange(len(boundary.conducting) - len(body.points), len(boundary.conducting))
-        idle = abs(own[contacts]) <= IDLE * abs(currents).max()
-        # The hole of a point that carries nothing would disturb the current density at that very point.
-        walks = boundary.walk[boundary.conducting[contacts[idle]]]
-        strengths[np.isin(boundary.walk, walks[walks >= len(boundary.firsts) - body.holes])] = 0
-        sources.append(_Sources(index, boundary, strengths))
-        feeds.append(body.points[~idle])
-    resistivity = np.array([1, -1j]) @ films[layout.films].at(field)
-    return BoundaryState(layout, unit, resistivity, sources, voltages, np.concatenate(feeds))
-
-
-def extrapolated_state(fine: BoundaryState, coarse: BoundaryState, overshoot: float) -> BoundaryState:
-    """The state is linear in its sources, so the sources of both levels are kept, each with its weight."""
-    weighted = (fine, 1 + overshoot), (coarse, -overshoot)
-    sources = [
-        replace(each, strengths=w * each.strengths) for state, w in weighted for each in state._sources
-    ]
-    voltages = fine._voltages + overshoot * (fine._voltages - coarse._voltages)
-    return replace(fine, _sources=sources, _voltages=voltages)
+    layout = matrices.mesh.layout
+    leads = matrices.link_modes[len(matrices.link_modes) - len(layout.probes) :]
+    is_fed = abs(currents[leads]) > IDLE * abs(currents).max()
+    is_fed &= np.array([probe.body < len(layout.films) for probe in layout.probes.values()], bool)
+    feeds = np.array([probe.at for probe in layout.probes.values()], complex)[is_fed]
+    return BoundaryState(layout, unit, matrices, films[layout.films].at(field), currents, voltages, feeds)

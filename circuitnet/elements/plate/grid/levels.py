@@ -93,7 +93,4 @@ class GridLevels:
                 f"The lattice of plate '{name}' cannot be refined past {counts[finest]:,} cells (the limit "
                 f"is {limits.PLATE_CELLS:,}). Raise 'tolerance', or use 'method: boundary'."
             )
-        costly = int(np.searchsorted(counts, _COSTLY))
-        singular = singular_point(name, self.layout, self._placed.films())
-        levels = 0, ASKED_LEVEL, costly, finest
-        return Convergence(tolerance, ORDER, *levels, bool(singular), lambda: singular or advice, ragged=True)
+        return Convergence(tolerance, ORDER, 0, ASKED_LEVEL, finest, lambda: advice)

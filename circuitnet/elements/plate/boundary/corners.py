@@ -1,0 +1,227 @@
+"""Where the cores lie: their radii, their rims, and the fans of wedges within them.
+
+A core needs straight rays. Around a vertex, the map w = d / (1 + bend d) of the offset d straightens any one
+or two circles through it, and like every conformal map it changes no resistance. The rim is a circle in w.
+Where rays stay curved, or have an interface resistance, the core shrinks with each level instead.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.elements.plate.boundary.chords import Chords
+from circuitnet.elements.plate.boundary.cores import CLOSED, METAL, WALL
+from circuitnet.elements.plate.boundary.edges import Edges
+from circuitnet.elements.plate.boundary.panels import SAMPLES, Panels
+from circuitnet.geometry.layout.layout import Layout
+from circuitnet.geometry.strokes import cross, dots, pairs, runs, segments
+
+REACH = 0.3
+"""A core's radius, as a share of the distance to the nearest other corner or edge."""
+
+WIDEST_PANEL = 1.8
+"""The angle in radians that one panel of a rim may span."""
+
+
+@dataclass(frozen=True)
+class Corners:
+    """The cores around some vertices and around the points within the film.
+
+    A core's place is called its site. In a periodic cell, a vertex and its images are one site.
+
+    Attributes:
+        rays: the halves of `edges` that leave a site.
+        sites: the site of each ray. The `inner` points have the last sites.
+        radii: of each site.
+    """
+
+    layout: Layout
+    edges: Edges
+    rays: Ints
+    sites: Ints
+    inner: Numbers
+    radii: Floats
+
+    @staticmethod
+    def around(layout: Layout, edges: Edges, has_core: Bools, inner: Numbers, chords: Chords) -> "Corners":
+        """The largest cores that fit."""
+        vertex = layout.faces.tail[edges.sides]
+        rays = np.flatnonzero(has_core[vertex])
+        kinds, sites = np.unique(layout.images[vertex[rays]], return_inverse=True)
+        corners = Corners(layout, edges, rays, sites, inner, np.ones(len(kinds) + len(inner)))
+        return replace(corners, radii=REACH * corners._room(chords))
+
+    @cached_property
+    def places(self) -> tuple[Numbers, Ints]:
+        """Each point at which a site lies, and that site."""
+        points, first = np.unique(self.layout.faces.sides.start[self.edges.sides[self.rays]], return_index=True)
+        return np.append(points, self.inner), np.append(self.sites[first], self._inner_sites)
+
+    @property
+    def _inner_sites(self) -> Ints:
+        return np.arange(len(self.radii) - len(self.inner), len(self.radii))
+
+    def _room(self, chords: Chords) -> Floats:
+        """The distance from each site to the nearest other corner or edge, or the radius of its own."""
+        edges, (points, sites), room = self.edges, self.places, np.ones(len(self.radii))
+        others = np.unique(np.append(self.layout.faces.sides.start[edges.sides], self.inner))
+        if len(others) > 1:
+            np.minimum.at(room, sites, KDTree(pairs(others)).query(pairs(points), [2])[0][:, 0])
+        leaving = edges.leaving[self.rays]
+        own = np.where(leaving.curved, 1 / (abs(self._curvatures) + 1e-300), leaving.length)
+        np.minimum.at(room, self.sites, own)
+        room = np.minimum(room, 0.5 / (abs(self.bends) + 1e-300))
+        strokes, curved = self.layout.faces.strokes, np.flatnonzero(chords.curved)
+        straight = strokes[~strokes.curved & self.layout.on_film.reshape(-1, 2).any(axis=1)]
+        start, end = np.append(chords.start[curved], straight.start), np.append(chords.end[curved], straight.end)
+        lines = shapely.STRtree(segments(start, end))
+        point, line = lines.query(dots(points), "dwithin", room[sites])
+        is_own = (start[line] == points[point]) | (end[line] == points[point])
+        bent = line < len(curved)
+        is_own[bent] |= chords.lead_from(points[point[bent]], curved[line[bent]])
+        point, line = point[~is_own], line[~is_own]
+        np.minimum.at(room, sites[point], shapely.distance(dots(points[point]), lines.geometries[line]))
+        return room
+
+    @cached_property
+    def _tangents(self) -> Numbers:
+        return np.exp(1j * np.angle(self.edges.leaving[self.rays].velocity(0.0)))
+
+    @cached_property
+    def _curvatures(self) -> Floats:
+        leaving = self.edges.leaving[self.rays]
+        return cross(leaving.u, leaving.v) * ((leaving.t1 - leaving.t0) / abs(leaving.velocity(0.0))) ** 3
+
+    @cached_property
+    def bends(self) -> Numbers:
+        """For each site, the bend whose Im(bend x tangent) comes nearest to half of each ray's curvature."""
+        rows, normal = pairs(self._tangents)[:, ::-1], np.zeros((len(self.radii), 2, 3))
+        np.add.at(normal, self.sites, rows[:, :, None] * np.column_stack([rows, self._curvatures / 2])[:, None])
+        if not normal[..., 2].any():
+            return np.zeros(len(normal), complex)
+        return (np.linalg.pinv(normal[..., :2], 1e-4, hermitian=True) @ normal[..., 2:])[..., 0] @ [1, 1j]
+
+    @cached_property
+    def _crossings(self) -> tuple[Floats, Floats]:
+        """For each ray, the share of its edge within the core, and the angle by which it has strayed there."""
+        edges, radius, bend = self.edges, self.radii[self.sites], self.bends[self.sites]
+        share, backward = radius / edges.length[self.rays // 2], self.rays % 2 == 1
+        earlier = earlier_miss = None
+        for _ in range(20):
+            offset = edges.at(self.rays // 2, np.where(backward, 1 - share, share)) - edges.leaving.start[self.rays]
+            mapped = offset / (1 + bend * offset)
+            miss = np.log(abs(mapped) / radius + 1e-300)
+            going = abs(miss) * radius > 1e-15
+            if not going.any():
+                break
+            # The secant method on logarithms, whose slope is near 1.
+            slope = 1 if earlier is None else (miss - earlier_miss) / (np.log(share / earlier) + 1e-300)
+            earlier, earlier_miss = share, miss
+            share = share * np.exp(-miss * going / np.clip(slope, 0.5, 2))
+        strays = np.angle(mapped / self._tangents)
+        return share, strays * (abs(strays) * radius > 1e-15)
+
+    @property
+    def trims(self) -> Floats:
+        """For each half of the edges, the share of its length that lies within the core at its start."""
+        trims = np.zeros(len(self.edges.sides))
+        trims[self.rays] = self._crossings[0]
+        return trims
+
+    def shrunk(self, factor: float, accuracy: float, transfer_lengths: Floats) -> "Corners":
+        """With cores that are not exact made smaller. `transfer_lengths` has one for each side, or 0."""
+        radii, lengths = self.radii.copy(), transfer_lengths[self.edges.sides[self.rays]]
+        np.minimum.at(radii, self.sites[lengths > 0], lengths[lengths > 0])
+        inexact = self.sites[(lengths > 0) | (abs(self._crossings[1]) > accuracy / 10)]
+        radii[np.unique(inexact)] *= factor
+        return replace(self, radii=radii) if len(inexact) else self
+
+    def clear_of(self, cuts: Numbers) -> "Corners":
+        """With cores that these (cuts, 2) lines would cross made smaller."""
+        (points, sites), radii = self.places, self.radii.copy()
+        lines = shapely.STRtree(shapely.linestrings(pairs(cuts)))
+        point, line = lines.query(dots(points), "dwithin", 1.5 * radii[sites])
+        np.minimum.at(radii, sites[point], shapely.distance(dots(points[point]), lines.geometries[line]) / 1.5)
+        return replace(self, radii=radii)
+
+    @cached_property
+    def wedges(self) -> "Wedges":
+        layout, sides = self.layout, self.edges.sides[self.rays]
+        ray = np.flatnonzero(layout.on_film[sides])
+        numbers = np.full(len(layout.paints), -1)
+        numbers[sides] = np.arange(len(sides))
+        last = numbers[layout.opposite[layout.faces.preceding[sides[ray]]]]
+        directions = np.angle(self._tangents) + self._crossings[1]
+        rough = layout.faces.openings[sides[ray]]
+        angles = rough + np.angle(np.exp(1j * (directions[last] - directions[ray] - rough)))
+        whole, none = np.ones(len(self.inner)), np.full(len(self.inner), -1)
+        return Wedges(
+            np.append(self.sites[ray], self._inner_sites),
+            np.append(layout.faces.sides.start[sides[ray]], self.inner),
+            np.append(layout.bodies[sides[ray]], layout.body_at(self.inner) if len(whole) else none),
+            np.append(self.rays[ray], none),
+            np.append(self.rays[last], none),
+            np.append(directions[ray], 0 * whole),
+            np.append(angles, 2 * np.pi * whole),
+        )
+
+    def rims(self, counts: Ints) -> Panels:
+        """The panels of all rims, wedge by wedge and counter-clockwise, with `counts` to each wedge."""
+        wedges, (wedge, place) = self.wedges, runs(counts)
+        shares = (place[:, None] + (SAMPLES + 1) / 2) / counts[wedge, None]
+        site = wedges.site[wedge, None]
+        mapped = self.radii[site] * np.exp(1j * (wedges.start[wedge, None] + wedges.angle[wedge, None] * shares))
+        offsets = Panels.through(mapped / (1 - self.bends[site] * mapped))
+        return Panels(offsets.start + wedges.vertex[wedge], offsets.end + wedges.vertex[wedge], offsets.shape)
+
+
+@dataclass(frozen=True)
+class Wedges:
+    """The wedges of film within the cores.
+
+    Attributes:
+        site, vertex, body: of each wedge.
+        first, last: the halves of edges between which it lies, counter-clockwise; -1 around an inner point.
+        start, angle: the direction of its first ray, and its opening, in radians.
+    """
+
+    site: Ints
+    vertex: Numbers
+    body: Ints
+    first: Ints
+    last: Ints
+    start: Floats
+    angle: Floats
+
+    def fans(self, is_ideal: Bools, is_metal: Bools) -> list[tuple[list[int], tuple[int, int]]]:
+        """The wedges that pass current to each other within a core, in order, and what lies at their ends.
+
+        Args:
+            is_ideal: for each half of an edge, whether it has no interface resistance.
+            is_metal: for each half, whether metal lies on its left.
+        """
+        starting = dict(zip(self.first.tolist(), range(len(self.first)), strict=True))
+        following = [
+            own if last < 0 else starting.get(last, -1) if is_ideal[last] else -1
+            for own, last in enumerate(self.last.tolist())
+        ]
+        is_first = ~np.isin(np.arange(len(following)), following)
+        fans, seen = [], set()
+        # A closed fan starts at its widest wedge, so that equal cores are seen to be equal.
+        for wedge in np.lexsort((-self.angle.round(9), ~is_first)).tolist():
+            run = []
+            while wedge >= 0 and wedge not in seen:
+                seen.add(wedge)
+                run.append(wedge)
+                wedge = following[wedge]
+            if run and wedge < 0:
+                before, after = self.first[run[0]] ^ 1, self.last[run[-1]]
+                first, last = (METAL if is_metal[half] and is_ideal[half] else WALL for half in (before, after))
+                fans.append((run, (first, last)))
+            elif run:
+                fans.append((run, (CLOSED, CLOSED)))
+        return fans

@@ -1,0 +1,125 @@
+"""All of a plate's block that depends on its shape alone.
+
+The modes are the polynomials on each panel that current may cross, one current for each other link of the
+`Wiring`, and the loop current around each walk. A panel's modes carry current leftward.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from circuitnet.arrays import Floats, Ints
+from circuitnet.elements.plate.boundary.cores import Fan, fan
+from circuitnet.elements.plate.boundary.integrals import Boundary
+from circuitnet.elements.plate.boundary.mesh import Mesh
+from circuitnet.elements.plate.boundary.wiring import Wiring
+from circuitnet.geometry.strokes import runs
+from circuitnet.progress import pause
+from circuitnet.solver.blocks.dissection import dissect
+
+ONE_STAGE = 300
+"""Up to this many modes, one dense factorisation is quicker than one tile by tile."""
+
+
+@dataclass(frozen=True)
+class EqualTiles:
+    """Tiles that share S and A. `modes` and `signs` are (tiles, currents): each current is a mode times a sign."""
+
+    tiles: Ints
+    S: Floats
+    A: Floats
+    modes: Ints
+    signs: Floats
+
+
+@dataclass(frozen=True)
+class AlikeCores:
+    """Cores of one kind. `wedges` is (cores, wedges), and `modes` is (cores, currents)."""
+
+    kind: Fan
+    fans: Ints
+    wedges: Ints
+    modes: Ints
+
+
+class PlateMatrices:
+    """The matrices for `count` polynomials on each panel.
+
+    Attributes:
+        panel_modes: (panels, count), for the panels that conduct.
+        link_modes: the mode that carries the current of each link.
+        stages: `Block.stages`.
+    """
+
+    def __init__(self, mesh: Mesh, wiring: Wiring, count: int) -> None:
+        self.mesh, self.wiring, self.count = mesh, wiring, count
+        crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
+        sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])
+        order, stages = self._dissected()
+        firsts = np.empty(len(sizes), int)
+        firsts[order] = np.cumsum(sizes[order]) - sizes[order]
+        self.stages = np.repeat(stages * (sizes.sum() > ONE_STAGE), sizes[order])
+        self.link_modes, self._loop_modes = firsts[:-walks], firsts[-walks:]
+        self.panel_modes = np.full((len(mesh.panels), count), -1)
+        self.panel_modes[mesh.conducting] = firsts[:crossed, None] + np.arange(count)
+
+        groups, work = mesh.equal_tiles, np.cumsum([0, *(len(self.boundary(g[0]).walk) ** 2 for g in mesh.equal_tiles)])
+        self.tiles = []
+        for done, group in zip(work / work[-1], groups, strict=False):
+            pause(done)
+            modes, signs = zip(*map(self.currents, group), strict=True)
+            self.tiles.append(EqualTiles(np.array(group), *self.boundary(group[0]).matrices(), np.array(modes), np.array(signs)))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.S.nbytes + each.A.nbytes for each in self.tiles)
+
+    def boundary(self, tile: int) -> Boundary:
+        mesh, own = self.mesh, self.mesh.tiles.slices[tile]
+        walk = mesh.tiles.walk[own]
+        return Boundary(mesh.around_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], self.count)
+
+    def currents(self, tile: int) -> tuple[Ints, Floats]:
+        """The mode and the sign of each current of `Boundary.matrices`."""
+        tiles = self.mesh.tiles
+        halves, walk = tiles.halves[tiles.slices[tile]], tiles.walk[tiles.slices[tile]]
+        halves = halves[self.mesh.conducting[halves // 2]]
+        # Seen from its right, a panel's current leaves, and its odd polynomials change sign.
+        signs = np.where(halves[:, None] % 2, -((-1.0) ** np.arange(self.count)), 1)
+        loops = self._loop_modes[walk[0] : walk[-1] + 1]
+        return np.append(self.panel_modes[halves // 2], loops), np.append(signs, np.ones(len(loops)))
+
+    @cached_property
+    def cores(self) -> list[AlikeCores]:
+        mesh, kinds = self.mesh, defaultdict(list)
+        counts, firsts = mesh.rim_counts.tolist(), len(mesh.spans[0]) + np.cumsum(mesh.rim_counts) - mesh.rim_counts
+        for index, (run, ends) in enumerate(mesh.fans):
+            kinds[fan(tuple(counts[wedge] for wedge in run), ends, self.count)].append(index)
+        found = []
+        for kind, fans in kinds.items():
+            wedges, (wedge, place) = np.array([mesh.fans[each][0] for each in fans]), runs(np.array(kind.panels))
+            modes = self.panel_modes[firsts[wedges[:, wedge]] + place].reshape(len(fans), -1)
+            found.append(AlikeCores(kind, np.array(fans), wedges, modes))
+        return found
+
+    def _dissected(self) -> tuple[Ints, Ints]:
+        """The links and then the walks in a good order of elimination, and the stage of each in that order."""
+        mesh, ends = self.mesh, self.wiring.ends
+        tile, walk = mesh.tiles.tile, mesh.tiles.walk
+        middles = mesh.around_tiles.middle
+        centres = (np.bincount(tile, middles.real) + 1j * np.bincount(tile, middles.imag)) / np.bincount(tile)
+        # A core's modes are coupled to each other, so it counts as part of one of the tiles beside it.
+        owner = np.full((len(mesh.panels), 2), -1)
+        owner.flat[mesh.tiles.halves] = tile
+        last_panels = len(mesh.spans[0]) + np.cumsum(mesh.rim_counts) - 1
+        first_wedges = np.zeros(len(mesh.rim_counts), int)
+        for run, _ in mesh.fans:
+            first_wedges[run] = run[0]
+        owner[len(mesh.spans[0]) :, 0] = np.repeat(owner[last_panels[first_wedges], 1], mesh.rim_counts)
+        owner = np.where(owner < 0, owner[:, :1], owner)[mesh.conducting]
+        others = np.zeros((len(ends) - len(owner), 2), int) + [0, centres.size - 1]
+        loops = np.repeat(tile[np.flatnonzero(np.diff(walk, prepend=-1))], 2)
+        items = np.concatenate([owner, others, loops], axis=None)
+        return dissect(centres, items, np.arange(len(items)) // 2, len(items) // 2)
