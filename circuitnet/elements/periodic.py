@@ -18,6 +18,7 @@ from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.connectivity import components
 from circuitnet.errors import CircuitError
 from circuitnet.model.placed import Pins
+from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
 from circuitnet.solver.blocks.laws import constant_law
 
@@ -34,11 +35,11 @@ class Seams:
     steps: Numbers
 
 
-def periodic_block(block: Block, seams: Seams, resistance: float, pins: Pins) -> Block:
+def periodic_block(block: Block, seams: Seams, films: Films, pins: Pins) -> Block:
     """The block with the four `TERMINALS`, from one whose nodes are all private.
 
     No current enters an endless medium by one port and leaves by the other. But an impedance matrix asks for
-    that too, so one more mode joins the two ports, through this `resistance` in ohms.
+    that too, so one more mode joins the two ports, with the typical sheet resistance of the `films`.
     """
     nodes, modes = block.incidence.shape
     label, offset, shorted = _unrolled(nodes, seams.first, seams.second, seams.steps)
@@ -71,7 +72,7 @@ def periodic_block(block: Block, seams: Seams, resistance: float, pins: Pins) ->
     total = modes + extra.shape[1]
     pieces = [replace(each, currents=_widened(each.currents, total)) for each in block.pieces]
     if total > modes:
-        ohms = np.append(np.zeros(len(shorts)), [resistance] * int(ports.all()))
+        ohms = np.append(np.zeros(len(shorts)), [_typical(films)] * int(ports.all()))
         pieces.append(Pieces(ONE_RESISTOR, constant_law(ohms), sparse.eye_array(len(ohms), total, k=modes, format="csr")))
 
     joined = np.zeros(len(kept), int)
@@ -99,6 +100,12 @@ def periodic_block(block: Block, seams: Seams, resistance: float, pins: Pins) ->
         inside=inside,
         stages=stages,
     )
+
+
+def _typical(films: Films) -> float:
+    """The geometric mean of the sheet resistances that are neither zero nor infinite, or 1 ohm."""
+    ohms = films.made_finite().at(0.0)[0]
+    return float(np.exp(np.log(ohms[ohms > 0]).mean())) if ohms.any() else 1.0
 
 
 def _through_ports(steps: Numbers) -> Floats:

@@ -101,10 +101,14 @@ class Fill(Enum):
 
 @dataclass(frozen=True)
 class Drawing:
-    """Regions, each painted over those before it, and named contacts on top of them all."""
+    """Regions, each painted over those before it, and named contacts on top of them all.
+
+    If it is `periodic`, the first region is the cell of an endless medium, and there are no contacts.
+    """
 
     regions: tuple[tuple[Area, Fill], ...]
     contacts: tuple[tuple[str, Area | Line | CircularArc | PointProbe], ...]
+    periodic: bool = False
 
     @property
     def figures(self) -> list[Area | Line | CircularArc | PointProbe]:
@@ -168,6 +172,14 @@ def extremes(figure: Area) -> Any:
 def extent(points: Any) -> float:
     """The longer side of the points' bounding box."""
     return float(max(np.ptp(points.real), np.ptp(points.imag))) if len(points) else 0.0
+
+
+def is_upright_rectangle(figure: Area) -> bool:
+    """Whether the figure is a rectangle whose sides lie along x and y."""
+    if not isinstance(figure, Ring) or len(figure.points) != 4:
+        return False
+    sides = np.roll(figure.points, -1) - figure.points
+    return bool(np.minimum(abs(sides.real), abs(sides.imag)).max() < 1e-9 * extent(figure.points))
 
 
 def from_shapely(geometry: Any) -> Area:

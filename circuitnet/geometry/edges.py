@@ -110,9 +110,12 @@ def _edges_meeting(layout: Layout) -> Numbers:
 
 
 def breaks_of(layout: Layout) -> Bools:
-    """The vertices at which a contact or an interface ends, or more than two of the film's edges meet."""
+    """The vertices at which a contact or an interface ends, or more than two of the film's edges meet.
+
+    Those on the boundary of a periodic cell count too.
+    """
     faces, side = layout.faces, np.flatnonzero(layout.on_film)
-    breaks = _edges_meeting(layout) > 2
+    breaks = (_edges_meeting(layout) > 2) | layout.on_seam
     changes = layout.paints[side ^ 1] != layout.paints[faces.preceding[side] ^ 1]
     breaks[faces.tail[side[changes]]] = True
     return breaks

@@ -26,14 +26,12 @@ class Discretisation:
         like: the placed elements of a slightly different network, by name. A plate copies the panels of the
             plate with the same name there. Results then change smoothly from one network to the other, as
             finite differences need.
-        carrying: the full names of the points through which current may flow, such as `hall.source`.
         fixed: if true, studies solve at `level` only. They neither refine to a tolerance nor warn of errors.
     """
 
     level: int = 0
     like: Mapping[str, Any] = field(default_factory=dict)
     fixed: bool = False
-    carrying: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Convergence:
         first: the level to start at.
         trusted: the first level whose error estimate can be believed. It is above `first`.
         finest: the last level that it has.
-        obstacle: gives the sentences that say what keeps it from converging, and where.
+        obstacle: gives the sentences that say what keeps it from converging at some fields, and where.
         reaches: whether a level is within the limits. It is asked only when that level is needed.
         unseen: the relative error of a level that a comparison with the one before may not show.
         slowest: the order of convergence at its worst corner, for an array of fields.
@@ -59,7 +57,7 @@ class Convergence:
     first: int
     trusted: int
     finest: int
-    obstacle: Callable[[], str]
+    obstacle: Callable[[Floats], str]
     reaches: Callable[[int], bool] = lambda level: True
     unseen: Callable[[int], float] = lambda level: 0.0
     slowest: Callable[[Floats], Floats] = lambda fields: np.full(len(fields), np.inf)

@@ -82,6 +82,10 @@ class Placed(Protocol):
         """For each of `probes`, a number that it shares with those at the same place."""
         return {name: site for site, name in enumerate(self.probes())}
 
+    def ports(self) -> Sequence[Sequence[str]]:
+        """Sets of terminals between which no measurement may go, such as the two ports of a periodic cell."""
+        return ()
+
     def materials(self) -> list[Material | str]:
         """What it is made of: its own `material`, or that of each of its `regions`."""
         given = (getattr(each, "material", None) for each in getattr(self.element, "regions", [self.element]))
@@ -113,6 +117,9 @@ class SquareLattice(Protocol):
 
     def shape(self) -> tuple[int, int]:
         """The rows and columns."""
+
+    def ports(self) -> Sequence[Sequence[str]]:
+        """As in `Placed`. It has some only if it is periodic."""
 
     def with_bus_bars(self, bus_bars: bool) -> Element:
         """The same element, with or without bus bars on its left and right."""

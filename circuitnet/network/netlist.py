@@ -62,6 +62,12 @@ class Netlist:
             for key in ("current", "voltage"):
                 for terminal in getattr(measurement, key) or ():
                     self._check_terminal(terminal, description, "", scope, ("measurements", name, key))
+                if (pair := getattr(measurement, key)) and self.mixes_ports(*pair):
+                    message = (
+                        f"'{pair[0]}' and '{pair[1]}' belong to different ports of an endless medium. Pair "
+                        "left with right, and bottom with top."
+                    )
+                    self._report(CircuitError(message), scope, "measurements", name, key)
         if description.field is not None:
             try:
                 field_values(description.field, scope)
@@ -83,6 +89,12 @@ class Netlist:
     def probes(self) -> list[str]:
         """The terminals that are points, and so have an infinite resistance."""
         return [f"{name}.{probe}" for name, each in self.placed.items() for probe in each.probes()]
+
+    def mixes_ports(self, first: str, second: str) -> bool:
+        """Whether two terminals lie in different `Placed.ports` of one element."""
+        (name, _, one), (other_name, _, other) = first.rpartition("."), second.rpartition(".")
+        ports = self.placed[name].ports() if name == other_name and name in self.placed else ()
+        return sum(one in port or other in port for port in ports) > 1
 
     def require_terminal(self, terminal: str) -> None:
         """Refuse a name that is no terminal of the outermost circuit."""
@@ -110,13 +122,13 @@ class Netlist:
                 own[name][terminal] = pins[full_name] = len(pins)
         ends = np.array([pins[terminal] for terminal in self._wires], dtype=np.int32)
         nets = components(len(pins), ends[::2], ends[1::2])
-        how = replace(self.discretisation, level=level, carrying=self._carrying(pins, own, nets, loaded))
+        how = replace(self.discretisation, level=level)
         blocks = []
         for alike in by_type.values():
             for block in alike[0].blocks(alike, own, how):
                 blocks.append(block)
                 pause()
-        return Stamped(blocks, pins, nets, own, how.carrying)
+        return Stamped(blocks, pins, nets, own, self._carrying(pins, own, nets, loaded))
 
     def _carrying(
         self, pins: Pins, own: Mapping[str, Pins], nets: Ints, loaded: Iterable[str]

@@ -47,10 +47,15 @@ def against_last(matrix: Floats) -> Floats:
     return (reduced + parity * reduced.swapaxes(-1, -2)) / 2
 
 
-def cell_matrices(width: float) -> tuple[Floats, Floats]:
-    """S and A, each (1, 3, 3), of a lattice's disk: east, north and west against south."""
+def cell_matrices(width: float, calibrated: bool = False) -> tuple[Floats, Floats]:
+    """S and A, each (1, 3, 3), of a lattice's disk: east, north and west against south.
+
+    A `calibrated` disk has rho / c and c mu, with c = rho* / rho, so that its lattice has the film's own rho
+    and mu. Its rho_xy is the film's, at any field and for any number of carriers, so that is one factor on S.
+    """
     symmetric, antisymmetric = disk_matrices(np.array([list(COMPASS.values())]), np.array([width]))
-    return against_last(symmetric), against_last(antisymmetric)
+    factor = effective_medium(width)[0] if calibrated else 1
+    return against_last(symmetric) / factor, against_last(antisymmetric)
 
 
 def effective_medium(width: float) -> tuple[float, float]:

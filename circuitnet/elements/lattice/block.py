@@ -22,19 +22,23 @@ _CACHED_CELLS = 10_000
 
 @dataclass(frozen=True)
 class Links:
-    """What lies between two disks: a constant resistance in ohms, and a contact model with its h."""
+    """What lies between two disks: a constant resistance in ohms, and a contact model with its h.
+
+    If the links `wrap`, an outer one is half of a link to the disk on the opposite side.
+    """
 
     resistance: float = 0.0
     model: str | None = None
     h: Crowding = crowding
+    wrap: bool = False
 
 
 class _Skeleton:
     """All of a lattice's block that does not depend on the values of its cells."""
 
-    def __init__(self, conducting: Bools, rim: Ints, nodes: int, width: float) -> None:
+    def __init__(self, conducting: Bools, rim: Ints, nodes: int, disk: tuple[float, bool]) -> None:
         self.loops = Loops(conducting, rim)
-        self.shapes, self.into_cells = cell_matrices(width), self.loops.into_cells()
+        self.shapes, self.into_cells = cell_matrices(*disk), self.loops.into_cells()
         self.incidence, self.groups = self.loops.into_nodes(nodes), _groups(conducting, rim, nodes)
 
     @cached_property
@@ -43,27 +47,27 @@ class _Skeleton:
 
 
 def lattice_block(
-    shape: tuple[int, int], films: Films, width: float, links: Links, rim: Ints, pins: Ints, cache: Cache
+    shape: tuple[int, int], films: Films, disk: tuple[float, bool], links: Links, rim: Ints, pins: Ints, cache: Cache
 ) -> Block:
     """The block of (rows, columns) disks.
 
     Args:
         films: the film of each disk, row by row from the top.
-        width: the width of the disks' terminals, in radians.
+        disk: the width of the disks' terminals in radians, and whether the disks are calibrated.
         rim: for each outer link (left and right from the top, then top and bottom from the left), the node
             that it leads to, or -1 if it is open.
         pins: the network's number for each node.
         cache: keeps the `_Skeleton` of a small lattice, so that the samples of an ensemble share it.
     """
     conducting, films = films.conducts.reshape(shape), films.made_finite()
-    build = partial(_Skeleton, conducting, rim, len(pins), width)
+    build = partial(_Skeleton, conducting, rim, len(pins), disk)
     is_shared = conducting.size <= _CACHED_CELLS and conducting.all()
-    key = "lattice", shape, rim.tobytes(), len(pins), width
+    key = "lattice", shape, rim.tobytes(), len(pins), disk
     skeleton = cache.recall(key, build) if is_shared else build()
     with_metal = joined([films, IDEAL_CONDUCTOR]) if links.model else films
     dependence = FilmDependence(with_metal, [np.arange(len(films))])
     disks = Pieces(skeleton.shapes, film_law(films), skeleton.into_cells, dependence)
-    joints = [_joints(shape, with_metal, links, skeleton.through_links)] if links != Links() else []
+    joints = [_joints(shape, with_metal, links, skeleton.through_links)] if links.resistance or links.model else []
 
     def inside(field: float, modes: Floats, voltages: Floats) -> LatticeState:
         fields = np.array([field])
@@ -87,18 +91,27 @@ def _joints(shape: tuple[int, int], films: Films, links: Links, currents: Sparse
     """A resistor in each link. With a contact model, the last of the `films` is the metal outside."""
     outside = shape[0] * shape[1]
     first, second = link_ends(shape, np.full(2 * sum(shape), outside))
-    constant = links.resistance * np.where((first == outside) | (second == outside), 0.5, 1.0)
+    halves = np.where((first == outside) | (second == outside), 0.5, 1.0)
+    constant = links.resistance * halves
     if not links.model:
         return Pieces(ONE_RESISTOR, constant_law(constant), currents)
+
+    shares, joint = np.ones(len(first)), partial(JOINTS[links.model], h=links.h)
+    if links.wrap:
+        cells = np.arange(outside).reshape(shape)
+        first, second = link_ends(shape, np.concatenate([cells[:, -1], cells[:, 0], cells[-1], cells[0]]))
+        shares = halves
 
     def resistance(fields: Numbers) -> Numbers:
         sides = films.resistivity(fields)
         if links.model == "interface":
-            return (constant[:, None] + interface(sides[:, first], sides[:, second], links.h))[None]
-        halves = half_bridge(sides, links.h)
-        return (constant[:, None] + halves[first] + halves[second])[None]
+            contacts = interface(sides[:, first], sides[:, second], links.h)
+        else:
+            bridges = half_bridge(sides, links.h)
+            contacts = bridges[first] + bridges[second]
+        return (constant[:, None] + shares[:, None] * contacts)[None]
 
-    dependence = FilmDependence(films, [first, second], partial(JOINTS[links.model], h=links.h))
+    dependence = FilmDependence(films, [first, second], lambda *sides: shares * joint(*sides))
     return Pieces(ONE_RESISTOR, AnalyticLaw(resistance), currents, dependence)
 
 

@@ -1,14 +1,16 @@
 """A square lattice of four-terminal disks, as one element."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from circuitnet.elements.contact.element import ContactModel, Joint
 from circuitnet.elements.disk.matrices import TERMINAL_WIDTH
+from circuitnet.elements.periodic import TERMINALS
 from circuitnet.model.accepted import Also, Named, Scalar, default
+from circuitnet.model.base import fault
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
 from circuitnet.model.materials import MaterialKey
@@ -30,6 +32,9 @@ class Lattice(Element):
 
     Its terminals are the bus bars `left` and `right`, and `top_0`, `bottom_0`, `top_1`, ... from the left.
 
+    The material is that of the disks, whose narrow terminals add resistance. So a uniform lattice of
+    100 ohm/sq measures 277 ohm/sq, as in the paper's model, unless it is `calibrated`.
+
     Attributes:
         type: `lattice`, the name of this kind of element. A file must give it.
         rows: The number of disks from top to bottom.
@@ -44,6 +49,10 @@ class Lattice(Element):
             `model` and `h`. A link to the outside meets ideal metal. Default: none.
         bus_bars: Whether ideal metal joins the disks of the left side, and those of the right. If not, the
             sides have the terminals `left_0`, `right_0`, `left_1`, ... from the top. Default: true.
+        periodic: Whether it is the unit cell of an endless medium, whose opposite sides are joined. Its
+            terminals are then `left`, `right`, `bottom` and `top`. Default: false.
+        calibrated: Whether the disks are chosen so that a uniform lattice has the material's own sheet
+            resistance and mobility. Default: false.
 
     Example:
         >>> import circuitnet as cn
@@ -66,9 +75,17 @@ class Lattice(Element):
     link_resistance: Scalar[Resistance] = default(0)
     link_contact: Also[LinkContact | None, Joint | Mapping[str, Any]] = default(None)
     bus_bars: Also[bool, np.bool_] = default(True)
+    periodic: Also[bool, np.bool_] = default(False)
+    calibrated: Also[bool, np.bool_] = default(False)
+
+    @model_validator(mode="after")
+    def _has_edges(self) -> Self:
+        if self.periodic and not self.bus_bars:
+            raise fault("cannot be taken off an endless medium, which has no edges. Leave it out.", "bus_bars")
+        return self
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
-        return list(dict.fromkeys(rim_terminals(self, scope)))
+        return TERMINALS if self.periodic else list(dict.fromkeys(rim_terminals(self, scope)))
 
 
 def rim_terminals(lattice: Lattice, scope: Scope) -> list[str]:

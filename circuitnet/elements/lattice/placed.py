@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from circuitnet.arrays import Floats
 from circuitnet.elements.contact.element import crowding_of
 from circuitnet.elements.lattice.block import Links, lattice_block
 from circuitnet.elements.lattice.element import Lattice, rim_terminals
+from circuitnet.elements.periodic import PORTS, Seams, periodic_block
 from circuitnet.memory import require_memory
 from circuitnet.model.base import fault, unchecked_copy
 from circuitnet.model.cells import RULES, AnyTable, expression_values, table_values, varied_films
@@ -19,7 +21,7 @@ from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.distributions import Distribution, correlation_length, from_gaussian, random_stream
 from circuitnet.model.placed import Pins, Placed, place
 from circuitnet.model.seeds import seed_of
-from circuitnet.physics.disorder import gaussian_field
+from circuitnet.physics.disorder import gaussian_field, periodic_field
 from circuitnet.physics.films import Films
 from circuitnet.quantities import kinds
 from circuitnet.solver.blocks.block import PRIVATE, Block
@@ -38,6 +40,9 @@ class PlacedLattice(Placed):
 
     def with_bus_bars(self, bus_bars: bool) -> Lattice:
         return unchecked_copy(self.element, bus_bars=bus_bars)
+
+    def ports(self) -> Sequence[Sequence[str]]:
+        return PORTS if self.element.periodic else ()
 
     def bytes_needed(self) -> float:
         """With nested dissection, the factor grows as n log(width)."""
@@ -63,6 +68,8 @@ class PlacedLattice(Placed):
         if isinstance(value, Distribution):
             length = correlation_length(value, kinds.NUMBER, scope)
             random = random_stream(key, seed_of(self.element, scope))
+            if self.element.periodic:
+                return from_gaussian(value, periodic_field(random, (rows, columns), (length, length)), rule, scope)
             return from_gaussian(value, gaussian_field(random, (rows, columns), length), rule, scope)
         if isinstance(value, AnyTable):
             return table_values(value, rule, (rows, columns), scope)
@@ -79,13 +86,22 @@ class PlacedLattice(Placed):
         lattice, scope = self.element, self.scope
         with self.locating():
             films = self.films()
+        links = Links(scope.number(lattice.link_resistance), wrap=lattice.periodic)
+        if contact := lattice.link_contact:
+            links = replace(links, model=contact.model, h=crowding_of(contact.h, self, "link_contact"))
+        disk = scope.number(lattice.terminal_width), lattice.calibrated
+        build = partial(lattice_block, self.shape(), films, disk, links, cache=scope.cache)
+        if lattice.periodic:
+            # Each outer link has a node of its own, which is that of the opposite link one cell further.
+            rows, columns = self.shape()
+            rim = np.arange(2 * (rows + columns))
+            left, right, top, bottom = np.split(rim, [rows, 2 * rows, 2 * rows + columns])
+            seams = Seams(np.append(left, bottom), np.append(right, top), np.repeat([1, 1j], [rows, columns]))
+            with self.locating():
+                block = periodic_block(build(rim, np.full(len(rim), PRIVATE)), seams, films, pins)
+            return replace(block, name=self.name)
         # A bus bar joins its disks even when nothing is wired to it.
         pins = {"left": PRIVATE, "right": PRIVATE, **pins} if lattice.bus_bars else pins
         nodes = {name: node for node, name in enumerate(pins)}
         rim = np.array([nodes.get(name, -1) for name in rim_terminals(lattice, scope)])
-        links = Links(scope.number(lattice.link_resistance))
-        if contact := lattice.link_contact:
-            links = replace(links, model=contact.model, h=crowding_of(contact.h, self, "link_contact"))
-        width, node_pins = scope.number(lattice.terminal_width), np.array(list(pins.values()), int)
-        block = lattice_block(self.shape(), films, width, links, rim, node_pins, scope.cache)
-        return replace(block, name=self.name)
+        return replace(build(rim, np.array(list(pins.values()), int)), name=self.name)

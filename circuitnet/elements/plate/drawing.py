@@ -22,6 +22,7 @@ from circuitnet.geometry.drawing import (
     Oval,
     PointProbe,
     Ring,
+    is_upright_rectangle,
 )
 from circuitnet.geometry.masks.device import Device, find_device
 from circuitnet.geometry.masks.selection import selections
@@ -44,7 +45,10 @@ def device_of(plate: Plate, scope: Scope) -> Device:
         with at("contacts", name):
             contacts.append((name, drawn(contact, scope, unit, name)))
     require_own_pads(contacts)
-    drawing = Drawing(tuple(regions), tuple(contacts))
+    if plate.periodic and not is_upright_rectangle(regions[0][0]):
+        message = "is the cell of a periodic plate, so it must be a rectangle with its sides along x and y."
+        raise fault(f"{message} Put one first, as an insulator if need be.", "regions", 0, "shape")
+    drawing = Drawing(tuple(regions), tuple(contacts), plate.periodic)
     if not any(each for figure in drawing.figures for each in selections(figure)):
         return Device(drawing)
     return scope.cache.recall(("device", drawing), lambda: find_device(drawing))

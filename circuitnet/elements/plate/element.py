@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self, SupportsFloat
 
+import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from circuitnet.elements.periodic import TERMINALS
 from circuitnet.elements.plate.inputs import LengthUnit
 from circuitnet.elements.plate.shapes import ContactShape, Shape
 from circuitnet.errors import CircuitError
 from circuitnet.model.accepted import Also, EditorShape, Geometry, Named, Pint, Scalar, Several, default
-from circuitnet.model.base import Model, Name, Text, as_text
+from circuitnet.model.base import Model, Name, Text, as_text, fault
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
 from circuitnet.model.materials import MaterialKey
@@ -103,7 +105,8 @@ class Plate(Element):
         unit: The unit of its bare coordinates, such as `um`. Default: `m`.
         regions: The shapes and their materials. Each is painted over those before it.
         contacts: The terminals by name. Each is a shape (ideal metal that replaces the film under it), a
-            `polyline` or an `arc` on the film's edge, or a `point` on the edge or inside.
+            `polyline` or an `arc` on the film's edge, or a `point` on the edge or inside. Only a periodic
+            plate has none.
         interfaces: Resistances between its materials and contacts. Default: none.
         tolerance: The relative error to which each result is refined. Default: 1e-4, but with
             `method: lattice` the plate is refined past `resolution` only if a tolerance is given.
@@ -112,6 +115,8 @@ class Plate(Element):
         resolution: With `method: lattice`, the number of cells along the film's longer side, 6 or more.
             Default: 60.
         seed: A whole number that fixes the random values of its regions' `cells`. Default: 0.
+        periodic: Whether it is the unit cell of an endless medium. The cell is its first region, a rectangle,
+            and its terminals are `left`, `right`, `bottom` and `top`. Default: false.
 
     Example:
         >>> import circuitnet as cn
@@ -130,12 +135,22 @@ class Plate(Element):
     type: Literal["plate"] = "plate"
     unit: Also[LengthUnit, SupportsFloat | Pint] = default("m")
     regions: Also[Annotated[tuple[Region, ...], Field(min_length=1)], Iterable[Region | Mapping[str, Any]]]
-    contacts: Named[Annotated[dict[Name, ContactShape], Field(min_length=1)]]
+    contacts: Named[dict[Name, ContactShape]] = default({})
     interfaces: Also[tuple[Interface, ...], Iterable[Interface | Mapping[str, Any]]] = default(())
     tolerance: Scalar[Annotated[Quantity, Rule(kinds.NUMBER, "positive")]] = default(1e-4)
     method: Literal["boundary", "lattice"] = "boundary"
     resolution: Scalar[Count | None] = default(None)
     seed: Scalar[Seed] = default(0)
+    periodic: Also[bool, np.bool_] = default(False)
+
+    @model_validator(mode="after")
+    def _has_terminals(self) -> Self:
+        if self.periodic and self.contacts:
+            message = "cannot lie on an endless medium. Remove them, and use left, right, bottom and top."
+            raise fault(message, "contacts")
+        if not self.periodic and not self.contacts:
+            raise fault("is missing or empty. Give the plate a contact, or make it 'periodic: true'.", "contacts")
+        return self
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
-        return list(self.contacts)
+        return TERMINALS if self.periodic else list(self.contacts)

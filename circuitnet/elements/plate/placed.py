@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from circuitnet.arrays import Ints, Numbers
+from circuitnet.elements.periodic import PORTS
 from circuitnet.elements.plate.drawing import BUILT_IN_FILLS, device_of, fill_of
 from circuitnet.elements.plate.element import Plate
 from circuitnet.elements.plate.interfaces import line_resistivities
@@ -12,7 +13,7 @@ from circuitnet.errors import CircuitError, at, warn
 from circuitnet.geometry.drawing import Fill
 from circuitnet.geometry.layout.layout import Layout, lay_out
 from circuitnet.model.base import fault
-from circuitnet.model.discretisation import Convergence, Discretisation
+from circuitnet.model.discretisation import Convergence
 from circuitnet.model.placed import Placed
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
 from circuitnet.progress import pause
@@ -20,7 +21,7 @@ from circuitnet.quantities.units import length_of
 
 
 class PlacedPlate(Placed):
-    """A method subclasses this, and adds `block`, `levels` and `extrapolated`."""
+    """A method subclasses this, and adds `block` and `levels`."""
 
     element: Plate
 
@@ -35,9 +36,8 @@ class PlacedPlate(Placed):
     def probe_sites(self) -> Mapping[str, int]:
         return self.layout().sites if self.probes() else {}
 
-    def carrying(self, discretisation: Discretisation) -> frozenset[str]:
-        """Its points through which current may flow."""
-        return frozenset(name for name in self.probes() if f"{self.name}.{name}" in discretisation.carrying)
+    def ports(self) -> Sequence[Sequence[str]]:
+        return PORTS if self.element.periodic else ()
 
     def check(self) -> None:
         super().check()

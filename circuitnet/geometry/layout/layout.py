@@ -11,12 +11,12 @@ import shapely
 from circuitnet.arrays import Bools, Ints, Numbers
 from circuitnet.connectivity import components
 from circuitnet.errors import CircuitError, Problem
-from circuitnet.geometry.drawing import WIDEST_FACET, CircularArc, Drawing, Fill, Line, PointProbe
+from circuitnet.geometry.drawing import WIDEST_FACET, CircularArc, Drawing, Fill, Line, PointProbe, extremes
 from circuitnet.geometry.faces import Faces
 from circuitnet.geometry.layout.contacts import REACH, cut, place_curves
 from circuitnet.geometry.layout.hairlines import hairline_gaps
 from circuitnet.geometry.layout.painting import EMPTY, Frame, frame_of, no_film, paint, short_circuit
-from circuitnet.geometry.layout.periodic import facing_sides, image_labels
+from circuitnet.geometry.layout.periodic import facing_sides, image_labels, matched_sides
 from circuitnet.geometry.strokes import Strokes, pairs, segments
 
 POLYGON_STEP = 2 * np.pi / 1024
@@ -88,6 +88,19 @@ class Layout:
         """For each side, whether film lies on its left."""
         return (self.bodies != EMPTY) & (self.bodies < len(self.films))
 
+    def cells_along(self, shifts: Numbers) -> Numbers:
+        """How many periodic cells each shift goes to the right, plus i times how many it goes up."""
+        return np.rint(shifts.real / self.period.real) + 1j * np.rint(shifts.imag / self.period.imag)
+
+    @property
+    def metal_seams(self) -> tuple[Ints, Ints, Numbers]:
+        """Pairs of metal bodies that touch across the periodic cell, and the cells from the first to the second."""
+        metal = np.flatnonzero((self.bodies >= len(self.films)) & self.on_seam[self.faces.tail])
+        vertex = self.faces.tail[metal]
+        _, first, which = np.unique(self.images[vertex], return_index=True, return_inverse=True)
+        steps = self.cells_along(self.faces.vertices[vertex] - self.faces.vertices[vertex[first[which]]])
+        return self.bodies[metal[first[which]]], self.bodies[metal], steps
+
     @cached_property
     def sites(self) -> dict[str, int]:
         """For each probe, a number that it shares with the probes that it touches."""
@@ -157,6 +170,10 @@ def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
     film_paints = [index for index, (_, fill) in enumerate(drawing.regions) if fill is Fill.FILM]
     if not np.isin(beside, film_paints).any():
         raise no_film()
+    period = 0j
+    if drawing.periodic:
+        period = complex(*np.ptp(pairs(extremes(drawing.regions[0][0])), axis=0)) / frame.size
+        strokes, beside = matched_sides(strokes, beside, period, frame.snap)
     strokes, beside, notes = place_curves(drawing, frame, strokes, beside)
     notes += hairline_gaps(frame, strokes, beside, on_grid=drawing.grid > 0)
     spots = _probe_points(drawing, frame, strokes, beside)
@@ -180,7 +197,7 @@ def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
                 raise _pad_misses(name, frame, faces.sides[paints == index], faces.sides[on_film])
             terminals[name] = int(own[0])
     layout = Layout(
-        drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, (*doubts, *notes)
+        drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, (*doubts, *notes), period
     )
     layout.probes.update({name: _probe(layout, name, point) for name, point in spots.items()})
     return replace(layout, notes=(*layout.notes, *_points_on_pinches(layout)))

@@ -67,7 +67,7 @@ def frame_of(drawing: Drawing) -> Frame:
     coordinates typed to few digits, can leave. It shrinks to stay well below the finest detail of any shape.
     """
     films = [extremes(figure) for figure, fill in drawing.regions if fill is Fill.FILM]
-    points = np.concatenate([np.zeros(0, complex), *films])
+    points = extremes(drawing.regions[0][0]) if drawing.periodic else np.concatenate([np.zeros(0, complex), *films])
     size = extent(points)
     if not size:
         raise no_film()
@@ -139,6 +139,8 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
         within = {distinct[each] for each in inside}
         candidates = {index for outline in within for index in users[outline]}
         layers = sorted(index for index in candidates if covers(figures[index], within))
+        if drawing.periodic and layers[:1] != [0]:
+            continue  # it overhangs the cell
         if len(layers) > 1 and layers[-2] >= len(drawing.regions):
             where = frame.name(faces.sides.start[faces.face == face][0])
             raise short_circuit(drawing, layers[-2], layers[-1], f"overlap at {where}")

@@ -31,10 +31,25 @@ class Device(NamedTuple):
 
 
 def find_device(drawing: Drawing) -> Device:
-    """The drawing with only those pieces of its layout files that the contacts reach."""
+    """The drawing with only those pieces of its layout files that the contacts reach, or that a cell holds."""
+    if drawing.periodic:
+        return _cell(drawing)
     search = _Search(drawing)
     search.spread()
     return search.device()
+
+
+def _cell(drawing: Drawing) -> Device:
+    cell = Sketcher()(drawing.regions[0][0])
+    size = float(sizes(cell))
+
+    def within(selection: Selection) -> Any:
+        return replace(selection, pieces=in_order(selection.near(cell, 0))).figure(size)
+
+    layers = {each.layer: None for figure in drawing.figures for each in selections(figure)}
+    notes = (Problem(text) for layer in layers for text in layer.warnings_near([cell], 0))
+    regions = tuple((replaced(figure, within), fill) for figure, fill in drawing.regions)
+    return Device(replace(drawing, regions=regions), tuple(notes))
 
 
 class _Conductors(NamedTuple):

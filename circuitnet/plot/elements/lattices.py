@@ -133,12 +133,24 @@ def _arrow_size(rows: int, columns: int) -> float:
     return min(0.85, 0.3 + 0.05 * max(rows, columns))
 
 
+def periodic_cell(ax: Axes, bounds: tuple[float, float, float, float]) -> list[tuple[str, Any]]:
+    """Draw the boundary of a periodic cell, dashed. Returns each side's name with its middle."""
+    left, bottom, right, top = bounds
+    x, y = [left, right, right, left, left], [bottom, bottom, top, top, bottom]
+    ax.plot(x, y, color="white", linewidth=1.6, zorder=3.5)
+    ax.plot(x, y, color=INK, linewidth=1, linestyle=(0, (4, 3)), zorder=3.6)
+    middle, half = complex(left + right, bottom + top) / 2, complex(right - left, top - bottom) / 2
+    return [(name, middle + complex(way.real * half.real, way.imag * half.imag)) for name, way in _OUTWARD.items()]
+
+
 def outline(ax: Axes, placed: PlacedLattice, used: Collection[str]) -> Axes:
     """Draw the bus bars, name them and the `used` terminals, and set the axes to scale."""
     rows, columns = placed.shape()
     margin = _arrow_size(rows, columns) / 2  # for the outer arrows
     names = []
-    if placed.element.bus_bars:
+    if placed.element.periodic:
+        names = [(name, place + margin * _OUTWARD[name]) for name, place in periodic_cell(ax, (0, 0, columns, rows))]
+    elif placed.element.bus_bars:
         names = [("left", -margin + 0.5j * rows), ("right", columns + margin + 0.5j * rows)]
         ax.vlines([0, columns], 0, rows, colors=METAL, linewidths=4, zorder=3)
     for name in (each for each in used if "_" in each):

@@ -110,10 +110,18 @@ def mesh_of(layout: Layout, count: int = 2500, foci: Numbers = NO_POINTS) -> Mes
     for index, forward in (step for body in walks for walk in body for step in walk):
         chain = chains[index] if forward else chains[index][::-1]
         shore.append(np.stack([chain[:-1], chain[1:]], axis=1))
-        beyond.append(np.full(len(chain) - 1, layout.bodies[edges[index].sides[0] ^ forward]))
+        beyond.append(np.full(len(chain) - 1, _beyond(layout, edges[index].sides[0] ^ (not forward))))
     bodies = layout.body_at(points[triangles].mean(axis=1))
     film, drawn = (bodies != EMPTY) & (bodies < len(layout.films)), layout.frame.outward(points)
     return Mesh(layout, drawn, triangles[film], bodies[film], np.concatenate(shore), np.concatenate(beyond))
+
+
+def _beyond(layout: Layout, side: int) -> int:
+    """The body on the right of a side. Each boundary of a periodic cell counts as a further body of metal."""
+    if layout.opposite[side] == side ^ 1:
+        return int(layout.bodies[side ^ 1])
+    heading = np.angle(layout.faces.sides.end[side] - layout.faces.sides.start[side])
+    return int(layout.bodies.max() + 1 + round(2 * heading / np.pi) % 4)
 
 
 def _sizes(edges: list[Edge], usual: float, foci: Numbers) -> SizeAt:

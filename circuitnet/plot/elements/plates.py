@@ -23,7 +23,7 @@ from circuitnet.geometry.layout.layout import Layout
 from circuitnet.model.scope import Scope
 from circuitnet.plot.canvas import axes, legend, literal, size_for
 from circuitnet.plot.elements.film_slopes import FilmSlopes, derivative_density
-from circuitnet.plot.elements.lattices import cell_property
+from circuitnet.plot.elements.lattices import cell_property, periodic_cell
 from circuitnet.plot.elements.mesh import NO_POINTS, Mesh, mesh_of
 from circuitnet.plot.elements.streamlines import draw_streamlines, plate_streamlines
 from circuitnet.plot.labels import label, to_scale
@@ -143,7 +143,7 @@ def state_map(
 
 def plate_axes(ax: Axes | None, layout: Layout) -> Axes:
     """The caller's axes, or else new ones that suit the plate's proportions."""
-    shapes = [*(each.polygon for each in layout.regions), *_metal(layout)]
+    shapes = [*(each.polygon for each in layout.regions), *_metal(layout), *_cell(layout)]
     left, bottom, right, top = shapely.total_bounds(shapes)
     return axes(ax, size_for(right - left, top - bottom))
 
@@ -157,7 +157,7 @@ def outline(ax: Axes, placed: PlacedPlate) -> Axes:
     film = [shapely.union_all(polygons) for polygons in by_material.values()]
     for polygon in film:
         ax.add_patch(area_patch(polygon, fill=False, edgecolor=INK, linewidth=0.9, zorder=3))
-    shapes = [*film, *_metal(layout)]
+    shapes = [*film, *_metal(layout), *_cell(layout)]
     point = to_scale(ax, shapely.total_bounds(shapes))
     for shape in _metal(layout):
         if shape.length < 4 * point:  # a probe, or a contact too small to see
@@ -169,7 +169,11 @@ def outline(ax: Axes, placed: PlacedPlate) -> Axes:
             lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shape)]
             ax.add_collection(LineCollection(lines, colors=INK, linewidths=4, capstyle="butt", zorder=4))
     drawing = shapely.union_all(shapely.simplify(shapes, point / 2))
-    label(ax, [(name, _anchor(shape)) for name, shape in layout.contacts.items()], drawing, point)
+    names = [(name, _anchor(shape)) for name, shape in layout.contacts.items()]
+    if layout.period:
+        drawing = shapes[-1]
+        names = periodic_cell(ax, drawing.bounds)
+    label(ax, names, drawing, point)
     _mark_lengths(ax, placed.element.unit, layout.frame.size)
     return ax
 
@@ -190,6 +194,12 @@ def _mark_lengths(ax: Axes, unit: str, size: float) -> None:
 
 def _metal(layout: Layout) -> list[Any]:
     return [*(each.polygon for each in layout.regions if each.fill is Fill.METAL), *layout.contacts.values()]
+
+
+def _cell(layout: Layout) -> list[Any]:
+    """The cell of a periodic plate, if it is one."""
+    low, high = layout.frame.outward(np.array([-0.5, 0.5]) * layout.period)
+    return [shapely.box(low.real, low.imag, high.real, high.imag)] if layout.period else []
 
 
 def _anchor(contact: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import combinations
 
 import numpy as np
@@ -90,7 +90,7 @@ def rank_contacts(
     with monitor.part(0, 0).watching():
         names, solid = _contacts(netlist, terminals)
     here, opposite = _matrices(netlist, names, solid, fields, monitor)
-    sense, drive = _choices(here[0, ..., 0], solid)
+    sense, drive = _choices(here[0, ..., 0], solid, lambda a, b: not netlist.mixes_ports(names[a], names[b]))
     output = _between(here, sense, sense)
     output[:, (sense >= solid).any(axis=1)] = np.inf
     forward, swapped = _between(here, sense, drive), _between(here, drive, sense)
@@ -143,9 +143,9 @@ def _matrices(
     return matrices[0], matrices[1]
 
 
-def _choices(z: Floats, solid: int) -> tuple[Ints, Ints]:
+def _choices(z: Floats, solid: int, is_pair: Callable[[int, int], bool]) -> tuple[Ints, Ints]:
     """Each voltage pair and its current pair, as two arrays (choices, 2)."""
-    pairs = np.array(list(combinations(range(len(z)), 2)))
+    pairs = np.array([pair for pair in combinations(range(len(z)), 2) if is_pair(*pair)], int).reshape(-1, 2)
     has_point = pairs[:, 1] >= solid
     apart = _between(z[None], pairs, pairs)[0] > 1e-12 * z.diagonal()[pairs].sum(axis=1)
     sensed, driven = pairs[apart | has_point], pairs[apart & ~has_point]

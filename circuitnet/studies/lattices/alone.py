@@ -5,8 +5,11 @@ from circuitnet.model.placed import SquareLattice
 from circuitnet.network.network import Network, netlist_of
 
 
-def lattice_alone(network: Network, name: str | None, bus_bars: bool) -> tuple[Network, str, tuple[int, int]]:
-    """A network of one lattice with no wires or measurements, the lattice's name, and its (rows, columns)."""
+def lattice_alone(network: Network, name: str | None, bus_bars: bool, study: str = "") -> tuple[Network, str, tuple[int, int]]:
+    """A network of one lattice with no wires or measurements, the lattice's name, and its (rows, columns).
+
+    A `study` that needs the lattice's edges gives its name, and a periodic lattice is then refused.
+    """
     outermost = ((key, each) for key, each in netlist_of(network).placed.items() if "." not in key)
     lattices = {key: each for key, each in outermost if isinstance(each, SquareLattice)}
     if name is None and len(lattices) == 1:
@@ -14,6 +17,11 @@ def lattice_alone(network: Network, name: str | None, bus_bars: bool) -> tuple[N
     if name is None or name not in lattices:
         raise CircuitError(
             f"name one lattice, with lattice=. {suggest(name or '', lattices, 'The network has')}"
+        )
+    if study and lattices[name].ports():
+        raise CircuitError(
+            f"{study} reads the terminals along a lattice's edges, but '{name}' is periodic and has none. "
+            "Leave out 'periodic', or use effective_resistivity."
         )
     alone = network.copy()
     alone.graph.clear()

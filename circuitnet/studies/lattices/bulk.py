@@ -21,6 +21,7 @@ from circuitnet.solver.choice import choose_factoriser
 from circuitnet.solver.direct import solutions
 from circuitnet.studies.core.arguments import Fields, chosen_fields
 from circuitnet.studies.core.question import Question, pose
+from circuitnet.studies.core.refinement import converged_response
 from circuitnet.studies.lattices.alone import lattice_alone
 from circuitnet.studies.sweep import sweep
 
@@ -117,7 +118,7 @@ def four_probe_magnetoresistance(
         [0.0, 0.0]
     """
     fields = chosen_fields(netlist_of(network), field)
-    alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
+    alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True, study="four_probe_magnetoresistance")
     if columns < 2:
         raise CircuitError(f"the lattice '{name}' has one column, and four probes need two. Add columns.")
     first = min(_skipped(margin, columns), columns // 2 - 1)
@@ -145,6 +146,7 @@ def effective_resistivity(
     The means are over a window of cells away from the edges. One current from left to right, and one
     between bus bars on the top and bottom, fix the four entries. In a uniform lattice, rho_xx is the
     resistance across one disk, and rho_xy = -rho_yx is the material's sheet resistance x mobility x B.
+    A periodic lattice has no edges, so its means are over the whole cell.
 
     Args:
         network: a network that holds the lattice. Its wires and other elements are left out.
@@ -173,6 +175,12 @@ def effective_resistivity(
     """
     fields = chosen_fields(netlist_of(network), field)
     along_x, name, (rows, columns) = lattice_alone(network, lattice, bus_bars=True)
+    if netlist_of(along_x).placed[name].ports():
+        ports = [f"{name}.{side}" for side in ("left", "right", "bottom", "top")]
+        question = Question([(ports[0], ports[1]), (ports[2], ports[3])], np.indices((2, 2)).reshape(2, -1).T)
+        distinct, places = np.unique(fields, return_inverse=True)
+        response = converged_response(netlist_of(along_x), question, distinct, Monitor(progress, cancel))[0]
+        return response.value.T.reshape(-1, 2, 2)[places] * [[rows / columns, 1], [1, columns / rows]]
     along_y = lattice_alone(network, lattice, bus_bars=False)[0]
     for edge in ("top", "bottom") if columns > 1 else ():
         along_y.connect(*(f"{name}.{edge}_{column}" for column in range(columns)))

@@ -87,7 +87,7 @@ def lattice_blocks(
         >>> print(abs(up.HL - down.LH.T).max() < 1e-9)
         True
     """
-    alone, name, (rows, columns) = lattice_alone(network, lattice, bus_bars=False)
+    alone, name, (rows, columns) = lattice_alone(network, lattice, bus_bars=False, study="lattice_blocks")
     sides = ("top", columns), ("bottom", columns), ("right", rows), ("left", rows)
     terminals = [f"{name}.{side}_{index}" for side, count in sides for index in range(count)]
     tesla = one_field(netlist_of(network), field)
@@ -132,7 +132,7 @@ def hall_coefficient(
         [100.0, 100.0]
     """
     fields = chosen_fields(netlist_of(network), field)
-    alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True)
+    alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True, study="hall_coefficient")
     for j in range(columns):
         alone.measure(str(j), (f"{name}.left", f"{name}.right"), (f"{name}.top_{j}", f"{name}.bottom_{j}"))
     curves = sweep(alone, np.concatenate([fields, -fields]), progress=progress, cancel=cancel).values()

@@ -63,7 +63,7 @@ def plate_block(matrices: PlateMatrices, films: Films, between: Floats, unit: fl
         first, second, steps = layout.metal_seams
         first, second = np.append(copies, wiring.bodies[first]), np.append(wiring.ends[across], wiring.bodies[second])
         steps = np.append(layout.cells_along(wiring.shifts[across]), steps)
-        return periodic_block(block, Seams(first, second, steps), least, pins)
+        return periodic_block(block, Seams(first, second, steps), films, pins)
     named = {name: wiring.bodies[body] for name, body in layout.terminals.items()}
     named |= zip(layout.probes, wiring.probes, strict=True)
     block.pins[[named[name] for name in pins]] = list(pins.values())

@@ -62,7 +62,7 @@ class BoundaryPlate(PlacedPlate):
                 refusals.append(f"Plate '{self.name}' cannot be refined further: {error.problems[0].message}")
             return not refusals
 
-        def obstacle() -> str:
+        def obstacle(fields: Floats) -> str:
             return next(iter(refusals), f"Plate '{self.name}' is at its finest level. Raise 'tolerance'.")
 
         tolerance = self.scope.number(self.element.tolerance)
@@ -91,5 +91,5 @@ class BoundaryPlate(PlacedPlate):
                 return PlateMatrices(mesh, wire(mesh), polynomials_at(level))
 
             matrices = self.scope.cache.recall((mesher, layout.drawing, level), compute)
-        between = self.between(matrices.mesh.layout)
-        return replace(plate_block(matrices, films, between, self.unit, pins), name=self.name)
+            between = self.between(matrices.mesh.layout)
+            return replace(plate_block(matrices, films, between, self.unit, pins), name=self.name)

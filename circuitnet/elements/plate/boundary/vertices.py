@@ -86,7 +86,7 @@ class Vertices:
 def _special(layout: Layout) -> Bools:
     """The vertices that always have a core: ends of contacts and interfaces, probes, and a cell's boundary."""
     probed = np.isin(layout.faces.vertices, [probe.at for probe in layout.probes.values()])
-    return breaks_of(layout) | probed | layout.on_seam
+    return breaks_of(layout) | probed
 
 
 def _within_ovals(layout: Layout) -> Bools:

@@ -11,10 +11,12 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from circuitnet.arrays import Bools, Floats, Ints, Sparse
 from circuitnet.connectivity import components
 from circuitnet.elements.contact.crowding import contact_pieces
+from circuitnet.elements.periodic import Seams, periodic_block
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.levels import GridLevels
 from circuitnet.elements.plate.grid.loops import GridLoops
@@ -23,6 +25,8 @@ from circuitnet.elements.plate.grid.state import grid_state
 from circuitnet.elements.plate.interfaces import LineResistivities
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.edges import Edge
+from circuitnet.geometry.layout.layout import Layout
+from circuitnet.geometry.strokes import pairs
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
 from circuitnet.progress import pause
@@ -41,7 +45,7 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
     films = levels.films_at(*cells)
     first_metal, conducting = len(layout.films), films.conducts
     drawn = np.array([edge.sides[0] for edge in edges])
-    beyond = layout.bodies[drawn ^ 1][grid.edge]
+    beyond = layout.bodies[layout.opposite[drawn]][grid.edge]
     metal = np.full(len(grid.cell), -1)
     metal[grid.outline] = np.maximum(beyond - first_metal, -1)
 
@@ -52,6 +56,10 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
         if not conducting[cell]:
             raise CircuitError(Problem(f"point '{name}' lies on an open cell. Move it.", ("contacts", name)))
     metals = layout.bodies.max() + 1 - first_metal
+    twins = grid.twin[grid.outline]
+    if layout.period:
+        seams, twins = _seams(layout, grid, drawn[grid.edge], metal, metals)
+        metals = max(metals, int(metal.max()) + 1)
     anchors = _anchors(grid, conducting, metal, probed)
     metal[anchors], metals = metals + np.arange(len(anchors)), metals + len(anchors)
     pause(0.6)
@@ -60,9 +68,10 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
     pause(0.8)
     materials = joined([films.made_finite(), IDEAL_CONDUCTOR])
     pieces = _cells(grid, materials, np.flatnonzero(conducting))
-    across = np.where(beyond >= first_metal, -1, grid.cell[grid.twin[grid.outline]])
+    across = np.where(beyond >= first_metal, -1, grid.cell[twins])
+    beyond = np.where((beyond < first_metal) & (twins < 0), -1, beyond)
     crossing = (beyond >= 0) & conducting[grid.cell[grid.outline]] & ((across < 0) | conducting[across])
-    along = np.array([between.get(frozenset(layout.paints[[side, side ^ 1]]), 0.0) for side in drawn])
+    along = np.array([between.get(frozenset(layout.paints[[side, layout.opposite[side]]]), 0.0) for side in drawn])
     lengths = abs(grid.step[grid.outline]) * layout.frame.size * unit
     series = along[grid.edge] / lengths * crossing
     if series.any():
@@ -86,12 +95,36 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
         film_shape=(len(layout.drawing.regions),),
         cells=cells,
     )
+    if layout.period:
+        return periodic_block(block, seams, films, pins)
     for name, probe in layout.probes.items():
         if name not in on_film:
             nodes[name] = len(block.pins)
             block = _with_lead(block, probe.body - first_metal)
     block.pins[[nodes[name] for name in pins]] = list(pins.values())
     return block
+
+
+def _seams(layout: Layout, grid: Grid, drawn: Ints, metal: Ints, nodes: int) -> tuple[Seams, Ints]:
+    """Give each side that faces a conductor across a periodic cell a node of its own, in `metal`.
+
+    `drawn` is the layout's side along each side of the outline. Returns the seams between the nodes, and
+    for each side of the outline its twin; of two that face each other across the cell, only one has a twin.
+    """
+    facing, twins = layout.opposite[drawn], grid.twin[grid.outline]
+    shifts = layout.faces.sides.start[facing] - layout.faces.sides.end[drawn]
+    places = np.flatnonzero(facing != drawn ^ 1)
+    sides, shifts = grid.outline[places], shifts[places]
+    partner, steps = metal[sides], layout.cells_along(shifts)
+    metal[sides] = nodes + np.arange(len(sides))
+    middles, on_film = grid.start[sides] + grid.step[sides] / 2, partner < 0
+    if on_film.any():
+        opposite = sides[KDTree(pairs(middles)).query(pairs((middles + shifts)[on_film]))[1]]
+        partner[on_film] = metal[opposite]
+        twins[places[on_film]] = np.where(sides[on_film] < opposite, opposite, -1)
+    first, second, more = layout.metal_seams
+    first, second = np.append(metal[sides], first - len(layout.films)), np.append(partner, second - len(layout.films))
+    return Seams(first, second, np.append(steps, more)), twins
 
 
 def _anchors(grid: Grid, conducting: Bools, metal: Ints, probed: Ints) -> Ints:

@@ -105,8 +105,12 @@ def cut_grid(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int, 
         corner = complex(*tree.shape[::-1]) * parts * _UNIT
         start, end, edge = _with_seams(start, end, edge, np.round((seams - tree.origin) * scale), corner)
 
-    vertices, ends = np.unique(np.append(start, end), return_inverse=True)
-    tail, head, parent = _through_vertices(vertices, *ends.reshape(2, -1))
+    points = np.append(start, end)
+    if layout.period:
+        low, high = np.round((np.array([-1, 1]) * layout.period / 2 - tree.origin) * scale)
+        points = np.append(points, _images(points, low, high))
+    vertices, ends = np.unique(points, return_inverse=True)
+    tail, head, parent = _through_vertices(vertices, *ends[: 2 * len(start)].reshape(2, -1))
     pause()
     edge = edge[parent]
     codes = np.minimum(tail, head) * len(vertices) + np.maximum(tail, head)
@@ -131,6 +135,12 @@ def cut_grid(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int, 
     if (grid.areas <= 0).any():
         raise _too_fine(layout, grid.start[grid.first[grid.areas.argmin()]])
     return grid
+
+
+def _images(points: Numbers, low: complex, high: complex) -> Numbers:
+    """For each point on a side of the periodic cell between two corners, the same point on the far side."""
+    upright, level = points[np.isin(points.real, [low.real, high.real])], points[np.isin(points.imag, [low.imag, high.imag])]
+    return np.append((low + high).real - upright.conj(), 1j * (low + high).imag + level.conj())
 
 
 def _chords(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int) -> tuple[Strokes, Ints]:

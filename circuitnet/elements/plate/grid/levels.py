@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from circuitnet import limits
-from circuitnet.arrays import Ints, Numbers
+from circuitnet.arrays import Floats, Ints, Numbers
+from circuitnet.elements.plate.grid.corners import drawn_orders, table_orders
 from circuitnet.elements.plate.grid.cutting import Grid, cut_grid
 from circuitnet.elements.plate.grid.quadtree import grow, require_cells
 from circuitnet.elements.plate.grid.varied_film import VariedFilm
 from circuitnet.elements.plate.placed import PlacedPlate
-from circuitnet.elements.plate.singular_points import singular_point
 from circuitnet.errors import at
 from circuitnet.geometry.edges import find_edges
 from circuitnet.model.discretisation import FINEST_LEVEL, Convergence, parts_at
@@ -25,7 +25,6 @@ ASKED_LEVEL = 2
 WARNING_ERROR = 0.05
 """With no `tolerance` given, the relative error above which a result comes with a warning."""
 
-_COSTLY = 200_000  # cells
 _LONGEST = 30_000
 """The most cells along a plate. With more, the integer coordinates of `cutting.py` would not be exact."""
 
@@ -93,4 +92,28 @@ class GridLevels:
                 f"The lattice of plate '{name}' cannot be refined past {counts[finest]:,} cells (the limit "
                 f"is {limits.PLATE_CELLS:,}). Raise 'tolerance', or use 'method: boundary'."
             )
-        return Convergence(tolerance, ORDER, 0, ASKED_LEVEL, finest, lambda: advice)
+
+        def obstacle(fields: Floats) -> str:
+            return self._slowest(fields)[1] or advice
+
+        return Convergence(tolerance, ORDER, 0, ASKED_LEVEL, finest, obstacle, slowest=lambda fields: self._slowest(fields)[0])
+
+    def _slowest(self, fields: Floats) -> tuple[Floats, str]:
+        """The order of convergence at the worst points, at each field; and where they are, if it is low."""
+        layout, name = self.layout, self._placed.name
+        orders, point = drawn_orders(layout, self._placed.films(), fields)
+        place = f"{layout.frame.name(point)}. Use 'method: boundary', which is exact there."
+        for index, film in self._varied.items():
+            centres = film.squares()
+            within = layout.region_at(centres.real, centres.imag) == index if centres.size else centres.real > 0
+            if within.any():
+                table = np.where(within, np.cumsum(within).reshape(within.shape) - 1, -1)
+                own = table_orders(film.films(centres[within]), table, fields)
+                if own.min() < orders.min():
+                    place = (
+                        f"the corners of the squares in the cells of region {index}. Give random values a "
+                        "'correlation_length', or draw the squares as regions, with 'method: boundary'."
+                    )
+                orders = np.minimum(orders, own)
+        cause = f"The lattice of plate '{name}' converges slowly where unlike conductors meet at a point: {place}"
+        return orders, cause if np.isfinite(orders).any() else ""

@@ -7,7 +7,7 @@ S and A are the film's own rho_xx and rho_xy.
 import numpy as np
 
 from circuitnet.arrays import Floats, Numbers
-from circuitnet.elements.disk.matrices import against_last, cell_matrices, effective_medium
+from circuitnet.elements.disk.matrices import against_last, cell_matrices
 
 WIDTH = np.pi / 2
 """Terminals that fill the rim make a disk most like a square."""
@@ -18,13 +18,8 @@ since the true resistance of a narrow opening grows only as the logarithm of its
 
 
 def square_matrices() -> tuple[Floats, Floats]:
-    """S and A, each (1, 3, 3), of the disk whose lattice has the film's rho* and mu*.
-
-    That disk has rho / c and c mu, with c = rho* / rho. Its rho_xy is the film's, at any field and for any
-    number of carriers, so the calibration is one factor on S.
-    """
-    symmetric, antisymmetric = cell_matrices(WIDTH)
-    return symmetric / effective_medium(WIDTH)[0], antisymmetric
+    """S and A, each (1, 3, 3), of the disk whose lattice has the film's own resistivity."""
+    return cell_matrices(WIDTH, calibrated=True)
 
 
 def polygon_matrices(middles: Numbers, sides: Numbers, areas: Floats) -> tuple[Floats, Floats]:
