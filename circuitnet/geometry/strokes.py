@@ -93,7 +93,7 @@ class Strokes:
         return len(self.start)
 
     def __getitem__(self, which: Any) -> "Strokes":
-        return Strokes(*(getattr(self, column.name)[which] for column in fields(self)))
+        return Strokes(*(each[which] for each in (self.start, self.end, self.center, self.u, self.v, self.t0, self.t1)))
 
     @property
     def curved(self) -> Bools:
@@ -114,16 +114,22 @@ class Strokes:
     def _radius(self, t: Floats) -> Numbers:
         return self.u * np.cos(t) + self.v * np.sin(t)
 
+    @cached_property
+    def _end_radii(self) -> tuple[Numbers, Numbers]:
+        return self._radius(self.t0), self._radius(self.t1)
+
     def at(self, fraction: Any) -> Numbers:
         """The point at a fraction of the way along each stroke."""
-        first, last = self._radius(self.t0), self._radius(self.t1)
+        if not self.curved.any():
+            return self.start + fraction * (self.end - self.start)
+        first, last = self._end_radii
         bulge = self._radius(self.t0 + fraction * (self.t1 - self.t0)) - first - fraction * (last - first)
         return self.start + fraction * (self.end - self.start) + bulge
 
     def velocity(self, fraction: Any) -> Numbers:
         """The derivative of `at`."""
         sweep = self.t1 - self.t0
-        shear = self.end - self.start - (self._radius(self.t1) - self._radius(self.t0))
+        shear = self.end - self.start - (self._end_radii[1] - self._end_radii[0])
         return shear + sweep * self._radius(self.t0 + fraction * sweep + np.pi / 2)
 
     def part(self, low: Any, high: Any) -> "Strokes":
@@ -146,25 +152,34 @@ class Strokes:
 
     def _nearest_fraction(self, points: Numbers) -> Floats:
         """The fraction along stroke k at which it is nearest to point k. Arcs must be short."""
-        chord = self.end - self.start
+        chord, curved = self.end - self.start, self.curved
         fraction = np.clip(dot(points - self.start, chord) / abs(chord) ** 2, 0, 1)
-        if self.curved.any():
+        if curved.any():
+            # On a circle, the point's own angle is the answer.
+            offset, sweep = points - self.center, np.where(curved, self.t1 - self.t0, 1)
+            angle = np.arctan2(cross(self.u, offset), cross(offset, self.v)) - (self.t0 + self.t1) / 2
+            around = np.clip(0.5 + np.angle(np.exp(1j * angle)) / sweep, 0, 1)
+            fraction = np.where(curved & (abs(self.v - 1j * self.u) < 1e-9 * abs(self.u)), around, fraction)
             for _ in range(6):
-                velocity = self.velocity(fraction)
-                step = dot(points - self.at(fraction), velocity) / abs(velocity) ** 2
-                fraction = np.clip(fraction + step, 0, 1)
+                velocity, before = self.velocity(fraction), fraction
+                fraction = np.clip(fraction + dot(points - self.at(fraction), velocity) / abs(velocity) ** 2, 0, 1)
+                if abs(fraction - before).max() < 1e-12:
+                    break
         return fraction
 
     @cached_property
     def _chords(self) -> shapely.STRtree:
         return shapely.STRtree(segments(self.start, self.end))
 
+    @cached_property
+    def _bulge(self) -> float:
+        return float(abs(self.at(0.5) - (self.start + self.end) / 2).max())
+
     def nearest(self, points: Numbers) -> tuple[Ints, Floats, Floats]:
         """For each point: the nearest stroke, the fraction along it, and the distance."""
         tree, places = self._chords, dots(points)
         to_chord = tree.query_nearest(places, return_distance=True, all_matches=False)[1]
-        bulge = abs(self.at(0.5) - (self.start + self.end) / 2).max()
-        point, stroke = tree.query(places, "dwithin", 1.001 * to_chord + 2.1 * bulge + 1e-15)
+        point, stroke = tree.query(places, "dwithin", 1.001 * to_chord + 2.1 * self._bulge + 1e-15)
         near = self[stroke]
         fraction = near._nearest_fraction(points[point])
         distance = abs(near.at(fraction) - points[point])

@@ -69,6 +69,6 @@ class Convergence:
         return math.isfinite(self.order)
 
     def fixed_at(self, level: int) -> Self:
-        """Use two levels, whatever the error, so that no result jumps. Polynomials need one less than a grid."""
-        level = min(level if self.is_gridded else max(level - 1, 1), self.finest)
+        """Use this level and the one before, whatever the error, so that no result jumps."""
+        level = min(level, self.finest)
         return replace(self, tolerance=1e100, first=level - 1, trusted=level, finest=level, notes=())

@@ -13,7 +13,7 @@ import numpy as np
 from circuitnet.arrays import Floats
 from circuitnet.memory import fits
 from circuitnet.solver.blocks.block import Block
-from circuitnet.solver.blocks.laws import LinearLaw
+from circuitnet.solver.blocks.laws import AnalyticLaw, LinearLaw
 from circuitnet.solver.factor.banded import BandedLU
 from circuitnet.solver.factor.dense import DenseLU
 from circuitnet.solver.factor.factoriser import Factoriser
@@ -34,6 +34,9 @@ BANDED_BORDER = 150  # the unknowns at terminals form a dense border around the 
 # The expanded equations, which are the last resort when refinement stalls.
 HIDDEN_CONTRAST = 1e18  # beyond it, assembled loop equations can be so wrong that a stall goes unnoticed
 EXPANDED_PIECE = 1500  # currents in one dense piece, beyond which their sparse LU would take hours
+
+# The interpolated sweep, for plates of boundary elements.
+INTERPOLATED_FIELDS = 16  # it needs a dozen solves or more
 
 # The reduced sweep, for one large network.
 REDUCED_FIELDS = 4  # it costs about this many direct solves, times the number of ports plus one
@@ -65,6 +68,13 @@ def choose_factoriser(system: System) -> Factoriser:
         kind = BandedLU if is_band else SparseLU
     log.debug("factoriser: %s, for %d unknowns and %d entries in their pieces", kind.__name__, size, entries)
     return kind(system)
+
+
+def suits_interpolation(system: System, fields: Floats) -> bool:
+    """Whether the network has tiles, and only laws that are analytic in the field, unlike a user's own."""
+    has_tiles = any(block.stages is not None for block in system.topology.blocks)
+    is_smooth = all(isinstance(part.law, LinearLaw | AnalyticLaw) for part in system.impedances.parts)
+    return has_tiles and is_smooth and len(np.unique(fields)) >= INTERPOLATED_FIELDS
 
 
 def suits_reduced_sweep(system: System, ports: Ports, fields: Floats) -> bool:

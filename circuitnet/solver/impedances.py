@@ -1,7 +1,7 @@
 """Z(B) = G^T D(B) G for many pieces together, as an operator and as a matrix."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -58,8 +58,9 @@ class Part:
 
     def matrix(self, coefficients: Floats, piece: int, stiffness: float) -> Floats:
         """One of the `matrices`."""
-        shapes = [shape[[piece]] if len(shape) > 1 else shape for shape in self.shapes]
-        return replace(self, shapes=shapes).matrices(coefficients[:, piece : piece + 1], stiffness)[0]
+        pairs = zip(coefficients[:, piece], self.shapes, strict=True)
+        first, *rest = (each * shape[piece % len(shape)] for each, shape in pairs)
+        return sum(rest, first) if coefficients[:, piece].any() else stiffness * np.eye(self.size)
 
     def transposed(self, coefficients: Floats) -> Floats:
         """The coefficients (shapes, pieces, fields) of the transposed pieces."""
@@ -103,6 +104,9 @@ class FullPart(Part):
 
     def matrices(self, coefficients: Floats, stiffness: float = 0.0) -> Floats:
         return self._square(coefficients).transpose(2, 0, 1)
+
+    def matrix(self, coefficients: Floats, piece: int, stiffness: float) -> Floats:
+        return self._square(coefficients[:, piece])
 
     def transposed(self, coefficients: Floats) -> Floats:
         return self._square(coefficients).swapaxes(0, 1).reshape(coefficients.shape)

@@ -43,25 +43,28 @@ class _Curve:
             arc = Strokes.arcs(center, radius, 1j * radius, drawn.start, drawn.stop)
             self.corners, self.strokes = np.append(arc.start, arc.end), arc.divided()[0]
         self.outlines, self.snap = outlines, frame.snap
+        self._highest = max(outlines.length.max(), self.strokes.length.max()) / 20  # above any arc over its chord
         self.reach = max(frame.snap, REACH * min(1, 10 * self.strokes.length.sum()))
 
-    def tolerance(self, points: Numbers) -> Floats:
-        """How far apart the curve and the edge may be near each point.
+    def is_close(self, points: Numbers, distances: Floats) -> Bools:
+        """Whether the curve and the edge may be so far apart near each point.
 
         Where one is an arc and the other a chord of it, the height of the arc over the chord is allowed too.
         """
+        if (distances <= self.reach).all():
+            return distances <= self.reach
         own, edge = (each[each.nearest(points)[0]] for each in (self.strokes, self.outlines))
         radius = np.sqrt(abs(own.u * own.v) + abs(edge.u * edge.v))
         chord = np.where(own.curved, edge.length, own.length)
         faceted = (own.curved != edge.curved) & (chord < WIDEST_FACET * radius)
-        return self.reach + np.divide(chord**2, 6 * radius, out=np.zeros(len(chord)), where=faceted)
+        return distances <= self.reach + np.divide(chord**2, 6 * radius, out=np.zeros(len(chord)), where=faceted)
 
     def cut_points(self, strokes: Strokes) -> tuple[Ints, Floats]:
         """The strokes, and the fractions along them, at which the curve may join or leave the edge."""
         stroke, fraction, distance = strokes.nearest(self.corners)
         # An end that misses a vertex by no more than it misses the edge was meant for that vertex.
         to_vertex = np.minimum(fraction, 1 - fraction) * strokes.length[stroke]
-        on_edge = distance <= self.tolerance(self.corners)
+        on_edge = self.is_close(self.corners, distance)
         lands = on_edge & (to_vertex > np.minimum(2 * distance, self.reach))
         return stroke[lands], fraction[lands]
 
@@ -75,17 +78,17 @@ class _Curve:
         near = abs(cross(heading, own)) < abs(dot(heading, own))
         if abs(self.corners[0] - self.corners[-1]) > self.snap:
             near &= (nearest + fraction > 0) & (nearest + fraction < len(self.strokes))
+        near &= distance <= self.reach + self._highest
         near[near] = distance[near] <= 1.5 * strokes.nearest(above.at(fraction)[near])[2] + self.snap / 10
-        for along in (0.02, 0.5, 0.98):
-            points = strokes[near].at(along)
-            near[near] = self.strokes.nearest(points)[2] <= self.tolerance(points)
+        points = strokes[near].at(np.array([[0.02], [0.5], [0.98]])).ravel()
+        near[near] = self.is_close(points, self.strokes.nearest(points)[2]).reshape(3, -1).all(axis=0)
         return near
 
     def strays(self, edge: Strokes) -> Numbers:
         """Points along the curve that are not on the part of the edge that it was laid on."""
         fractions = np.array([0.5, 0.001, 0.125, 0.25, 0.375, 0.625, 0.75, 0.875, 0.999])
         points = self.strokes.at(fractions[:, None]).ravel()
-        return points[edge.nearest(points)[2] > 2 * self.tolerance(points)] if len(edge) else points
+        return points[~self.is_close(points, edge.nearest(points)[2] / 2)] if len(edge) else points
 
 
 def place_curves(

@@ -1,7 +1,7 @@
 """How the coefficients of a block's pieces, in ohms, depend on the field."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -48,18 +48,18 @@ class AnalyticLaw:
         return self.formula(fields + 1j * COMPLEX_STEP).imag / COMPLEX_STEP
 
 
-class CostlyLaw:
-    """An `AnalyticLaw` that keeps its latest result, since a solve asks for it several times."""
+@dataclass(frozen=True)
+class CostlyLaw(AnalyticLaw):
+    """It keeps its latest result, since a solve asks for that several times."""
 
-    def __init__(self, formula: Callable[[Numbers], Numbers]) -> None:
-        self._formula = formula
-        self._latest: tuple[bytes, Floats, Floats] = b"", ZERO_AND_ONE, ZERO_AND_ONE
+    _latest: list[tuple[bytes, Floats, Floats]] = field(default_factory=list)
 
     def _both(self, fields: Floats) -> tuple[bytes, Floats, Floats]:
-        if (latest := self._latest)[0] != fields.tobytes():
-            result = self._formula(fields + 1j * COMPLEX_STEP)
-            self._latest = latest = fields.tobytes(), result.real.copy(), result.imag / COMPLEX_STEP
-        return latest
+        known = [each for each in self._latest if each[0] == fields.tobytes()]
+        if not known:
+            result = self.formula(fields + 1j * COMPLEX_STEP)
+            self._latest[:] = known = [(fields.tobytes(), result.real.copy(), result.imag / COMPLEX_STEP)]
+        return known[0]
 
     def values(self, fields: Floats) -> Floats:
         return self._both(fields)[1]

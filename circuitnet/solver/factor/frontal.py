@@ -5,6 +5,7 @@ later ones that they touch. It gathers the pieces that start there, and what ear
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +19,9 @@ from circuitnet.solver.system import System
 
 _BATCH_ENTRIES = 4_000_000
 
+FEWEST = 60
+"""A stage with fewer modes is joined to the next, which saves more overhead than it adds arithmetic."""
+
 
 @dataclass
 class _Front:
@@ -28,17 +32,32 @@ class _Front:
         later: the others that it has.
         pieces: the part, the piece, its unknowns and their signs, for each piece that starts here.
         children: the earlier fronts whose remainders it takes.
+        rows: the rows of the front that each of those pieces has, and then those of each remainder.
     """
 
     own: slice
     later: Ints = field(default_factory=lambda: np.zeros(0, int))
     pieces: list[tuple[int, int, Ints, Floats]] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
+    rows: list[Ints] = field(default_factory=list)
+
+    @property
+    def size(self) -> int:
+        return self.own.stop - self.own.start + len(self.later)
 
     def places(self, unknowns: Ints) -> Ints:
         """The rows of these unknowns in the front."""
         size = self.own.stop - self.own.start
         return np.where(unknowns < self.own.stop, unknowns - self.own.start, size + np.searchsorted(self.later, unknowns))
+
+
+class _Factor(NamedTuple):
+    """Of a front [[A, B], [C, D]]: the LU of A with its pivots, A^-1 B, and C."""
+
+    lu: Floats
+    pivots: Ints
+    upper: Floats
+    lower: Floats
 
 
 class FrontalLU:
@@ -60,16 +79,19 @@ class FrontalLU:
             for piece, stage in enumerate(self._stage[unknowns.min(axis=1)].tolist()):
                 self._fronts[stage].pieces.append((index, piece, unknowns[piece], signs[piece]))
 
-        self._rows, self._columns, self._stamps = self._small_entries()
-        self._starts = np.searchsorted(self._stage[np.minimum(self._rows, self._columns)], np.arange(len(ends) + 1))
+        rows, columns, self._stamps = self._small_entries()
+        self._starts = np.searchsorted(self._stage[np.minimum(rows, columns)], np.arange(len(ends) + 1)).tolist()
+        self._entries = np.zeros(len(rows), int)  # the place of each in its flattened front
         for stage, front in enumerate(self._fronts):
-            touched = [self._rows[self._starts[stage] : self._starts[stage + 1]]]
-            touched += [each[2] for each in front.pieces] + [self._fronts[each].later for each in front.children]
-            unknowns = np.unique(np.concatenate(touched))
+            some = slice(*self._starts[stage : stage + 2])
+            touched = [each[2] for each in front.pieces] + [self._fronts[each].later for each in front.children]
+            unknowns = np.unique(np.concatenate([rows[some], *touched]))
             front.later = unknowns[unknowns >= front.own.stop]
+            front.rows = [front.places(each) for each in touched]
+            self._entries[some] = front.places(rows[some]) * front.size + front.places(columns[some])
             if len(front.later):
                 self._fronts[self._stage[front.later[0]]].children.append(stage)
-        entries = sum((each.own.stop - each.own.start + len(each.later)) ** 2 for each in self._fronts)
+        entries = sum(each.size**2 for each in self._fronts)
         self.batch = max(1, _BATCH_ENTRIES // entries)
 
     def _small_entries(self) -> tuple[Ints, Ints, sparse.csr_array]:
@@ -109,23 +131,21 @@ class FrontalLU:
 
         return solve
 
-    def _factors(self, coefficients: list[Floats], entries: Floats) -> list[tuple[Floats, Ints, Floats, Floats]]:
-        """For each front [[A, B], [C, D]]: the LU of A with its pivots, A^-1 B, and C."""
-        factors, remainders = [], {}
+    def _factors(self, coefficients: list[Floats], entries: Floats) -> list[_Factor]:
+        factors, parts = [], self._dense.parts
+        remainders: dict[int, Floats] = {}
         for stage, front in enumerate(self._fronts):
             pause()
-            own = front.own.stop - front.own.start
-            size, some = own + len(front.later), slice(self._starts[stage], self._starts[stage + 1])
+            size, own, some = front.size, front.size - len(front.later), slice(*self._starts[stage : stage + 2])
             matrix = np.zeros((size, size))
             flat = matrix.reshape(-1)
-            np.add.at(flat, front.places(self._rows[some]) * size + front.places(self._columns[some]), entries[some])
-            blocks = [(self._fronts[child].later, remainders.pop(child)) for child in front.children]
-            for index, piece, unknowns, signs in front.pieces:
-                block = self._dense.parts[index].matrix(coefficients[index], piece, self._system.stiffness)
-                blocks.append((unknowns, block * signs * signs[:, None]))
-            for unknowns, block in blocks:
-                places = front.places(unknowns)
-                np.add.at(flat, (places[:, None] * size + places).ravel(), block.ravel())
+            np.add.at(flat, self._entries[some], entries[some])
+            blocks = [
+                parts[index].matrix(coefficients[index], piece, self._system.stiffness) * (signs * signs[:, None])
+                for index, piece, _, signs in front.pieces
+            ]
+            for rows, block in zip(front.rows, [*blocks, *map(remainders.pop, front.children)], strict=True):
+                np.add.at(flat, (rows[:, None] * size + rows).ravel(), block.ravel())
             lu, pivots, info = dgetrf(matrix[:own, :own])
             if info:
                 raise np.linalg.LinAlgError
@@ -133,23 +153,20 @@ class FrontalLU:
             if len(front.later):
                 upper = dgetrs(lu, pivots, matrix[:own, own:])[0]
                 remainders[stage] = matrix[own:, own:] - lower @ upper
-            factors.append((lu, pivots, upper, lower))
+            factors.append(_Factor(lu, pivots, upper, lower))
         return factors
 
-    def _solve(self, factors: list[tuple[Floats, Ints, Floats, Floats]], x: Floats, transposed: bool) -> None:
+    def _solve(self, factors: list[_Factor], x: Floats, transposed: bool) -> None:
         """Turn right-hand sides (unknowns, columns) into solutions, in place."""
         steps = list(zip(self._fronts, factors, strict=True))
         for front, (lu, pivots, upper, lower) in steps:
-            if transposed:
-                x[front.later] -= upper.T @ x[front.own]
-            else:
+            if not transposed:
                 x[front.own] = dgetrs(lu, pivots, x[front.own])[0]
-                x[front.later] -= lower @ x[front.own]
+            x[front.later] -= (upper.T if transposed else lower) @ x[front.own]
         for front, (lu, pivots, upper, lower) in reversed(steps):
+            x[front.own] -= (lower.T if transposed else upper) @ x[front.later]
             if transposed:
-                x[front.own] = dgetrs(lu, pivots, x[front.own] - lower.T @ x[front.later], trans=1)[0]
-            else:
-                x[front.own] -= upper @ x[front.later]
+                x[front.own] = dgetrs(lu, pivots, x[front.own], trans=1)[0]
 
 
 def _is_dense(part: Part) -> bool:
@@ -164,6 +181,10 @@ def _stages(system: System) -> Ints:
         own = np.zeros(block.incidence.shape[1], int) if block.stages is None else block.stages
         stages.append(count + own)
         count += int(own.max(initial=-1)) + 1
-    modes, coupling, nets = np.concatenate(stages), system.coupling.tocoo(), np.zeros(len(system.free), int)
+    joined, waiting = np.zeros(count, int), 0
+    for stage, size in enumerate(np.bincount(np.concatenate(stages))[:-1].tolist()):
+        waiting = (waiting + size) * (waiting + size < FEWEST)
+        joined[stage + 1] = joined[stage] + (not waiting)
+    modes, coupling, nets = joined[np.concatenate(stages)], system.coupling.tocoo(), np.zeros(len(system.free), int)
     np.maximum.at(nets, coupling.row, modes[coupling.col])
     return np.append(modes, nets)

@@ -4,10 +4,11 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints
 from circuitnet.progress import Monitor
-from circuitnet.solver.choice import choose_factoriser, log, suits_reduced_sweep
+from circuitnet.solver.choice import choose_factoriser, log, suits_interpolation, suits_reduced_sweep
 from circuitnet.solver.direct import ROUNDING, Equations, Solution, solutions
 from circuitnet.solver.factor.factoriser import Factoriser
 from circuitnet.solver.ports import Ports, Response
+from circuitnet.solver.sweep.interpolated import interpolated_sweep
 from circuitnet.solver.sweep.reduced import reduced_sweep
 from circuitnet.solver.system import System
 
@@ -15,12 +16,28 @@ _SOURCE_ENTRIES = 4_000_000
 """How much of the right-hand sides is solved at a time."""
 
 
-def respond(system: System, ports: Ports, fields: Floats, monitor: Monitor, direct: bool = False) -> Response:
-    """The response at each field: from a small model where that is quicker, unless `direct`."""
+def respond(
+    system: System, ports: Ports, fields: Floats, monitor: Monitor, direct: bool = False, tolerance: float = 1e-7
+) -> Response:
+    """The response at each field. Unless `direct`, it comes from a few solves where that is quicker.
+
+    Interpolation between those is held well within the relative `tolerance`.
+    """
     monitor.reach(0)
     method = choose_factoriser(system)
     response, done = Response.empty(len(ports.pairs), len(fields)), np.zeros(len(fields), bool)
-    if not direct and suits_reduced_sweep(system, ports, fields):
+    if not direct and suits_interpolation(system, fields):
+
+        def solve(some: Floats, monitor: Monitor) -> Response:
+            found = Response.empty(len(ports.pairs), len(some))
+            _solve_each(system, method, ports, some, np.arange(len(some)), found, monitor)
+            return found
+
+        mobility = max(1 / abs(fields).max(), *(abs(block.mobility) for block in system.topology.blocks))
+        response, done = interpolated_sweep(solve, ports, fields, mobility, tolerance, monitor.part(0, 0.8))
+        monitor = monitor.part(0.8 * done.any(), 1)
+        log.debug("sweep: interpolation leaves %d of %d fields to direct solves", (~done).sum(), len(done))
+    elif not direct and suits_reduced_sweep(system, ports, fields):
         response, done = reduced_sweep(system, method, ports, fields, monitor.part(0, 0.9))
         monitor = monitor.part(0.9, 1)
         log.debug("sweep: the reduced model leaves %d fields to direct solves", (~done).sum())

@@ -15,7 +15,7 @@ _SLOWEST = 0.1
 _SCATTER = 2
 """The safety factor on the error of a grid, whose results scatter between levels."""
 
-_GAIN = 4
+_GAIN = 10
 """A level of polynomials is taken to cut the error at least this many times. It does a hundred or so."""
 
 

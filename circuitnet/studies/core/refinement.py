@@ -85,9 +85,9 @@ class Refiner:
     def least_slope(self, values: Floats, least: Floats) -> Floats:
         """`LevelResults.least` for the derivatives of these values, by a change over which the values bend.
 
-        A grid cannot follow a derivative through zero, so its tolerance stops at that share of the values.
+        A grid scatters too much to follow a small derivative, so there it is judged against the values.
         """
-        return np.maximum(least, self._ruling[0].is_gridded * min(self.tolerance, 1) * np.abs(values))
+        return np.maximum(least, self._ruling[0].is_gridded * np.abs(values))
 
     def converge(
         self, solve_at: Callable[[int, Bools, Monitor], LevelResults], fields: Floats, monitor: Monitor
@@ -114,10 +114,13 @@ class Refiner:
             if level < trusted:
                 continue
             limit = extrapolate(history, level, self.order, slowest[active])
-            found = np.maximum(limit.error, max(each.unseen(level) for each in self.plates) * np.abs(limit.value))
             noise = 3 * now.error + NOISE * now.scale
             size = np.maximum(np.abs(limit.value), now.least)
-            size = np.where(size <= 2 * found, np.maximum(size, ZERO * now.scale), size)
+            found = np.maximum(limit.error, max(each.unseen(level) for each in self.plates) * size)
+            # A derivative often vanishes by symmetry, as dR/dB does at zero field.
+            is_slope = np.arange(len(size))[:, None] >= len(size) - now.slopes
+            is_zero = np.where(is_slope, np.abs(limit.value), size) <= 2 * found
+            size = np.where(is_zero, np.maximum(size, ZERO * now.scale), size)
             wanted = np.maximum(tolerance * size, 2 * noise) - noise
             value[:, active], error[:, active] = limit.value, found + noise
 
@@ -190,7 +193,7 @@ def converged_response(
     def solve_at(level: int, which: Bools, monitor: Monitor) -> LevelResults:
         latest.clear()  # frees the coarser equations first
         latest.append(posed := pose(netlist, question, level, monitor, share=0.5))
-        response = respond(posed.system, posed.ports, fields[which], monitor.part(0.5, 1), direct)
+        response = respond(posed.system, posed.ports, fields[which], monitor.part(0.5, 1), direct, min(refiner.tolerance, 1e-3))
         _check_finite(response, fields[which])
         scales[:, which] = response.scale
         least = np.broadcast_to(FAINT * scales.min(axis=1, keepdims=True), response.scale.shape)

@@ -20,10 +20,10 @@ from circuitnet.elements.plate.boundary.panels import SAMPLES, Panels
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.strokes import cross, dots, pairs, runs, segments
 
-REACH = 0.3
+REACH = 0.35
 """A core's radius, as a share of the distance to the nearest other corner or edge."""
 
-WIDEST_PANEL = 1.8
+WIDEST_PANEL = 2.4
 """The angle in radians that one panel of a rim may span."""
 
 

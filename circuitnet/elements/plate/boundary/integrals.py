@@ -18,8 +18,8 @@ So the impedance over (G, c) is rho_xx S + rho_xy A, with S symmetric and positi
 exact. Holes and inner contacts need no cuts.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -63,10 +63,17 @@ class Boundary:
         points = np.append(self.panels.start, self.panels.middle)
         return 2 * float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
-    def matrices(self) -> tuple[Floats, Floats]:
-        """S and A over the modes: G of the conducting panels, and then c of each walk."""
+    def matrices(self, counts: Sequence[int]) -> list[tuple[Floats, Floats]]:
+        """S and A for each of these numbers of polynomials, up to `count`. They share one set of integrals.
+
+        The modes are G of the conducting panels, and then c of each walk.
+        """
+        means = self._means()
+        return [replace(self, count=count)._matrices(means[:, :count, :, :count]) for count in counts]
+
+    def _matrices(self, means: Numbers) -> tuple[Floats, Floats]:
         crossing, size = self._crossing, len(self._crossing)
-        single, sources, later = self._equations()
+        single, sources, later = self._equations(means)
         A = np.zeros((sources.shape[1],) * 2)
         A[:size, :size] = later[crossing] / -2
         A[:size, size:] = -sources[crossing, size:]
@@ -78,15 +85,15 @@ class Boundary:
 
     def strengths(self, modes: Floats) -> Numbers:
         """G + iQ as (panels, count), for these currents in the modes."""
-        single, sources, _ = self._equations()
+        single, sources, _ = self._equations(self._means())
         strengths = 1j * cho_solve((_cholesky(single), True), sources @ modes, check_finite=False)
         strengths[self._crossing] += modes[: len(self._crossing)]
         return strengths.reshape(-1, self.count)
 
-    def _equations(self) -> tuple[Floats, Floats, Floats]:
+    def _equations(self, means: Numbers) -> tuple[Floats, Floats, Floats]:
         """V, [R E], and the columns of H that R has."""
         count, walk, crossed = self.count, self.walk, np.flatnonzero(self.conducting)
-        means = self._means()
+        means = means.reshape(len(walk) * count, -1)
         later = np.zeros((len(walk), count, len(crossed), count))
         later[:, 0, :, 0] = np.sign(np.arange(len(walk))[:, None] - crossed) * (walk[:, None] == walk[crossed])
         degree = np.arange(1, count)
@@ -99,7 +106,7 @@ class Boundary:
         return means.real / (-2 * np.pi), np.hstack([turning + flat / 4, loops]), flat
 
     def _means(self) -> Numbers:
-        """2 pi (i T - V)."""
+        """2 pi (i T - V), as (panels, count, panels, count)."""
         panels, count, size = self.panels, self.count, len(self.walk)
         means = np.empty((size, count, size, count), complex)
         for rows in batches(size, size * (count + 4) ** 2):
@@ -123,7 +130,7 @@ class Boundary:
         angles += angles[first].T - angles[:, first]
         angles = np.tril(angles) + np.tril(angles, -1).T
         means[:, 0, :, 0] += np.log((abs(apart) + np.eye(size)) / self._scale) + 1j * angles
-        return means.reshape(size * count, -1)
+        return means
 
     def fields(self, points: Numbers, strengths: Numbers, resistivity: complex) -> tuple[Floats, Numbers]:
         """The potential less its constant, and j_x + i j_y, at points within the tile.

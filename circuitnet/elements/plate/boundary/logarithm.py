@@ -63,9 +63,9 @@ def _chord_slopes(shape: Numbers, s: Numbers, t: Floats) -> Numbers:
 
 
 def _means(values: Numbers, weights: Floats) -> Numbers:
-    """log(values) @ weights."""
+    """log(values) @ weights, for values with a positive real part."""
     x, y = values.real, values.imag
-    return np.log(x * x + y * y + 1e-300) @ (weights / 2) + 1j * (np.arctan2(y, x) @ weights)
+    return np.log(x * x + y * y + 1e-300) @ (weights / 2) + 1j * (np.arctan(y / (x + 1e-300)) @ weights)
 
 
 def point_to_panel(panels: Panels, offsets: Numbers, count: int) -> Numbers:
@@ -74,7 +74,8 @@ def point_to_panel(panels: Panels, offsets: Numbers, count: int) -> Numbers:
     For j = 0, the imaginary part is right but for whole turns.
     """
     s, result = panels.parameters(offsets), np.empty((*offsets.shape, count), complex)
-    is_near = remoteness(s) < NEAR
+    # On a straight panel, the closed form holds for as far as its recurrence keeps enough digits.
+    is_near = remoteness(s) < np.where(panels.curved, NEAR, max(NEAR, 10 ** (4 / count)))[:, None]
     panel, point = np.nonzero(~is_near)
     t, weights = gauss(count + 10, count)
     x = offsets[panel, point]

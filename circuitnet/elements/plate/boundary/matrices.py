@@ -5,6 +5,7 @@ The modes are the polynomials on each panel that current may cross, one current 
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from circuitnet.arrays import Floats, Ints
 from circuitnet.elements.plate.boundary.cores import Fan, fan
 from circuitnet.elements.plate.boundary.integrals import Boundary
 from circuitnet.elements.plate.boundary.mesh import Mesh
-from circuitnet.elements.plate.boundary.wiring import Wiring
+from circuitnet.elements.plate.boundary.wiring import Wiring, wire
 from circuitnet.geometry.strokes import runs
 from circuitnet.progress import pause
 from circuitnet.solver.blocks.dissection import dissect
@@ -53,7 +54,7 @@ class PlateMatrices:
         stages: `Block.stages`.
     """
 
-    def __init__(self, mesh: Mesh, wiring: Wiring, count: int) -> None:
+    def __init__(self, mesh: Mesh, wiring: Wiring, count: int, integrals: Sequence[tuple[Floats, Floats]]) -> None:
         self.mesh, self.wiring, self.count = mesh, wiring, count
         crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
         sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])
@@ -65,21 +66,10 @@ class PlateMatrices:
         self.panel_modes = np.full((len(mesh.panels), count), -1)
         self.panel_modes[mesh.conducting] = firsts[:crossed, None] + np.arange(count)
 
-        groups, work = mesh.equal_tiles, np.cumsum([0, *(len(self.boundary(g[0]).walk) ** 2 for g in mesh.equal_tiles)])
         self.tiles = []
-        for done, group in zip(work / work[-1], groups, strict=False):
-            pause(done)
+        for group, (S, A) in zip(mesh.equal_tiles, integrals, strict=True):
             modes, signs = zip(*map(self.currents, group), strict=True)
-            self.tiles.append(EqualTiles(np.array(group), *self.boundary(group[0]).matrices(), np.array(modes), np.array(signs)))
-
-    @property
-    def nbytes(self) -> int:
-        return sum(each.S.nbytes + each.A.nbytes for each in self.tiles)
-
-    def boundary(self, tile: int) -> Boundary:
-        mesh, own = self.mesh, self.mesh.tiles.slices[tile]
-        walk = mesh.tiles.walk[own]
-        return Boundary(mesh.around_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], self.count)
+            self.tiles.append(EqualTiles(np.array(group), S, A, np.array(modes), np.array(signs)))
 
     def currents(self, tile: int) -> tuple[Ints, Floats]:
         """The mode and the sign of each current of `Boundary.matrices`."""
@@ -123,3 +113,27 @@ class PlateMatrices:
         loops = np.repeat(tile[np.flatnonzero(np.diff(walk, prepend=-1))], 2)
         items = np.concatenate([owner, others, loops], axis=None)
         return dissect(centres, items, np.arange(len(items)) // 2, len(items) // 2)
+
+
+class MatricesByCount(dict[int, PlateMatrices]):
+    """The matrices of one mesh for each of some numbers of polynomials, from one set of integrals."""
+
+    def __init__(self, mesh: Mesh, counts: Sequence[int]) -> None:
+        boundaries, integrals = [boundary_of(mesh, group[0], max(counts)) for group in mesh.equal_tiles], []
+        work = np.cumsum([len(each.walk) ** 2 for each in boundaries])
+        for boundary, done in zip(boundaries, work / work[-1], strict=True):
+            integrals.append(boundary.matrices(counts))
+            pause(done)
+        wiring = wire(mesh)
+        for count, own in zip(counts, zip(*integrals, strict=True), strict=True):
+            self[count] = PlateMatrices(mesh, wiring, count, own)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(2 * tiles.S.nbytes for each in self.values() for tiles in each.tiles)
+
+
+def boundary_of(mesh: Mesh, tile: int, count: int) -> Boundary:
+    own = mesh.tiles.slices[tile]
+    walk = mesh.tiles.walk[own]
+    return Boundary(mesh.around_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], count)

@@ -23,15 +23,15 @@ SHORTEST_PANEL = 4e-15
 
 def polynomials_at(level: int) -> int:
     """The number of polynomials on each panel."""
-    return 4 + 2 * level
+    return 2 + 2 * level
 
 
 def accuracy_at(level: int) -> float:
     """The relative error that a level is built for. Details that change the results by less are smoothed."""
-    return 10.0 ** -(3 + 2 * level)
+    return 3e-4 / 40.0 ** (level - 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """The panels of the edges, then those of the cuts, and then those of the rims.
 
@@ -166,15 +166,16 @@ class Mesher:
         self._largest: dict[bytes, Corners] = {}
         self._meshes: dict[tuple[bytes, bytes, float], Mesh] = {}
 
-    def mesh(self, level: int) -> Mesh:
-        vertices, finer = self.vertices, max(level, 1)  # level 0 only shows the error of level 1
+    def mesh(self, level: int, finer: int) -> Mesh:
+        """The mesh of a level, with the corners that the `finer` one needs."""
+        vertices = self.vertices
         accuracy = accuracy_at(finer)
         is_corner, has_core, lengths = vertices.chosen(accuracy, polynomials_at(finer))
         choice = is_corner.tobytes() + has_core.tobytes()
         if choice not in self._largest:
             edges, inner = vertices.edges_between(is_corner), inner_points(self.layout)
             self._largest[choice] = Corners.around(self.layout, edges, has_core, inner, vertices.chords)
-        corners = self._largest[choice].shrunk(0.1 ** (level + 1), accuracy, self._transfer_lengths)
+        corners = self._largest[choice].shrunk(0.3 * 0.07**level, accuracy, self._transfer_lengths)
         key = choice, corners.radii.tobytes(), accuracy * corners.edges.faceted.any()
         if key not in self._meshes:
             self._meshes[key] = self._mesh(corners, lengths, accuracy)

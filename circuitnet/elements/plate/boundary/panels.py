@@ -69,6 +69,13 @@ class Panels:
         return np.asarray(self.shape[:, 2:].any(axis=1))
 
     @property
+    def _is_arc(self) -> Bools:
+        """Whether z(t) is a constant plus a multiple of exp(bend t), as on a line or a circle."""
+        k = np.arange(2, 6)
+        ratios = self.shape[:, 2:3] / self.shape[:, 1:2] * 2 / (k + 1)
+        return np.asarray(abs(self.shape[:, k + 1] - ratios * self.shape[:, k]).max(axis=1) < 1e-11 * abs(self.shape[:, 1]))
+
+    @property
     def middle(self) -> Numbers:
         """z(0)."""
         return self.start + self.shape[:, 0]
@@ -95,21 +102,20 @@ class Panels:
         t = (offsets - self.shape[:, :1]) / self.shape[:, 1:2]
         if not len(curved := np.flatnonzero(self.curved)):
             return t
-        # The first guess is exact for an arc, whose z(t) is a constant plus a multiple of exp(bend t).
+        # The first guess is exact for an arc.
         bend = 2 * self.shape[curved, 2:3] / self.shape[curved, 1:2]
         product = bend * t[curved]
         t[curved] *= np.where(abs(product) < 1e-5, 1 - product / 2, log(1 + product) / (product + 1e-300))
-        panel, point = np.nonzero((remoteness(t) < 1.3 * NEAR) & self.curved[:, None])
-        for _ in range(12):
+        panel, point = np.nonzero((remoteness(t) < 1.3 * NEAR) & ~self._is_arc[:, None])
+        for _ in range(12 if len(panel) else 0):
             value, slope = self[panel].offset_of_each(t[panel, point])
             step = (value - offsets[panel, point]) / slope
             t[panel, point] -= step
             going = (abs(step) > 1e-8) & (abs(t[panel, point]) < NEAR)
-            if not len(panel := panel[going]):
+            panel, point = panel[going], point[going]
+            if not len(panel):
                 break
-            point = point[going]
-        else:
-            t[panel, point] = 2 * NEAR
+        t[panel, point] = 2 * NEAR  # where Newton's method has not settled
         return t
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.elements.plate.boundary.block import plate_block
-from circuitnet.elements.plate.boundary.matrices import PlateMatrices
+from circuitnet.elements.plate.boundary.matrices import MatricesByCount
 from circuitnet.elements.plate.boundary.mesh import Mesh, Mesher, accuracy_at, polynomials_at
 from circuitnet.elements.plate.boundary.moving import moved
-from circuitnet.elements.plate.boundary.wiring import wire
 from circuitnet.elements.plate.interfaces import line_resistivities
 from circuitnet.elements.plate.placed import PlacedPlate
 from circuitnet.errors import CircuitError
@@ -21,7 +20,7 @@ from circuitnet.model.discretisation import Convergence, Discretisation
 from circuitnet.model.placed import Pins
 from circuitnet.solver.blocks.block import Block
 
-FINEST = 7
+FINEST = 8
 """The last level. Rounding would hide the gain from any further one."""
 
 SHORTEST_TRANSFER = 1e-9
@@ -39,39 +38,43 @@ class BoundaryPlate(PlacedPlate):
             found[:] = [given.get(frozenset(pair), 0.0) for pair in meetings]
         return found / (layout.frame.size * self.unit)
 
-    def mesher(self) -> Mesher:
-        """An interface's transfer length sets the size of its cores. Only its decade counts, so that a
-        small change of a material keeps the mesh."""
-        layout = self.layout()
+    def mesher(self, layout: Layout) -> Mesher:
         lengths = self.between(layout)
         if lengths.any():
             sheets = np.append(self.films().at(0.0)[0], 0)[layout.paints]
             lengths = lengths / (sheets + sheets[layout.opposite] + 1e-300)
+            # Only the decade of a transfer length counts, so that a small change of a material keeps the mesh.
             lengths = 10 ** np.floor(np.log10(np.clip(lengths, 1e-300, 1))) * (lengths > SHORTEST_TRANSFER)
         key = "mesher", layout.drawing, lengths.tobytes()
         return self.scope.cache.recall(key, lambda: Mesher(layout, lengths))
 
+    @property
+    def first(self) -> int:
+        """The level to start at. It only shows the error of the next, so it has that one's corners."""
+        return int(self.scope.number(self.element.tolerance) < 2 * accuracy_at(1))
+
     def levels(self) -> Convergence:
-        mesher, refusals = self.mesher(), []
-        self._mesh(mesher, 1)  # an error needs two levels
+        mesher, first = self.mesher(self.layout()), self.first
+        refusals: list[str] = []
+        self._mesh(mesher, first + 1)
 
         def reaches(level: int) -> bool:
             try:
-                self._mesh(mesher, level)
+                self._mesh(mesher, min(level, FINEST))
             except CircuitError as error:
                 refusals.append(f"Plate '{self.name}' cannot be refined further: {error.problems[0].message}")
             return not refusals
 
         def obstacle(fields: Floats) -> str:
-            return next(iter(refusals), f"Plate '{self.name}' is at its finest level. Raise 'tolerance'.")
+            return next(iter(refusals), f"Plate '{self.name}' is at its finest level, where rounding limits it.")
 
         tolerance = self.scope.number(self.element.tolerance)
-        return Convergence(tolerance, math.inf, 0, 1, FINEST, obstacle, reaches=reaches, unseen=accuracy_at)
+        return Convergence(tolerance, math.inf, first, first + 1, FINEST, obstacle, reaches, accuracy_at)
 
     def _mesh(self, mesher: Mesher, level: int) -> Mesh:
         """The mesh of a level, or a refusal if it is past the limits."""
-        mesh, count = mesher.mesh(min(level, FINEST)), polynomials_at(level)
-        sizes = count * np.bincount(mesh.tiles.tile)
+        mesh = mesher.mesh(level, max(level, self.first + 1))
+        sizes = polynomials_at(level) * np.bincount(mesh.tiles.tile)
         if sizes.max() > limits.TILE_MODES:
             where = mesh.layout.frame.name(mesh.around_tiles.start[mesh.tiles.slices[sizes.argmax()]].mean())
             fix = f"It lies around {where}, and has no gap to be cut through. Simplify it, or raise 'tolerance'."
@@ -81,15 +84,18 @@ class BoundaryPlate(PlacedPlate):
         return mesh
 
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
-        level, twin = min(discretisation.level, FINEST), discretisation.like.get(self.name)
+        twin = discretisation.like.get(self.name, self)
+        level, opening = min(max(discretisation.level, twin.first), FINEST), [twin.first, twin.first + 1]
         with self.locating():
-            layout, films, mesher = self.layout(), self.films(), (twin or self).mesher()
+            layout = self.layout()
+            mesher = twin.mesher(layout if twin is self else twin.layout())
+            mesh = twin._mesh(mesher, level)
+            is_shared = level in opening and all(twin._mesh(mesher, each) is mesh for each in opening)
+            counts = tuple(map(polynomials_at, opening if is_shared else [level]))
 
-            def compute() -> PlateMatrices:
-                mesh = self._mesh(mesher, level)
-                mesh = mesh if layout.drawing == mesh.layout.drawing else moved(mesh, layout)
-                return PlateMatrices(mesh, wire(mesh), polynomials_at(level))
+            def compute() -> MatricesByCount:
+                return MatricesByCount(mesh if layout.drawing == mesh.layout.drawing else moved(mesh, layout), counts)
 
-            matrices = self.scope.cache.recall((mesher, layout.drawing, level), compute)
-            between = self.between(matrices.mesh.layout)
-            return replace(plate_block(matrices, films, between, self.unit, pins), name=self.name)
+            matrices = self.scope.cache.recall((mesh, layout.drawing, counts), compute)[polynomials_at(level)]
+            block = plate_block(matrices, self.films(), self.between(matrices.mesh.layout), self.unit, pins)
+        return replace(block, name=self.name)

@@ -16,8 +16,8 @@ from circuitnet.elements.plate.boundary.edges import Edges
 from circuitnet.geometry.strokes import argmin_by_group, pairs, runs
 from circuitnet.progress import pause
 
-SHARE = 1.2
-"""The most of that integral that one panel takes. Its error then falls 12 times with each degree."""
+SHARE = 1.3
+"""The most of that integral that one panel takes. Its error then falls 10 times with each degree."""
 
 Spans = tuple[Ints, Floats, Floats]
 """Parts of edges: the edge of each, and the fractions of it at which each starts and ends."""

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.cores import core_fields
-from circuitnet.elements.plate.boundary.matrices import PlateMatrices
+from circuitnet.elements.plate.boundary.matrices import PlateMatrices, boundary_of
 from circuitnet.elements.plate.state import IDLE, PlateState
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.layout.painting import EMPTY
@@ -101,7 +101,7 @@ class BoundaryState(PlateState):
             own, here = np.flatnonzero(matrices.mesh.tile_bodies == body), np.flatnonzero(bodies == body)
             tiles[here] = own[0] if len(own) == 1 else own[shapely.STRtree(self._polygons[own]).nearest(dots(points[here]))]
         for tile in np.unique(tiles).tolist():
-            here, boundary = np.flatnonzero(tiles == tile), matrices.boundary(tile)
+            here, boundary = np.flatnonzero(tiles == tile), boundary_of(matrices.mesh, tile, matrices.count)
             if tile not in self._strengths:
                 modes, signs = matrices.currents(tile)
                 self._strengths[tile] = boundary.strengths(self._currents[modes] * signs)
