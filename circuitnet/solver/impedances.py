@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iadd
 
 import numpy as np
 from scipy import sparse
@@ -58,9 +59,9 @@ class Part:
 
     def matrix(self, coefficients: Floats, piece: int, stiffness: float) -> Floats:
         """One of the `matrices`."""
-        pairs = zip(coefficients[:, piece], self.shapes, strict=True)
-        first, *rest = (each * shape[piece % len(shape)] for each, shape in pairs)
-        return sum(rest, first) if coefficients[:, piece].any() else stiffness * np.eye(self.size)
+        pairs = zip(coefficients[:, piece].tolist(), self.shapes, strict=True)
+        terms = [each * shape[piece % len(shape)] for each, shape in pairs if each]
+        return reduce(iadd, terms) if terms else stiffness * np.eye(self.size)
 
     def transposed(self, coefficients: Floats) -> Floats:
         """The coefficients (shapes, pieces, fields) of the transposed pieces."""

@@ -19,9 +19,6 @@ from circuitnet.solver.system import System
 
 _BATCH_ENTRIES = 4_000_000
 
-FEWEST = 60
-"""A stage with fewer modes is joined to the next, which saves more overhead than it adds arithmetic."""
-
 
 @dataclass
 class _Front:
@@ -30,14 +27,14 @@ class _Front:
     Attributes:
         own: the unknowns that it eliminates.
         later: the others that it has.
-        pieces: the part, the piece, its unknowns and their signs, for each piece that starts here.
+        pieces: the part, the piece, its unknowns and their signs unless all are 1, for each piece that starts here.
         children: the earlier fronts whose remainders it takes.
         rows: the rows of the front that each of those pieces has, and then those of each remainder.
     """
 
     own: slice
     later: Ints = field(default_factory=lambda: np.zeros(0, int))
-    pieces: list[tuple[int, int, Ints, Floats]] = field(default_factory=list)
+    pieces: list[tuple[int, int, Ints, Floats | None]] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
     rows: list[Ints] = field(default_factory=list)
 
@@ -76,8 +73,9 @@ class FrontalLU:
         for index, part in enumerate(self._dense.parts):
             unknowns = self._place[part.currents.indices].reshape(part.size, -1).T
             signs = part.currents.data.reshape(part.size, -1).T
+            is_plain = (signs == 1).all(axis=1)
             for piece, stage in enumerate(self._stage[unknowns.min(axis=1)].tolist()):
-                self._fronts[stage].pieces.append((index, piece, unknowns[piece], signs[piece]))
+                self._fronts[stage].pieces.append((index, piece, unknowns[piece], None if is_plain[piece] else signs[piece]))
 
         rows, columns, self._stamps = self._small_entries()
         self._starts = np.searchsorted(self._stage[np.minimum(rows, columns)], np.arange(len(ends) + 1)).tolist()
@@ -140,10 +138,10 @@ class FrontalLU:
             matrix = np.zeros((size, size))
             flat = matrix.reshape(-1)
             np.add.at(flat, self._entries[some], entries[some])
-            blocks = [
-                parts[index].matrix(coefficients[index], piece, self._system.stiffness) * (signs * signs[:, None])
-                for index, piece, _, signs in front.pieces
-            ]
+            blocks = []
+            for index, piece, _, signs in front.pieces:
+                block = parts[index].matrix(coefficients[index], piece, self._system.stiffness)
+                blocks.append(block if signs is None else block * (signs * signs[:, None]))
             for rows, block in zip(front.rows, [*blocks, *map(remainders.pop, front.children)], strict=True):
                 np.add.at(flat, (rows[:, None] * size + rows).ravel(), block.ravel())
             lu, pivots, info = dgetrf(matrix[:own, :own])
@@ -181,10 +179,6 @@ def _stages(system: System) -> Ints:
         own = np.zeros(block.incidence.shape[1], int) if block.stages is None else block.stages
         stages.append(count + own)
         count += int(own.max(initial=-1)) + 1
-    joined, waiting = np.zeros(count, int), 0
-    for stage, size in enumerate(np.bincount(np.concatenate(stages))[:-1].tolist()):
-        waiting = (waiting + size) * (waiting + size < FEWEST)
-        joined[stage + 1] = joined[stage] + (not waiting)
-    modes, coupling, nets = joined[np.concatenate(stages)], system.coupling.tocoo(), np.zeros(len(system.free), int)
+    modes, coupling, nets = np.concatenate(stages), system.coupling.tocoo(), np.zeros(len(system.free), int)
     np.maximum.at(nets, coupling.row, modes[coupling.col])
     return np.append(modes, nets)

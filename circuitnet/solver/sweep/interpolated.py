@@ -26,7 +26,7 @@ def interpolated_sweep(
     tolerance: float,
     monitor: Monitor,
 ) -> tuple[Response, Bools]:
-    """The response, and the fields at which R and dR/dB have a tenth of the relative `tolerance`."""
+    """The response, and the fields at which R and dR/dB have a fifth of the relative `tolerance`."""
     response, done = Response.empty(len(ports.pairs), len(fields)), np.zeros(len(fields), bool)
     u, count = np.arcsinh(mobility * fields), int(np.clip(9.5 - 1.4 * np.log10(tolerance), 8, 24))
     parts = int(np.ceil(np.ptp(u) / _STRETCH))
@@ -49,7 +49,7 @@ def interpolated_sweep(
         scale = abs(chebyshev.chebval(x, chebyshev.chebfit(nodes, known.scale.T, count - 1)))
         error = (abs(series[-2:]).max(axis=0) + 3 * known.error.max(axis=1))[:, None] * np.ones(len(own))
         allowed = np.minimum(tolerance_size(value, scale / 10) / 3, tolerance_size(slope, scale / 10) / count)
-        done[own] = (error <= tolerance / 10 * allowed).all(axis=0)
+        done[own] = (error <= tolerance / 5 * allowed).all(axis=0)
         for name, found in zip(vars(known), (value, slope * per_field[count:], error, scale), strict=True):
             getattr(response, name)[:, own] = found
             for end in (0, -1):  # these two were solved

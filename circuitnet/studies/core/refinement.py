@@ -5,6 +5,7 @@ are extrapolated, until each has the plates' tolerance. A field drops out as soo
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from circuitnet.arrays import Bools, Floats
 from circuitnet.errors import CircuitError, warn
 from circuitnet.model.discretisation import Convergence, parts_at
 from circuitnet.network.netlist import Netlist
+from circuitnet.parallel.process_settings import one_blas_thread
 from circuitnet.progress import Monitor, pause
 from circuitnet.solver.ports import Response
 from circuitnet.solver.sweep.response import respond
@@ -82,6 +84,10 @@ class Refiner:
     def tolerance(self) -> float:
         return min(plate.tolerance for plate in self._ruling)
 
+    def threads(self) -> AbstractContextManager[object]:
+        """Tiles make many small matrices, on which threads cost several times more than they gain."""
+        return nullcontext() if all(plate.is_gridded for plate in self.plates) else one_blas_thread()
+
     def least_slope(self, values: Floats, least: Floats) -> Floats:
         """`LevelResults.least` for the derivatives of these values, by a change over which the values bend.
 
@@ -106,7 +112,8 @@ class Refiner:
             with during.part(0, 0).watching():
                 if level > trusted and not all(each.reaches(level) for each in self.plates):
                     break
-            now = solve_at(level, active, during)
+            with self.threads():
+                now = solve_at(level, active, during)
             history.append(now.value)
             if level == first:
                 (value, error, missed), scale = np.zeros((3, *now.value.shape)), now.scale

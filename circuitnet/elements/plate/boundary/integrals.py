@@ -118,7 +118,7 @@ class Boundary:
         reach = abs(panels.shape[:, 1])
         is_shorter = (reach[:, None] < reach) | ((reach[:, None] == reach) & (every[:, None] < every))
         short, long = np.nonzero(is_shorter & (abs(apart) < logarithm.FAR * reach + reach[:, None]))
-        for some in batches(len(short), 20 * count**2):
+        for some in batches(len(short), 12 * count**2):
             pause()
             block = logarithm.near_panels(panels[short[some]], panels[long[some]], count)
             means[short[some], :, long[some]], means[long[some], :, short[some]] = block, block.mT

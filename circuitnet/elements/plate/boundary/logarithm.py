@@ -132,30 +132,45 @@ def near_panels(short: Panels, long: Panels, count: int) -> Numbers:
     The mean over the long panel is smooth along the short one, except where that passes the long one's ends.
     So the short one is divided there.
     """
-    apart = short.start - long.start
+    apart, result = short.start - long.start, np.empty((len(short), count, count), complex)
     marks = short.parameters(np.column_stack([-apart, long.end - short.start, long.shape[:, 0] - apart]))
-    divides = (remoteness(marks[:, :2]) < 2) & (abs(marks[:, :2].real) < 1 - 1e-9)
-    stops = np.pad(np.sort(np.where(divides, marks[:, :2].real, 1)), ((0, 0), (1, 1)), constant_values=(-1, 1))
-    parts = 1 + divides.sum(axis=1)
-    pair, place = runs(parts)
-    low, width = stops[pair, place, None], np.diff(stops)[pair, place, None]
-    shares, weights = _crowded(count)
-    s = low + width * shares
-    degree = DEGREE if short.curved.any() else 1
-    offsets = np.zeros(s.shape, complex)
-    for k in range(degree, -1, -1):
-        offsets = offsets * s + short.shape[pair, k, None]
-    offsets += apart[pair, None]
-    means = point_to_panel(long[pair], offsets, count)
+    distances = remoteness(marks[:, :2])
+    is_clear = (distances > NEAR).all(axis=1)
+    if len(pair := np.flatnonzero(is_clear)):
+        t, weights = gauss(count + 8, count)
+        s = np.broadcast_to(t, (len(pair), len(t)))
+        result[pair] = weights.T @ _along(short[pair], long[pair], s, marks[pair, 2], count)
+    if len(close := np.flatnonzero(~is_clear)):
+        divides = ((distances < 2) & (abs(marks[:, :2].real) < 1 - 1e-9))[close]
+        stops = np.sort(np.where(divides, marks[close, :2].real, 1))
+        stops = np.column_stack([-np.ones(len(close)), stops, np.ones(len(close))])
+        parts, (shares, weights) = 1 + divides.sum(axis=1), _crowded(count)
+        span, place = runs(parts)
+        pair, width = close[span], np.diff(stops)[span, place, None]
+        s = stops[span, place, None] + width * shares
+        outer = legendre.legvander(s, count - 1) * (weights * width / 2)[..., None]
+        means = outer.mT @ _along(short[pair], long[pair], s, marks[pair, 2], count)
+        result[close] = np.add.reduceat(means, np.cumsum(parts) - parts)
+    return result
 
+
+def _along(short: Panels, long: Panels, s: Floats, middles: Numbers, count: int) -> Numbers:
+    """`point_to_panel` for points s of each short panel, less the logarithm from middle to middle.
+
+    `middles` are the parameters of the long panels' middles on the short ones.
+    """
+    apart, offsets = short.start - long.start, np.zeros(s.shape, complex)
+    for k in range(DEGREE if short.curved.any() else 1, -1, -1):
+        offsets *= s
+        offsets += short.shape[:, k, None]
+    offsets += apart[:, None]
+    means = point_to_panel(long, offsets, count)
     # Follow the direction from the long panel's middle along the short one, so as to lose no whole turn.
-    between = (apart + short.shape[:, 0] - long.shape[:, 0])[pair, None]
-    to_middle = offsets - long.shape[pair, :1]
-    turn = _beyond_chord(np.angle(to_middle * between.conj()), marks[pair, 2:].imag * s)
+    between = (apart + short.shape[:, 0] - long.shape[:, 0])[:, None]
+    turn = _beyond_chord(np.angle((offsets - long.shape[:, :1]) * between.conj()), middles.imag[:, None] * s)
     means[..., 0] -= log(between)
     means[..., 0] -= 2j * np.pi * np.rint((means[..., 0].imag - turn) / (2 * np.pi))
-    outer = legendre.legvander(s, count - 1) * (weights * width / 2)[..., None]
-    return np.add.reduceat(outer.mT @ means, np.cumsum(parts) - parts)
+    return means
 
 
 def own_panels(panels: Panels, count: int) -> Numbers:

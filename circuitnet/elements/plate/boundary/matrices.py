@@ -18,7 +18,6 @@ from circuitnet.elements.plate.boundary.mesh import Mesh
 from circuitnet.elements.plate.boundary.wiring import Wiring, wire
 from circuitnet.geometry.strokes import runs
 from circuitnet.progress import pause
-from circuitnet.solver.blocks.dissection import dissect
 
 ONE_STAGE = 300
 """Up to this many modes, one dense factorisation is quicker than one tile by tile."""
@@ -58,18 +57,21 @@ class PlateMatrices:
         self.mesh, self.wiring, self.count = mesh, wiring, count
         crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
         sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])
-        order, stages = self._dissected()
+        order = np.argsort(wiring.stages, kind="stable")
         firsts = np.empty(len(sizes), int)
         firsts[order] = np.cumsum(sizes[order]) - sizes[order]
-        self.stages = np.repeat(stages * (sizes.sum() > ONE_STAGE), sizes[order])
+        self.stages = np.repeat(wiring.stages[order] * (sizes.sum() > ONE_STAGE), sizes[order])
         self.link_modes, self._loop_modes = firsts[:-walks], firsts[-walks:]
         self.panel_modes = np.full((len(mesh.panels), count), -1)
         self.panel_modes[mesh.conducting] = firsts[:crossed, None] + np.arange(count)
 
         self.tiles = []
         for group, (S, A) in zip(mesh.equal_tiles, integrals, strict=True):
-            modes, signs = zip(*map(self.currents, group), strict=True)
-            self.tiles.append(EqualTiles(np.array(group), S, A, np.array(modes), np.array(signs)))
+            modes, signs = (np.array(each) for each in zip(*map(self.currents, group), strict=True))
+            # The first tile's signs go into the matrices, which spares the solver a pass over them.
+            for matrix in S, A:
+                matrix *= signs[0] * signs[0, :, None]
+            self.tiles.append(EqualTiles(np.array(group), S, A, modes, signs * signs[0]))
 
     def currents(self, tile: int) -> tuple[Ints, Floats]:
         """The mode and the sign of each current of `Boundary.matrices`."""
@@ -93,26 +95,6 @@ class PlateMatrices:
             modes = self.panel_modes[firsts[wedges[:, wedge]] + place].reshape(len(fans), -1)
             found.append(AlikeCores(kind, np.array(fans), wedges, modes))
         return found
-
-    def _dissected(self) -> tuple[Ints, Ints]:
-        """The links and then the walks in a good order of elimination, and the stage of each in that order."""
-        mesh, ends = self.mesh, self.wiring.ends
-        tile, walk = mesh.tiles.tile, mesh.tiles.walk
-        middles = mesh.around_tiles.middle
-        centres = (np.bincount(tile, middles.real) + 1j * np.bincount(tile, middles.imag)) / np.bincount(tile)
-        # A core's modes are coupled to each other, so it counts as part of one of the tiles beside it.
-        owner = np.full((len(mesh.panels), 2), -1)
-        owner.flat[mesh.tiles.halves] = tile
-        last_panels = len(mesh.spans[0]) + np.cumsum(mesh.rim_counts) - 1
-        first_wedges = np.zeros(len(mesh.rim_counts), int)
-        for run, _ in mesh.fans:
-            first_wedges[run] = run[0]
-        owner[len(mesh.spans[0]) :, 0] = np.repeat(owner[last_panels[first_wedges], 1], mesh.rim_counts)
-        owner = np.where(owner < 0, owner[:, :1], owner)[mesh.conducting]
-        others = np.zeros((len(ends) - len(owner), 2), int) + [0, centres.size - 1]
-        loops = np.repeat(tile[np.flatnonzero(np.diff(walk, prepend=-1))], 2)
-        items = np.concatenate([owner, others, loops], axis=None)
-        return dissect(centres, items, np.arange(len(items)) // 2, len(items) // 2)
 
 
 class MatricesByCount(dict[int, PlateMatrices]):

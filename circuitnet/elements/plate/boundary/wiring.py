@@ -12,6 +12,7 @@ import numpy as np
 from circuitnet.arrays import Ints, Numbers
 from circuitnet.elements.plate.boundary.cores import METAL
 from circuitnet.elements.plate.boundary.mesh import Mesh
+from circuitnet.elements.plate.boundary.stages import merging_stages
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Wiring:
         bodies: the node of each body of metal, and -1 for each body of film.
         vertices: the node of each fan.
         probes: the node of each probe. They are the last.
+        stages: when to eliminate each link, and then the loop current around each walk.
     """
 
     ends: Ints
@@ -32,6 +34,7 @@ class Wiring:
     vertices: Ints
     probes: Ints
     nodes: int
+    stages: Ints
 
 
 def wire(mesh: Mesh) -> Wiring:
@@ -79,4 +82,17 @@ def wire(mesh: Mesh) -> Wiring:
         vertices,
         probes,
         count + len(probes),
+        _stages(mesh, fan_of, len(leaks) + len(probes)),
     )
+
+
+def _stages(mesh: Mesh, fan_of: Ints, resistors: int) -> Ints:
+    """`Wiring.stages`. The links that are only `resistors` come last."""
+    tiles, pieces = mesh.tiles, np.full(2 * len(mesh.panels), -1)
+    pieces[tiles.halves] = tiles.tile
+    pieces[len(mesh.halves) :: 2] = tiles.tile[-1] + 1 + np.repeat(fan_of, mesh.rim_counts)
+    ends = pieces.reshape(-1, 2)[mesh.conducting]
+    ends = np.where(ends < 0, ends[:, :1], ends)  # metal is no piece
+    loops = tiles.tile[np.flatnonzero(np.diff(tiles.walk, prepend=-1))]
+    stages = merging_stages(np.vstack([ends, np.column_stack([loops, loops])]), pieces.max() + 1)
+    return np.insert(stages, len(ends), np.full(resistors, stages.max()))

@@ -13,7 +13,10 @@ from scipy.sparse.csgraph import dijkstra
 from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
 from circuitnet.connectivity import components
 from circuitnet.elements.plate.grid.cutting import Grid
-from circuitnet.solver.blocks.dissection import dissect
+from circuitnet.geometry.strokes import pairs
+
+_HALVINGS = 26
+"""How often each axis is halved for a cell's code. Two times 26 bits are still exact as a float."""
 
 
 class GridLoops:
@@ -64,8 +67,7 @@ class GridLoops:
         from_probes = sparse.csr_array(entries, shape=(nodes, len(modes)))
         incidence = sparse.hstack([supply @ currents[:, : count - len(modes)], from_probes], format="csr")
 
-        touched = currents.tocoo()
-        order = dissect(grid.centres, grid.cell[touched.row], touched.col, currents.shape[1])[0]
+        order = _elimination_order(grid, currents)
         self.currents: Sparse = currents[:, order].sorted_indices()
         self.incidence: Sparse = incidence[:, order].sorted_indices()
         self.incidence.eliminate_zeros()
@@ -127,3 +129,22 @@ def _weights(grid: Grid, cell: int, point: complex) -> tuple[Ints, Floats]:
     moments = np.stack([np.ones(len(sides)), offsets.real, offsets.imag]) * np.sqrt(lengths)
     weights = np.sqrt(lengths) * np.linalg.pinv(moments)[:, 0]
     return sides, weights / weights.sum()
+
+
+def _elimination_order(grid: Grid, currents: Sparse) -> Ints:
+    """Nested dissection: a mode is eliminated last in the smallest box that holds all its cells.
+
+    The plate is halved again and again, in x and y by turns. Each bit of a cell's code says which half it
+    lies in.
+    """
+    offsets = grid.centres - complex(grid.start.real.min(), grid.start.imag.min())
+    places = (pairs(offsets) / pairs(offsets).max() * (2**_HALVINGS - 1)).astype(np.int64)
+    codes = np.zeros(len(places), np.int64)
+    for bit in range(_HALVINGS):
+        codes |= (places >> bit & 1) @ np.array([2, 1]) << 2 * bit
+    entries = currents.tocoo()
+    low, high = np.full(currents.shape[1], codes.max()), np.zeros(currents.shape[1], np.int64)
+    np.minimum.at(low, entries.col, codes[grid.cell[entries.row]])
+    np.maximum.at(high, entries.col, codes[grid.cell[entries.row]])
+    box = 2 ** np.frexp(low ^ high)[1].astype(np.int64)
+    return np.lexsort((box, high | (box - 1)))
