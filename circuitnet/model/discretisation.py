@@ -47,7 +47,8 @@ class Convergence:
         finest: the last level that it has.
         obstacle: gives the sentences that say what keeps it from converging at some fields, and where.
         reaches: whether a level is within the limits. It is asked only when that level is needed.
-        unseen: the relative error of a level that a comparison with the one before may not show.
+        unseen: the error of a level that a comparison with the one before may not show, for results of
+            some sizes in networks of some scales.
         slowest: the order of convergence at its worst corner, for an array of fields.
         notes: warnings of likely mistakes in its drawing.
     """
@@ -59,7 +60,7 @@ class Convergence:
     finest: int
     obstacle: Callable[[Floats], str]
     reaches: Callable[[int], bool] = lambda level: True
-    unseen: Callable[[int], float] = lambda level: 0.0
+    unseen: Callable[[int, Floats, Floats], Floats] = lambda level, size, scale: 0 * size
     slowest: Callable[[Floats], Floats] = lambda fields: np.full(len(fields), np.inf)
     notes: tuple[str, ...] = ()
 

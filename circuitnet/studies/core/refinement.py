@@ -123,7 +123,7 @@ class Refiner:
             limit = extrapolate(history, level, self.order, slowest[active])
             noise = 3 * now.error + NOISE * now.scale
             size = np.maximum(np.abs(limit.value), now.least)
-            found = np.maximum(limit.error, max(each.unseen(level) for each in self.plates) * size)
+            found = np.max([limit.error, *(each.unseen(level, size, now.scale) for each in self.plates)], axis=0)
             # A derivative often vanishes by symmetry, as dR/dB does at zero field.
             is_slope = np.arange(len(size))[:, None] >= len(size) - now.slopes
             is_zero = np.where(is_slope, np.abs(limit.value), size) <= 2 * found

@@ -23,6 +23,11 @@ from circuitnet.geometry.strokes import cross, dots, pairs, runs, segments
 REACH = 0.35
 """A core's radius, as a share of the distance to the nearest other corner or edge."""
 
+SHRINKING = 15
+"""How many times smaller an inexact core gets with each level."""
+
+_NARROWEST = 1e-13  # the rim of a cusp, as a share of the film's size
+
 WIDEST_PANEL = 2.4
 """The angle in radians that one panel of a rim may span."""
 
@@ -132,12 +137,19 @@ class Corners:
         trims[self.rays] = self._crossings[0]
         return trims
 
-    def shrunk(self, factor: float, accuracy: float, transfer_lengths: Floats) -> "Corners":
+    def shrunk(self, level: int, accuracy: float, transfer_lengths: Floats) -> "Corners":
         """With cores that are not exact made smaller. `transfer_lengths` has one for each side, or 0."""
         radii, lengths = self.radii.copy(), transfer_lengths[self.edges.sides[self.rays]]
         np.minimum.at(radii, self.sites[lengths > 0], lengths[lengths > 0])
         inexact = self.sites[(lengths > 0) | (abs(self._crossings[1]) > accuracy / 10)]
-        radii[np.unique(inexact)] *= factor
+        radii[np.unique(inexact)] *= 0.3 / SHRINKING**level
+        # In a cusp the rim would soon be too short. There the radius steps back and forth instead, so that a
+        # comparison of two levels still shows its error.
+        wedges = self.wedges
+        is_cusp = self.layout.faces.openings[self.edges.sides[wedges.first]] < 1e-5
+        site = wedges.site[is_cusp := is_cusp & (wedges.first >= 0)]
+        least = np.sqrt(_NARROWEST * self.radii[site] / abs(wedges.angle[is_cusp])) * SHRINKING ** (level % 2)
+        np.maximum.at(radii, site, np.minimum(least, self.radii[site]))
         return replace(self, radii=radii) if len(inexact) else self
 
     def clear_of(self, cuts: Numbers) -> "Corners":

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from circuitnet.arrays import Floats, Ints, Numbers
+from circuitnet.elements.plate.boundary.corners import Corners
 from circuitnet.elements.plate.boundary.edges import Edges
 from circuitnet.elements.plate.boundary.spacing import Spans
 from circuitnet.progress import pause
@@ -72,15 +73,16 @@ class Cuts:
         return branch
 
 
-def find_cuts(edges: Edges, films: int, chords: Spans, panels: Floats, rims: Floats) -> Cuts:
-    """The cuts through the first `films` bodies.
+def find_cuts(corners: Corners, rims: Ints, chords: Spans, panels: Floats) -> Cuts:
+    """The cuts through the bodies of film.
 
     Args:
+        rims: the number of panels on the rim of each wedge.
         chords: short parts of all the edges, in order.
         panels: about how many panels each of them will need.
-        rims: for each half of the edges, the panels of the rim at its start.
     """
-    edge, low, high = chords
+    (edge, low, high), edges, wedges = chords, corners.edges, corners.wedges
+    films, is_inner = len(corners.layout.films), wedges.first < 0
     own = np.zeros(len(edge), _CHORD)
     own["at"], own["bent"] = np.column_stack([low, high]), (edges.curved | edges.faceted)[edge]
     own["ends"] = edges.at(edge[:, None], own["at"])
@@ -88,8 +90,12 @@ def find_cuts(edges: Edges, films: int, chords: Spans, panels: Floats, rims: Flo
     halves = np.repeat(own, 2)
     halves["half"] = half = (2 * edge[:, None] + [0, 1]).ravel()
     halves["ends"] += edges.shifts[half, None]
-    halves["panels"] += rims[half] * (own["at"] == [0, 1]).ravel()
-    body = edges.bodies[half]
+    at_starts = np.bincount(wedges.first[~is_inner], rims[~is_inner], 2 * len(edges))
+    halves["panels"] += at_starts[half] * (own["at"] == [0, 1]).ravel()
+    # A point within the film is kept clear of, as a chord of no length.
+    points = np.zeros(is_inner.sum(), _CHORD)
+    points["at"], points["ends"], points["panels"] = (0, 1), wedges.vertex[is_inner, None], rims[is_inner]
+    halves, body = np.append(halves, points), np.append(edges.bodies[half], wedges.body[is_inner])
     on_film = (body >= 0) & (body < films)
     sizes = np.bincount(body[on_film], halves["panels"][on_film])
 

@@ -63,9 +63,9 @@ def _chord_slopes(shape: Numbers, s: Numbers, t: Floats) -> Numbers:
 
 
 def _means(values: Numbers, weights: Floats) -> Numbers:
-    """log(values) @ weights, for values with a positive real part."""
+    """log(values) @ weights."""
     x, y = values.real, values.imag
-    return np.log(x * x + y * y + 1e-300) @ (weights / 2) + 1j * (np.arctan(y / (x + 1e-300)) @ weights)
+    return np.log(x * x + y * y + 1e-300) @ (weights / 2) + 1j * (np.arctan2(y, x) @ weights)
 
 
 def point_to_panel(panels: Panels, offsets: Numbers, count: int) -> Numbers:

@@ -42,6 +42,7 @@ class Mesh:
         rim_counts: the number of panels on the rim of each wedge.
         anchored: (cuts, 2), the fractions of their anchors at which the cuts end.
         spans: the panels of the edges and of the cuts.
+        smoothed: about the relative error from the facets that panels span.
         given_tiles: the tiles, if they are taken over from another mesh.
     """
 
@@ -52,6 +53,7 @@ class Mesh:
     cuts: Cuts
     anchored: Floats
     spans: Spans
+    smoothed: float
     given_tiles: Tiles | None = None
 
     @property
@@ -175,20 +177,22 @@ class Mesher:
         if choice not in self._largest:
             edges, inner = vertices.edges_between(is_corner), inner_points(self.layout)
             self._largest[choice] = Corners.around(self.layout, edges, has_core, inner, vertices.chords)
-        corners = self._largest[choice].shrunk(0.3 * 0.07**level, accuracy, self._transfer_lengths)
+        corners = self._largest[choice].shrunk(level, accuracy, self._transfer_lengths)
         key = choice, corners.radii.tobytes(), accuracy * corners.edges.faceted.any()
         if key not in self._meshes:
             self._meshes[key] = self._mesh(corners, lengths, accuracy)
         return self._meshes[key]
+
+    def roughness(self, level: int, finer: int) -> float:
+        """About the relative error of a level from its vertices that have no core."""
+        has_core = self.vertices.chosen(accuracy_at(finer), polynomials_at(finer))[1]
+        return self.mesh(level, finer).smoothed + self.vertices.left_out(has_core, polynomials_at(level))
 
     def _mesh(self, corners: Corners, lengths: Floats, accuracy: float) -> Mesh:
         layout, edges, chords, wedges = self.layout, corners.edges, self.vertices.chords, corners.wedges
         films, every = len(layout.films), np.arange(len(edges))
         is_ideal = self._transfer_lengths[edges.sides] == 0
         fans, leaks = wedges.fans(is_ideal, edges.bodies >= films), corners.rays[~is_ideal[corners.rays]]
-        narrow = wedges.angle * corners.radii[wedges.site] < SHORTEST_PANEL
-        if narrow.any():
-            raise too_fine(layout, wedges.vertex[narrow][0])
         rim_counts = np.maximum(np.ceil(wedges.angle / WIDEST_PANEL), 1).astype(int)
         points, sites = corners.places
         places = np.concatenate([points, self.vertices.points[lengths > 0], chords.places])
@@ -201,16 +205,17 @@ class Mesher:
             whole = Spacing(places, np.append(corners.radii[sites], others), layout.period)
             parts = np.where(edges.curved | edges.faceted, 4, 1)
             (span, low, high), shares = whole.samples(edges, starts := divided(every, 0.0 * every, 0.0 * every + 1, parts), 0.2)
-            rims = np.bincount(wedges.first + 1, rim_counts, 2 * len(edges) + 1)[1:]
-            cuts = find_cuts(edges, films, (starts[0][span], low, high), shares, rims)
+            cuts = find_cuts(corners, rim_counts, (starts[0][span], low, high), shares)
         if cuts.lines:
             anchored = _merged(edges, cuts)
             edges = cuts.added_to(edges, anchored)
             lines = edges.strokes[edges.first[len(every) : -1]]
             corners = corners.clear_of(np.column_stack([lines.start, lines.end]))
             spans = spacing.panels(edges, _between_stops(edges, corners.trims, cuts, anchored))
-        spans = following_facets(edges, spans, self.vertices.widths, accuracy)
-        return Mesh(corners, fans, leaks, rim_counts, cuts, anchored, spans)
+        if (narrow := corners.wedges.angle * corners.radii[wedges.site] < SHORTEST_PANEL).any():
+            raise too_fine(layout, wedges.vertex[narrow][0])
+        spans, smoothed = following_facets(edges, spans, self.vertices.widths, accuracy)
+        return Mesh(corners, fans, leaks, rim_counts, cuts, anchored, spans, smoothed)
 
 
 def _merged(edges: Edges, cuts: Cuts) -> Floats:

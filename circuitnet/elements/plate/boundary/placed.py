@@ -68,8 +68,14 @@ class BoundaryPlate(PlacedPlate):
         def obstacle(fields: Floats) -> str:
             return next(iter(refusals), f"Plate '{self.name}' is at its finest level, where rounding limits it.")
 
+        def unseen(level: int, size: Floats, scale: Floats) -> Floats:
+            # A small result may be a difference of large ones, which facets then change by more.
+            level = min(level, FINEST)
+            facets = mesher.roughness(level, max(level, first + 1))
+            return accuracy_at(level) * size + facets * np.sqrt(size * np.maximum(size, scale))
+
         tolerance = self.scope.number(self.element.tolerance)
-        return Convergence(tolerance, math.inf, first, first + 1, FINEST, obstacle, reaches, accuracy_at)
+        return Convergence(tolerance, math.inf, first, first + 1, FINEST, obstacle, reaches, unseen)
 
     def _mesh(self, mesher: Mesher, level: int) -> Mesh:
         """The mesh of a level, or a refusal if it is past the limits."""

@@ -19,6 +19,8 @@ from circuitnet.progress import pause
 SHARE = 1.3
 """The most of that integral that one panel takes. Its error then falls 10 times with each degree."""
 
+_SAFETY = 2.0  # a result may be more sensitive to one edge than to the width of the whole film
+
 Spans = tuple[Ints, Floats, Floats]
 """Parts of edges: the edge of each, and the fractions of it at which each starts and ends."""
 
@@ -72,15 +74,19 @@ class Spacing:
         return spans[0][panel], starts, np.where(number + 1 == counts[panel], spans[2][panel], np.roll(starts, -1))
 
 
-def following_facets(edges: Edges, panels: Spans, widths: Callable[[Numbers], Floats], accuracy: float) -> Spans:
-    """The panels, divided at vertices until the facets that they smooth change the film by under `accuracy`."""
-    edge, low, high = panels
+def following_facets(edges: Edges, panels: Spans, widths: Callable[[Numbers], Floats], accuracy: float) -> tuple[Spans, float]:
+    """The panels, divided at vertices until the facets that they smooth change the film by under `accuracy`.
+
+    Also returns the largest such change that is left.
+    """
+    (edge, low, high), largest = panels, 0.0
     own = np.flatnonzero(edges.faceted[edge])
     while len(own):
         pause()
         middles = (low + high)[own] / 2
         shifts = edges.smoothed(edge[own], low[own], high[own])[1]
-        rough = shifts > accuracy * widths(edges.at(edge[own], middles))
+        changes = _SAFETY * shifts / widths(edges.at(edge[own], middles))
+        rough, largest = changes > accuracy, changes[changes <= accuracy].max(initial=largest)
         own, middles = own[rough], middles[rough]
         span, stroke = edges.inner_joints(edge[own], low[own], high[own])
         joints = edges.joints[stroke, 0]
@@ -88,4 +94,4 @@ def following_facets(edges: Edges, panels: Spans, widths: Callable[[Numbers], Fl
         edge, low, high = np.append(edge, edge[own]), np.append(low, joints), np.append(high, high[own])
         high[own] = joints
         own = np.append(own, len(edge) - 1 - np.arange(len(own)))
-    return edge, low, high
+    return (edge, low, high), largest

@@ -14,10 +14,10 @@ from circuitnet.geometry.edges import SHARP, breaks_of
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.strokes import argmin_by_group, pairs
 
-SMOOTHED = 0.01
-"""That factor for the facets of a curve, if a smooth panel spans them. It is zeta(3) / 4 pi^3."""
+SMOOTHED = 0.02
+"""That factor for the facets of a curve, if a smooth panel spans them. A regular polygon has half of it."""
 
-PLAIN = 0.2
+PLAIN = 0.5
 """The factor, times count^4, if panels of `count` polynomials end at the vertex and it has no core."""
 
 
@@ -63,6 +63,7 @@ class Vertices:
         self._widths = np.ones(len(self.points))
         if self._gentle.any():
             self._widths[self._gentle] = self.widths(self.points[self._gentle])
+        self._effects = self._defects**2 * np.where(self._gentle, np.minimum(self._sides / self._widths, 1), self._hard)
 
     def edges_between(self, is_corner: Bools) -> Edges:
         return self.edges if np.array_equal(is_corner, self._kept) else Edges.of(self._layout, is_corner)
@@ -77,10 +78,14 @@ class Vertices:
 
         The third array has the length that panels should keep to around a vertex with no core, or 0.
         """
-        effect = self._defects**2 * np.where(self._gentle, np.minimum(self._sides / self._widths, 1), 1)
-        has_core = self._special | ((self._hard | self._gentle) & (PLAIN * effect / count**4 > accuracy))
+        effect = self._effects
+        has_core = self._special | (PLAIN * effect / count**4 > accuracy)
         matters = self._gentle & (SMOOTHED * effect > accuracy) & ~has_core
         return self._kept | has_core | matters, has_core, matters * np.minimum(self._sides, self._widths)
+
+    def left_out(self, has_core: Bools, count: int) -> float:
+        """The relative error from the worst vertex that has no core, if panels end there."""
+        return float(PLAIN * self._effects[~has_core].max(initial=0) / count**4)
 
 
 def _special(layout: Layout) -> Bools:
