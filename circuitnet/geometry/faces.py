@@ -6,13 +6,13 @@ walk; a face with holes has several.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+import shapely
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.connectivity import components
-from circuitnet.geometry.strokes import Strokes, argmin_by_group, cross, runs
+from circuitnet.geometry.strokes import Strokes, argmin_by_group, cross, dots, pairs, runs
 
 OUTSIDE = 0
 """The face that reaches to infinity."""
@@ -79,17 +79,26 @@ class Faces:
         """The face on the left of each side."""
         outer_walks = argmin_by_group(self._islands, self.areas)
         corners = self.sides.start[np.unique(self.walk, return_index=True)[1]]
-        around = [
-            self._walk_around(corners[walk], self._islands != self._islands[walk]) for walk in outer_walks
-        ]
-        return components(len(self.areas) + 1, outer_walks + 1, np.array(around) + 1)[self.walk + 1]
+        around = self._walks_around(corners[outer_walks], self._islands[outer_walks])
+        return components(len(self.areas) + 1, outer_walks + 1, around + 1)[self.walk + 1]
 
-    def _walk_around(self, point: complex, eligible: Any = True) -> int:
-        """The smallest counter-clockwise walk around the point, or -1."""
-        angles = self.strokes.angles_from(point)
-        turns = np.bincount(self.walk, np.stack([angles, -angles], axis=1).ravel())
-        around = np.flatnonzero((turns > np.pi) & eligible)
-        return int(around[self.areas[around].argmin()]) if len(around) else -1
+    def _walks_around(self, points: Numbers, islands: Ints) -> Ints:
+        """The smallest counter-clockwise walk of another island around each point, or -1."""
+        order, sides = np.argsort(self.walk, kind="stable"), self.sides
+        counts, middles = np.bincount(self.walk), pairs(sides.start + sides.end) / 2
+        starts, reach = np.cumsum(counts) - counts, abs(sides.end - sides.start)[:, None]
+        low, high = np.minimum.reduceat((middles - reach)[order], starts), np.maximum.reduceat((middles + reach)[order], starts)
+        point, walk = shapely.STRtree(shapely.box(*low.T, *high.T)).query(dots(points))
+        eligible = (self._islands[walk] != islands[point]) & (self.areas[walk] > 0)
+        point, walk, found = point[eligible], walk[eligible], np.full(len(points), -1)
+        winds = np.zeros(len(walk), bool)
+        for some in np.array_split(np.arange(len(walk)), 1 + counts[walk].sum() // 200_000):
+            pair, place = runs(counts[walk[some]])
+            angles = sides[order[starts[walk[some]][pair] + place]].angles_from(points[point[some]][pair])
+            winds[some] = np.bincount(pair, angles, len(some)) > np.pi
+        smallest = np.flatnonzero(winds)[argmin_by_group(point[winds], self.areas[walk[winds]])]
+        found[point[smallest]] = walk[smallest]
+        return found
 
     def side_facing(self, points: Numbers) -> tuple[Ints, Floats, Floats]:
         """For each point: the nearest side that has it on its left, the fraction along it, and the distance.

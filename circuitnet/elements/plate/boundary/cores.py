@@ -149,8 +149,9 @@ fan = cache(Fan)
 def _growing(M: Numbers, K: Numbers, C: Numbers, D: Floats, wanted: int) -> tuple[Floats, Numbers, Numbers]:
     """The largest exponents, and x and y of their modes.
 
-    A complex step in the matrices is passed on to the space that those modes span, by first-order
-    perturbation theory. No step is taken within that space, so equal exponents do no harm.
+    The space that those modes span is then corrected by first-order perturbation theory. That restores the
+    digits that a high field costs, and passes on a complex step in the matrices. No correction is made within
+    that space, so equal exponents do no harm.
     """
     size, root = M.shape[1], np.sqrt(K.real)
     unit = np.linalg.inv(np.linalg.cholesky(M.real)).mT
@@ -160,12 +161,10 @@ def _growing(M: Numbers, K: Numbers, C: Numbers, D: Floats, wanted: int) -> tupl
     x, y = unit @ vectors[:, :size], vectors[:, size:] / root[..., None]
     kept, rest = slice(H.shape[1] - wanted, None), slice(H.shape[1] - wanted)
     x1, y1, own = x[..., kept], y[..., kept], exponents[:, None, kept]
-    if not np.iscomplexobj(M):
-        return own[:, 0], x1, y1
-    step = K.imag[..., None]
-    change = x[..., rest].mT @ (D.T @ (step * y1) - C.imag @ x1 - M.imag @ x1 * own)
-    change /= np.maximum(own - exponents[:, rest, None], 1e-14)
-    return own[:, 0], x1 + 1j * (x[..., rest] @ change), y1 + 1j * (y[..., rest] @ change)
+    change = x[..., rest].mT @ (D.T @ (K[..., None] * y1) - C @ x1 - M @ x1 * own)
+    change += y[..., rest].mT @ (K.real[..., None] * (D @ x1 - y1 * own))
+    change /= np.maximum(own - exponents[:, rest, None], 1e-15)
+    return own[:, 0], x1 + x[..., rest] @ change, y1 + y[..., rest] @ change
 
 
 def core_fields(

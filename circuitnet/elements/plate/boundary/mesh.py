@@ -27,7 +27,7 @@ def polynomials_at(level: int) -> int:
 
 
 def accuracy_at(level: int) -> float:
-    """The relative error that a level is built for. Details that change the results by less are smoothed."""
+    """The relative error that a level is built for. No smaller one is ever stated."""
     return 3e-4 / 40.0 ** (level - 1)
 
 
@@ -160,19 +160,29 @@ class Mesher:
     Args:
         transfer_lengths: for each side, its interface resistance over the sheet resistances beside it, in
             working units; or 0.
+
+    Attributes:
+        first: the level to start at. It only shows the error of the next, so it has that one's corners.
     """
 
-    def __init__(self, layout: Layout, transfer_lengths: Floats) -> None:
+    def __init__(self, layout: Layout, transfer_lengths: Floats, tolerance: float) -> None:
+        self.first, self._tolerance = int(tolerance < 2 * accuracy_at(1)), tolerance
         self.layout, self._transfer_lengths = layout, transfer_lengths
         self.vertices = Vertices(layout, transfer_lengths > 0)
         self._largest: dict[bytes, Corners] = {}
         self._meshes: dict[tuple[bytes, bytes, float], Mesh] = {}
 
-    def mesh(self, level: int, finer: int) -> Mesh:
-        """The mesh of a level, with the corners that the `finer` one needs."""
-        vertices = self.vertices
-        accuracy = accuracy_at(finer)
-        is_corner, has_core, lengths = vertices.chosen(accuracy, polynomials_at(finer))
+    def _aim(self, level: int) -> tuple[float, int]:
+        """The error that a level's corners and facets may leave, and the polynomials that they count on.
+
+        Past the tolerance that error falls more slowly, since following every facet is costly.
+        """
+        level = max(level, self.first + 1)
+        return max(accuracy_at(level), self._tolerance / 8.0 ** (level - self.first)), polynomials_at(level)
+
+    def mesh(self, level: int) -> Mesh:
+        vertices, (accuracy, count) = self.vertices, self._aim(level)
+        is_corner, has_core, lengths = vertices.chosen(accuracy, count)
         choice = is_corner.tobytes() + has_core.tobytes()
         if choice not in self._largest:
             edges, inner = vertices.edges_between(is_corner), inner_points(self.layout)
@@ -183,10 +193,10 @@ class Mesher:
             self._meshes[key] = self._mesh(corners, lengths, accuracy)
         return self._meshes[key]
 
-    def roughness(self, level: int, finer: int) -> float:
+    def roughness(self, level: int) -> float:
         """About the relative error of a level from its vertices that have no core."""
-        has_core = self.vertices.chosen(accuracy_at(finer), polynomials_at(finer))[1]
-        return self.mesh(level, finer).smoothed + self.vertices.left_out(has_core, polynomials_at(level))
+        has_core = self.vertices.chosen(*self._aim(level))[1]
+        return self.mesh(level).smoothed + self.vertices.left_out(has_core, polynomials_at(level))
 
     def _mesh(self, corners: Corners, lengths: Floats, accuracy: float) -> Mesh:
         layout, edges, chords, wedges = self.layout, corners.edges, self.vertices.chords, corners.wedges

@@ -45,22 +45,19 @@ class BoundaryPlate(PlacedPlate):
             lengths = lengths / (sheets + sheets[layout.opposite] + 1e-300)
             # Only the decade of a transfer length counts, so that a small change of a material keeps the mesh.
             lengths = 10 ** np.floor(np.log10(np.clip(lengths, 1e-300, 1))) * (lengths > SHORTEST_TRANSFER)
-        key = "mesher", layout.drawing, lengths.tobytes()
-        return self.scope.cache.recall(key, lambda: Mesher(layout, lengths))
-
-    @property
-    def first(self) -> int:
-        """The level to start at. It only shows the error of the next, so it has that one's corners."""
-        return int(self.scope.number(self.element.tolerance) < 2 * accuracy_at(1))
+        tolerance = self.scope.number(self.element.tolerance)
+        key = "mesher", layout.drawing, lengths.tobytes(), tolerance
+        return self.scope.cache.recall(key, lambda: Mesher(layout, lengths, tolerance))
 
     def levels(self) -> Convergence:
-        mesher, first = self.mesher(self.layout()), self.first
+        mesher = self.mesher(self.layout())
+        first = mesher.first
         refusals: list[str] = []
-        self._mesh(mesher, first + 1)
+        _checked(mesher, first + 1)
 
         def reaches(level: int) -> bool:
             try:
-                self._mesh(mesher, min(level, FINEST))
+                _checked(mesher, min(level, FINEST))
             except CircuitError as error:
                 refusals.append(f"Plate '{self.name}' cannot be refined further: {error.problems[0].message}")
             return not refusals
@@ -71,32 +68,20 @@ class BoundaryPlate(PlacedPlate):
         def unseen(level: int, size: Floats, scale: Floats) -> Floats:
             # A small result may be a difference of large ones, which facets then change by more.
             level = min(level, FINEST)
-            facets = mesher.roughness(level, max(level, first + 1))
+            facets = mesher.roughness(level)
             return accuracy_at(level) * size + facets * np.sqrt(size * np.maximum(size, scale))
 
         tolerance = self.scope.number(self.element.tolerance)
         return Convergence(tolerance, math.inf, first, first + 1, FINEST, obstacle, reaches, unseen)
 
-    def _mesh(self, mesher: Mesher, level: int) -> Mesh:
-        """The mesh of a level, or a refusal if it is past the limits."""
-        mesh = mesher.mesh(level, max(level, self.first + 1))
-        sizes = polynomials_at(level) * np.bincount(mesh.tiles.tile)
-        if sizes.max() > limits.TILE_MODES:
-            where = mesh.layout.frame.name(mesh.around_tiles.start[mesh.tiles.slices[sizes.argmax()]].mean())
-            fix = f"It lies around {where}, and has no gap to be cut through. Simplify it, or raise 'tolerance'."
-            limits.require(sizes.max(), limits.TILE_MODES, "unknowns around one tile", fix)
-        fix = "Draw fewer corners, raise 'tolerance', or use a periodic cell."
-        require_memory(_BYTES * float(sizes @ sizes), "the plate", fix)
-        return mesh
-
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
         twin = discretisation.like.get(self.name, self)
-        level, opening = min(max(discretisation.level, twin.first), FINEST), [twin.first, twin.first + 1]
         with self.locating():
             layout = self.layout()
             mesher = twin.mesher(layout if twin is self else twin.layout())
-            mesh = twin._mesh(mesher, level)
-            is_shared = level in opening and all(twin._mesh(mesher, each) is mesh for each in opening)
+            level, opening = min(max(discretisation.level, mesher.first), FINEST), [mesher.first, mesher.first + 1]
+            mesh = _checked(mesher, level)
+            is_shared = level in opening and all(mesher.mesh(each) is mesh for each in opening)
             counts = tuple(map(polynomials_at, opening if is_shared else [level]))
 
             def compute() -> MatricesByCount:
@@ -105,3 +90,16 @@ class BoundaryPlate(PlacedPlate):
             matrices = self.scope.cache.recall((mesh, layout.drawing, counts), compute)[polynomials_at(level)]
             block = plate_block(matrices, self.films(), self.between(matrices.mesh.layout), self.unit, pins)
         return replace(block, name=self.name)
+
+
+def _checked(mesher: Mesher, level: int) -> Mesh:
+    """The mesh of a level, or a refusal if it is past the limits."""
+    mesh = mesher.mesh(level)
+    sizes = polynomials_at(level) * np.bincount(mesh.tiles.tile)
+    if sizes.max() > limits.TILE_MODES:
+        where = mesh.layout.frame.name(mesh.around_tiles.start[mesh.tiles.slices[sizes.argmax()]].mean())
+        fix = f"It lies around {where}, and has no gap to be cut through. Simplify it, or raise 'tolerance'."
+        limits.require(sizes.max(), limits.TILE_MODES, "unknowns around one tile", fix)
+    fix = "Draw fewer corners, raise 'tolerance', or use a periodic cell."
+    require_memory(_BYTES * float(sizes @ sizes), "the plate", fix)
+    return mesh

@@ -77,16 +77,17 @@ class Spacing:
 def following_facets(edges: Edges, panels: Spans, widths: Callable[[Numbers], Floats], accuracy: float) -> tuple[Spans, float]:
     """The panels, divided at vertices until the facets that they smooth change the film by under `accuracy`.
 
-    Also returns the largest such change that is left.
+    Also returns the mean change that is left, over the panels that smooth any.
     """
-    (edge, low, high), largest = panels, 0.0
+    (edge, low, high), left = panels, [np.zeros(0)]
     own = np.flatnonzero(edges.faceted[edge])
     while len(own):
         pause()
         middles = (low + high)[own] / 2
         shifts = edges.smoothed(edge[own], low[own], high[own])[1]
         changes = _SAFETY * shifts / widths(edges.at(edge[own], middles))
-        rough, largest = changes > accuracy, changes[changes <= accuracy].max(initial=largest)
+        rough = changes > accuracy
+        left.append(changes[~rough & (changes > 0)])
         own, middles = own[rough], middles[rough]
         span, stroke = edges.inner_joints(edge[own], low[own], high[own])
         joints = edges.joints[stroke, 0]
@@ -94,4 +95,5 @@ def following_facets(edges: Edges, panels: Spans, widths: Callable[[Numbers], Fl
         edge, low, high = np.append(edge, edge[own]), np.append(low, joints), np.append(high, high[own])
         high[own] = joints
         own = np.append(own, len(edge) - 1 - np.arange(len(own)))
-    return (edge, low, high), largest
+    changes = np.concatenate(left)
+    return (edge, low, high), float(changes.sum()) / max(len(changes), 1)
