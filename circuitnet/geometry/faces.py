@@ -87,7 +87,10 @@ class Faces:
         order, sides = np.argsort(self.walk, kind="stable"), self.sides
         counts, middles = np.bincount(self.walk), pairs(sides.start + sides.end) / 2
         starts, reach = np.cumsum(counts) - counts, abs(sides.end - sides.start)[:, None]
-        low, high = np.minimum.reduceat((middles - reach)[order], starts), np.maximum.reduceat((middles + reach)[order], starts)
+        low, high = (
+            np.minimum.reduceat((middles - reach)[order], starts),
+            np.maximum.reduceat((middles + reach)[order], starts),
+        )
         point, walk = shapely.STRtree(shapely.box(*low.T, *high.T)).query(dots(points))
         eligible = (self._islands[walk] != islands[point]) & (self.areas[walk] > 0)
         point, walk, found = point[eligible], walk[eligible], np.full(len(points), -1)

@@ -93,7 +93,9 @@ class Strokes:
         return len(self.start)
 
     def __getitem__(self, which: Any) -> "Strokes":
-        return Strokes(*(each[which] for each in (self.start, self.end, self.center, self.u, self.v, self.t0, self.t1)))
+        return Strokes(
+            *(each[which] for each in (self.start, self.end, self.center, self.u, self.v, self.t0, self.t1))
+        )
 
     @property
     def curved(self) -> Bools:
@@ -162,7 +164,9 @@ class Strokes:
             fraction = np.where(curved & (abs(self.v - 1j * self.u) < 1e-9 * abs(self.u)), around, fraction)
             for _ in range(6):
                 velocity, before = self.velocity(fraction), fraction
-                fraction = np.clip(fraction + dot(points - self.at(fraction), velocity) / abs(velocity) ** 2, 0, 1)
+                fraction = np.clip(
+                    fraction + dot(points - self.at(fraction), velocity) / abs(velocity) ** 2, 0, 1
+                )
                 if abs(fraction - before).max() < 1e-12:
                     break
         return fraction

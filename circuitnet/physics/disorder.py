@@ -25,7 +25,9 @@ def gaussian_field(random: np.random.Generator, shape: tuple[int, int], length: 
     return field
 
 
-def periodic_field(random: np.random.Generator, shape: tuple[int, int], lengths: tuple[float, float]) -> Floats:
+def periodic_field(
+    random: np.random.Generator, shape: tuple[int, int], lengths: tuple[float, float]
+) -> Floats:
     """Standard normal values that wrap around both axes, with a correlation length in cells for each.
 
     The covariance is that of `gaussian_field`, summed over all images of a cell and scaled to a variance of 1.
@@ -36,7 +38,9 @@ def periodic_field(random: np.random.Generator, shape: tuple[int, int], lengths:
             # By Poisson's formula, that sum has a Gaussian spectrum, folded at the spacing of the cells.
             waves = np.arange(size)[:, None] / size + np.arange(-14, 14)
             spectrum = np.exp(-((np.pi * min(length, 1e100) * waves) ** 2)).sum(axis=1)
-            field = np.fft.ifft(np.sqrt(spectrum / spectrum.mean())[:, None] * np.fft.fft(field, axis=0), axis=0).real
+            field = np.fft.ifft(
+                np.sqrt(spectrum / spectrum.mean())[:, None] * np.fft.fft(field, axis=0), axis=0
+            ).real
         field = field.T
     return field
 

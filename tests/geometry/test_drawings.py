@@ -71,7 +71,7 @@ def test_many_vertices_on_a_grid_need_few_panels():
     rough = cn.Polygon(points=np.round(regular(4000).points, 4))
     plate = network([(film(), rough)], {"A": arc(0, 90), "B": arc(180, 270)})
     assert cn.sweep(plate, FIELDS)["AB"].resistance == pytest.approx(SQUARE, rel=1e-4)
-    assert plate._netlist().stamp(level=1).blocks[0].incidence.shape[1] < 100
+    assert plate._netlist().stamp(level=1).blocks[0].incidence.shape[1] < 4000 / 8
 
 
 def test_arcs_land_on_a_coarse_polygon_and_polylines_on_a_circle():

@@ -10,7 +10,7 @@ from circuitnet.network.network import discretised
 def test_a_fixed_level_changes_the_copy_alone():
     network = cn.example("greek_cross")
     before = cn.sweep(network, 1)["hall"].resistance
-    coarse = cn.sweep(discretised(network, Discretisation(level=1, fixed=True)), 1)["hall"].resistance
-    assert coarse != before
-    assert coarse == pytest.approx(before, rel=1e-2)
+    other = cn.sweep(discretised(network, Discretisation(level=4, fixed=True)), 1)["hall"].resistance
+    assert other != before
+    assert other == pytest.approx(before, rel=1e-2)
     assert cn.sweep(network, 1)["hall"].resistance == before

@@ -47,7 +47,13 @@ class _Skeleton:
 
 
 def lattice_block(
-    shape: tuple[int, int], films: Films, disk: tuple[float, bool], links: Links, rim: Ints, pins: Ints, cache: Cache
+    shape: tuple[int, int],
+    films: Films,
+    disk: tuple[float, bool],
+    links: Links,
+    rim: Ints,
+    pins: Ints,
+    cache: Cache,
 ) -> Block:
     """The block of (rows, columns) disks.
 
@@ -67,7 +73,9 @@ def lattice_block(
     with_metal = joined([films, IDEAL_CONDUCTOR]) if links.model else films
     dependence = FilmDependence(with_metal, [np.arange(len(films))])
     disks = Pieces(skeleton.shapes, film_law(films), skeleton.into_cells, dependence)
-    joints = [_joints(shape, with_metal, links, skeleton.through_links)] if links.resistance or links.model else []
+    joints = (
+        [_joints(shape, with_metal, links, skeleton.through_links)] if links.resistance or links.model else []
+    )
 
     def inside(field: float, modes: Floats, voltages: Floats) -> LatticeState:
         fields = np.array([field])

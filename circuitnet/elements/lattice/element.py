@@ -81,7 +81,9 @@ class Lattice(Element):
     @model_validator(mode="after")
     def _has_edges(self) -> Self:
         if self.periodic and not self.bus_bars:
-            raise fault("cannot be taken off an endless medium, which has no edges. Leave it out.", "bus_bars")
+            raise fault(
+                "cannot be taken off an endless medium, which has no edges. Leave it out.", "bus_bars"
+            )
         return self
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:

@@ -13,6 +13,7 @@ from circuitnet.arrays import Floats
 from circuitnet.elements.contact.element import crowding_of
 from circuitnet.elements.lattice.block import Links, lattice_block
 from circuitnet.elements.lattice.element import Lattice, rim_terminals
+from circuitnet.elements.lattice.state import along_side
 from circuitnet.elements.periodic import PORTS, Seams, periodic_block
 from circuitnet.memory import require_memory
 from circuitnet.model.base import fault, unchecked_copy
@@ -69,7 +70,9 @@ class PlacedLattice(Placed):
             length = correlation_length(value, kinds.NUMBER, scope)
             random = random_stream(key, seed_of(self.element, scope))
             if self.element.periodic:
-                return from_gaussian(value, periodic_field(random, (rows, columns), (length, length)), rule, scope)
+                return from_gaussian(
+                    value, periodic_field(random, (rows, columns), (length, length)), rule, scope
+                )
             return from_gaussian(value, gaussian_field(random, (rows, columns), length), rule, scope)
         if isinstance(value, AnyTable):
             return table_values(value, rule, (rows, columns), scope)
@@ -98,7 +101,7 @@ class PlacedLattice(Placed):
             left, right, top, bottom = np.split(rim, [rows, 2 * rows, 2 * rows + columns])
             seams = Seams(np.append(left, bottom), np.append(right, top), np.repeat([1, 1j], [rows, columns]))
             with self.locating():
-                block = periodic_block(build(rim, np.full(len(rim), PRIVATE)), seams, films, pins)
+                block = periodic_block(build(rim, np.full(len(rim), PRIVATE)), seams, films, pins, along_side)
             return replace(block, name=self.name)
         # A bus bar joins its disks even when nothing is wired to it.
         pins = {"left": PRIVATE, "right": PRIVATE, **pins} if lattice.bus_bars else pins

@@ -51,6 +51,11 @@ class LatticeState:
         return f"<LatticeState {rows} x {columns}: potential, current_x, current_y, dissipation>"
 
 
+def along_side(state: LatticeState, axis: int) -> Floats:
+    """The potentials of the outer links on the left (axis 0) or at the bottom (axis 1)."""
+    return state.potential_y[-1] if axis else state.potential_x[:, 0]
+
+
 def link_ends(shape: tuple[int, int], outside: Ints) -> tuple[Ints, Ints]:
     """The cell behind and the cell ahead of each link along +x, then of each along +y.
 

@@ -149,7 +149,9 @@ class Plate(Element):
             message = "cannot lie on an endless medium. Remove them, and use left, right, bottom and top."
             raise fault(message, "contacts")
         if not self.periodic and not self.contacts:
-            raise fault("is missing or empty. Give the plate a contact, or make it 'periodic: true'.", "contacts")
+            raise fault(
+                "is missing or empty. Give the plate a contact, or make it 'periodic: true'.", "contacts"
+            )
         return self
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:

@@ -43,7 +43,9 @@ class _Curve:
             arc = Strokes.arcs(center, radius, 1j * radius, drawn.start, drawn.stop)
             self.corners, self.strokes = np.append(arc.start, arc.end), arc.divided()[0]
         self.outlines, self.snap = outlines, frame.snap
-        self._highest = max(outlines.length.max(), self.strokes.length.max()) / 20  # above any arc over its chord
+        self._highest = (
+            max(outlines.length.max(), self.strokes.length.max()) / 20
+        )  # above any arc over its chord
         self.reach = max(frame.snap, REACH * min(1, 10 * self.strokes.length.sum()))
 
     def is_close(self, points: Numbers, distances: Floats) -> Bools:
@@ -57,7 +59,9 @@ class _Curve:
         radius = np.sqrt(abs(own.u * own.v) + abs(edge.u * edge.v))
         chord = np.where(own.curved, edge.length, own.length)
         faceted = (own.curved != edge.curved) & (chord < WIDEST_FACET * radius)
-        return distances <= self.reach + np.divide(chord**2, 6 * radius, out=np.zeros(len(chord)), where=faceted)
+        return distances <= self.reach + np.divide(
+            chord**2, 6 * radius, out=np.zeros(len(chord)), where=faceted
+        )
 
     def cut_points(self, strokes: Strokes) -> tuple[Ints, Floats]:
         """The strokes, and the fractions along them, at which the curve may join or leave the edge."""

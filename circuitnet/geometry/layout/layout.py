@@ -90,7 +90,7 @@ class Layout:
 
     def cells_along(self, shifts: Numbers) -> Numbers:
         """How many periodic cells each shift goes to the right, plus i times how many it goes up."""
-        return np.rint(shifts.real / self.period.real) + 1j * np.rint(shifts.imag / self.period.imag)
+        return np.rint(pairs(shifts) / pairs(np.array(self.period))) @ np.array([1, 1j])
 
     @property
     def metal_seams(self) -> tuple[Ints, Ints, Numbers]:
@@ -197,7 +197,16 @@ def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
                 raise _pad_misses(name, frame, faces.sides[paints == index], faces.sides[on_film])
             terminals[name] = int(own[0])
     layout = Layout(
-        drawing, frame, faces, paints, bodies, paints[on_film][first], terminals, {}, (*doubts, *notes), period
+        drawing,
+        frame,
+        faces,
+        paints,
+        bodies,
+        paints[on_film][first],
+        terminals,
+        {},
+        (*doubts, *notes),
+        period,
     )
     layout.probes.update({name: _probe(layout, name, point) for name, point in spots.items()})
     return replace(layout, notes=(*layout.notes, *_points_on_pinches(layout)))

@@ -67,7 +67,11 @@ def frame_of(drawing: Drawing) -> Frame:
     coordinates typed to few digits, can leave. It shrinks to stay well below the finest detail of any shape.
     """
     films = [extremes(figure) for figure, fill in drawing.regions if fill is Fill.FILM]
-    points = extremes(drawing.regions[0][0]) if drawing.periodic else np.concatenate([np.zeros(0, complex), *films])
+    points = (
+        extremes(drawing.regions[0][0])
+        if drawing.periodic
+        else np.concatenate([np.zeros(0, complex), *films])
+    )
     size = extent(points)
     if not size:
         raise no_film()

@@ -32,7 +32,9 @@ def facing_sides(faces: Faces, paints: Ints, period: complex) -> Ints:
     opposite = np.arange(len(paints)) ^ 1
     inner = np.flatnonzero((paints != EMPTY) & (paints[opposite] == EMPTY) & ~faces.sides.curved)
     if period and len(inner):
-        near, far = (inner[each] for each in _pairs_across((faces.sides.start + faces.sides.end)[inner] / 2, period))
+        near, far = (
+            inner[each] for each in _pairs_across((faces.sides.start + faces.sides.end)[inner] / 2, period)
+        )
         opposite[near], opposite[far] = far, near
     return opposite
 

@@ -140,7 +140,9 @@ def periodic_cell(ax: Axes, bounds: tuple[float, float, float, float]) -> list[t
     ax.plot(x, y, color="white", linewidth=1.6, zorder=3.5)
     ax.plot(x, y, color=INK, linewidth=1, linestyle=(0, (4, 3)), zorder=3.6)
     middle, half = complex(left + right, bottom + top) / 2, complex(right - left, top - bottom) / 2
-    return [(name, middle + complex(way.real * half.real, way.imag * half.imag)) for name, way in _OUTWARD.items()]
+    return [
+        (name, middle + complex(way.real * half.real, way.imag * half.imag)) for name, way in _OUTWARD.items()
+    ]
 
 
 def outline(ax: Axes, placed: PlacedLattice, used: Collection[str]) -> Axes:
@@ -149,7 +151,10 @@ def outline(ax: Axes, placed: PlacedLattice, used: Collection[str]) -> Axes:
     margin = _arrow_size(rows, columns) / 2  # for the outer arrows
     names = []
     if placed.element.periodic:
-        names = [(name, place + margin * _OUTWARD[name]) for name, place in periodic_cell(ax, (0, 0, columns, rows))]
+        names = [
+            (name, place + margin * _OUTWARD[name])
+            for name, place in periodic_cell(ax, (0, 0, columns, rows))
+        ]
     elif placed.element.bus_bars:
         names = [("left", -margin + 0.5j * rows), ("right", columns + margin + 0.5j * rows)]
         ax.vlines([0, columns], 0, rows, colors=METAL, linewidths=4, zorder=3)

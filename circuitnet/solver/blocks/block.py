@@ -7,14 +7,15 @@ piece of conductor and D is block diagonal. Its incidence P gives the current th
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.solver.blocks.film_dependence import FilmDependence
-from circuitnet.solver.blocks.laws import Law
+from circuitnet.solver.blocks.laws import Law, constant_law
 
 PRIVATE = -1
 """In `Block.pins`: a node that no wire reaches, such as floating metal."""
@@ -88,3 +89,27 @@ class Block:
 
 ONE_RESISTOR = [np.ones((1, 1, 1))]
 """The shapes of pieces that are plain resistors."""
+
+
+def with_resistor(block: Block, incidence: Floats, ohms: float) -> Block:
+    """The block with one more mode: a current through a resistor, which each node gives in these shares."""
+    modes, pieces = block.incidence.shape[1], []
+    for each in block.pieces:
+        assert each.currents is not None
+        entries = each.currents.data, each.currents.indices, each.currents.indptr
+        pieces.append(
+            replace(each, currents=sparse.csr_array(entries, shape=(each.currents.shape[0], modes + 1)))
+        )
+    pieces.append(
+        Pieces(
+            ONE_RESISTOR,
+            constant_law(np.array([ohms])),
+            sparse.eye_array(1, modes + 1, k=modes, format="csr"),
+        )
+    )
+    return replace(
+        block,
+        pieces=pieces,
+        incidence=sparse.hstack([block.incidence, sparse.csr_array(incidence[:, None])], format="csr"),
+        stages=None if block.stages is None else np.append(block.stages, block.stages[-1]),
+    )

@@ -4,6 +4,7 @@ The unknowns are eliminated stage by stage. A stage's front is one dense matrix 
 later ones that they touch. It gathers the pieces that start there, and what earlier fronts left over.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,13 +12,23 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from circuitnet.arrays import Floats, Ints
+from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.progress import pause
 from circuitnet.solver.factor.factoriser import Solve
 from circuitnet.solver.impedances import Part, block_diagonal
 from circuitnet.solver.system import System
 
 _BATCH_ENTRIES = 4_000_000
+_SMALL = 4  # pieces with no more currents than this are assembled entry by entry, all at once
+
+
+class _Piece(NamedTuple):
+    """Piece `number` of a part. `gather` leads from its currents to its `unknowns`, unless they are the same."""
+
+    part: int
+    number: int
+    unknowns: Ints
+    gather: Sparse | None
 
 
 @dataclass
@@ -27,14 +38,14 @@ class _Front:
     Attributes:
         own: the unknowns that it eliminates.
         later: the others that it has.
-        pieces: the part, the piece, its unknowns and their signs unless all are 1, for each piece that starts here.
+        pieces: those whose first unknown is its own.
         children: the earlier fronts whose remainders it takes.
         rows: the rows of the front that each of those pieces has, and then those of each remainder.
     """
 
     own: slice
     later: Ints = field(default_factory=lambda: np.zeros(0, int))
-    pieces: list[tuple[int, int, Ints, Floats | None]] = field(default_factory=list)
+    pieces: list[_Piece] = field(default_factory=list)
     children: list[int] = field(default_factory=list)
     rows: list[Ints] = field(default_factory=list)
 
@@ -45,7 +56,9 @@ class _Front:
     def places(self, unknowns: Ints) -> Ints:
         """The rows of these unknowns in the front."""
         size = self.own.stop - self.own.start
-        return np.where(unknowns < self.own.stop, unknowns - self.own.start, size + np.searchsorted(self.later, unknowns))
+        return np.where(
+            unknowns < self.own.stop, unknowns - self.own.start, size + np.searchsorted(self.later, unknowns)
+        )
 
 
 class _Factor(NamedTuple):
@@ -62,27 +75,27 @@ class FrontalLU:
 
     def __init__(self, system: System) -> None:
         self._system = system
-        self._dense = system.impedances.where(_is_dense)
-        self._rest = system.impedances.where(lambda part: not _is_dense(part))
+        self._dense = system.impedances.where(lambda part: part.size > _SMALL)
+        self._rest = system.impedances.where(lambda part: part.size <= _SMALL)
         stages = _stages(system)
         self._order = np.argsort(stages, kind="stable")
         self._place = np.argsort(self._order)
         self._stage = np.unique(stages[self._order], return_inverse=True)[1]
         ends = np.cumsum(np.bincount(self._stage)).tolist()
         self._fronts = [_Front(slice(*each)) for each in zip([0, *ends], ends, strict=False)]
-        for index, part in enumerate(self._dense.parts):
-            unknowns = self._place[part.currents.indices].reshape(part.size, -1).T
-            signs = part.currents.data.reshape(part.size, -1).T
-            is_plain = (signs == 1).all(axis=1)
-            for piece, stage in enumerate(self._stage[unknowns.min(axis=1)].tolist()):
-                self._fronts[stage].pieces.append((index, piece, unknowns[piece], None if is_plain[piece] else signs[piece]))
+        for piece in _pieces(self._dense.parts, self._place):
+            self._fronts[self._stage[piece.unknowns.min()]].pieces.append(piece)
 
         rows, columns, self._stamps = self._small_entries()
-        self._starts = np.searchsorted(self._stage[np.minimum(rows, columns)], np.arange(len(ends) + 1)).tolist()
+        self._starts = np.searchsorted(
+            self._stage[np.minimum(rows, columns)], np.arange(len(ends) + 1)
+        ).tolist()
         self._entries = np.zeros(len(rows), int)  # the place of each in its flattened front
         for stage, front in enumerate(self._fronts):
             some = slice(*self._starts[stage : stage + 2])
-            touched = [each[2] for each in front.pieces] + [self._fronts[each].later for each in front.children]
+            touched = [each.unknowns for each in front.pieces] + [
+                self._fronts[each].later for each in front.children
+            ]
             unknowns = np.unique(np.concatenate([rows[some], *touched]))
             front.later = unknowns[unknowns >= front.own.stop]
             front.rows = [front.places(each) for each in touched]
@@ -134,14 +147,18 @@ class FrontalLU:
         remainders: dict[int, Floats] = {}
         for stage, front in enumerate(self._fronts):
             pause()
-            size, own, some = front.size, front.size - len(front.later), slice(*self._starts[stage : stage + 2])
+            size, own, some = (
+                front.size,
+                front.size - len(front.later),
+                slice(*self._starts[stage : stage + 2]),
+            )
             matrix = np.zeros((size, size))
             flat = matrix.reshape(-1)
             np.add.at(flat, self._entries[some], entries[some])
             blocks = []
-            for index, piece, _, signs in front.pieces:
+            for index, piece, _, gather in front.pieces:
                 block = parts[index].matrix(coefficients[index], piece, self._system.stiffness)
-                blocks.append(block if signs is None else block * (signs * signs[:, None]))
+                blocks.append(block if gather is None else gather @ (gather @ block.T).T)
             for rows, block in zip(front.rows, [*blocks, *map(remainders.pop, front.children)], strict=True):
                 np.add.at(flat, (rows[:, None] * size + rows).ravel(), block.ravel())
             lu, pivots, info = dgetrf(matrix[:own, :own])
@@ -167,9 +184,18 @@ class FrontalLU:
                 x[front.own] = dgetrs(lu, pivots, x[front.own], trans=1)[0]
 
 
-def _is_dense(part: Part) -> bool:
-    """Whether its pieces are more than resistors, and each of their currents is one mode."""
-    return part.size > 1 and bool((np.diff(part.currents.indptr) == 1).all())
+def _pieces(parts: Sequence[Part], place: Ints) -> Iterator[_Piece]:
+    """Each piece of these parts. `place` numbers the modes in the order of elimination."""
+    for index, part in enumerate(parts):
+        currents = part.currents
+        if (np.diff(currents.indptr) == 1).all() and (currents.data == 1).all():
+            for number, modes in enumerate(currents.indices.reshape(part.size, -1).T):
+                yield _Piece(index, number, place[modes], None)
+            continue
+        for number in range(part.count):
+            own = currents[number :: part.count]
+            if len(modes := np.unique(own.indices)):
+                yield _Piece(index, number, place[modes], own[:, modes].T.tocsr())
 
 
 def _stages(system: System) -> Ints:

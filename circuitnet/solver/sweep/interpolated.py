@@ -42,7 +42,9 @@ def interpolated_sweep(
         at = np.sinh(middle + half * nodes) / mobility
         at[[0, -1]] = fields[own].min(), fields[own].max()
         known = solve(at, monitor.part(part / parts, (part + 1) / parts))
-        per_field = mobility / np.hypot(1, mobility * np.append(at, fields[own])) / half  # of the nodes' variable
+        per_field = (
+            mobility / np.hypot(1, mobility * np.append(at, fields[own])) / half
+        )  # of the nodes' variable
         series = np.linalg.solve(conditions, np.hstack([known.value, known.slope / per_field[:count]]).T)
         x = (u[own] - middle) / half
         value, slope = (chebyshev.chebval(x, each) for each in (series, chebyshev.chebder(series)))

@@ -17,7 +17,12 @@ _SOURCE_ENTRIES = 4_000_000
 
 
 def respond(
-    system: System, ports: Ports, fields: Floats, monitor: Monitor, direct: bool = False, tolerance: float = 1e-7
+    system: System,
+    ports: Ports,
+    fields: Floats,
+    monitor: Monitor,
+    direct: bool = False,
+    tolerance: float = 1e-7,
 ) -> Response:
     """The response at each field. Unless `direct`, it comes from a few solves where that is quicker.
 

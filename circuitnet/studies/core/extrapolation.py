@@ -33,7 +33,9 @@ def overshoot(level: int, order: Floats | float) -> Floats | float:
     return 1 / ((parts_at(level) / parts_at(level - 1)) ** order - 1)
 
 
-def extrapolate(results: Sequence[Floats], level: int, order: float, slowest: Floats | float = math.inf) -> Limit:
+def extrapolate(
+    results: Sequence[Floats], level: int, order: float, slowest: Floats | float = math.inf
+) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
     `order` and `slowest` are as in `Convergence`.

@@ -123,7 +123,9 @@ class Refiner:
             limit = extrapolate(history, level, self.order, slowest[active])
             noise = 3 * now.error + NOISE * now.scale
             size = np.maximum(np.abs(limit.value), now.least)
-            found = np.max([limit.error, *(each.unseen(level, size, now.scale) for each in self.plates)], axis=0)
+            found = np.max(
+                [limit.error, *(each.unseen(level, size, now.scale) for each in self.plates)], axis=0
+            )
             # A derivative often vanishes by symmetry, as dR/dB does at zero field.
             is_slope = np.arange(len(size))[:, None] >= len(size) - now.slopes
             is_zero = np.where(is_slope, np.abs(limit.value), size) <= 2 * found
@@ -159,7 +161,9 @@ class Refiner:
             what, judged = "relative error of the sensitivity", relative
         worst, count = np.unravel_index(judged.argmax(), judged.shape), judged.any(axis=0).sum()
         others = f" and {count - 1} more of the fields" if count > 1 else ""
-        plate = min(self._ruling, key=lambda each: (each.reaches(level), each.slowest(fields).min(), each.finest))
+        plate = min(
+            self._ruling, key=lambda each: (each.reaches(level), each.slowest(fields).min(), each.finest)
+        )
         warn(
             f"the tolerance {self.tolerance:g} is not reached at {fields[worst[1]]:g} T{others}: the {what} is "
             f"{_in_words(judged[worst], value[worst], error[worst])}. {plate.obstacle(fields[judged.any(axis=0)])}"
@@ -200,9 +204,17 @@ def converged_response(
     def solve_at(level: int, which: Bools, monitor: Monitor) -> LevelResults:
         latest.clear()  # frees the coarser equations first
         latest.append(posed := pose(netlist, question, level, monitor, share=0.5))
-        response = respond(posed.system, posed.ports, fields[which], monitor.part(0.5, 1), direct, min(refiner.tolerance, 1e-3))
+        response = respond(
+            posed.system,
+            posed.ports,
+            fields[which],
+            monitor.part(0.5, 1),
+            direct,
+            min(refiner.tolerance, 1e-3),
+        )
         _check_finite(response, fields[which])
         scales[:, which] = response.scale
+        scale = np.maximum(response.scale, 1e-9 * posed.system.least)  # a short circuit needs one too
         least = np.broadcast_to(FAINT * scales.min(axis=1, keepdims=True), response.scale.shape)
         # dR/dB needs a scale of its own, which is that of R times this rate. 1 / rate is the change in field
         # over which R may change by its own size: 1 / mobility at low field, and B itself at high field.
@@ -211,7 +223,7 @@ def converged_response(
         return LevelResults(
             np.vstack([response.value, response.slope]),
             np.vstack([response.error, 10 * rate * response.error]),
-            np.vstack([response.scale, rate * response.scale]),
+            np.vstack([scale, rate * scale]),
             np.vstack([least, rate * refiner.least_slope(response.value, least)]),
             transfers,
         )

@@ -174,7 +174,9 @@ class _Family:
             np.vstack([found.slope, found.here]),
             np.vstack([found.error, found.noise]),
             np.vstack([rate * scale, scale]),
-            np.vstack([rate * (self._refiner.least_slope(found.here, least) if self._refiner else least), least]),
+            np.vstack(
+                [rate * (self._refiner.least_slope(found.here, least) if self._refiner else least), least]
+            ),
         )
 
     def _fitted(self, evaluate: Evaluate) -> Differences:

@@ -5,7 +5,9 @@ from circuitnet.model.placed import SquareLattice
 from circuitnet.network.network import Network, netlist_of
 
 
-def lattice_alone(network: Network, name: str | None, bus_bars: bool, study: str = "") -> tuple[Network, str, tuple[int, int]]:
+def lattice_alone(
+    network: Network, name: str | None, bus_bars: bool, study: str = ""
+) -> tuple[Network, str, tuple[int, int]]:
     """A network of one lattice with no wires or measurements, the lattice's name, and its (rows, columns).
 
     A `study` that needs the lattice's edges gives its name, and a periodic lattice is then refused.

@@ -118,7 +118,9 @@ def four_probe_magnetoresistance(
         [0.0, 0.0]
     """
     fields = chosen_fields(netlist_of(network), field)
-    alone, name, (_, columns) = lattice_alone(network, lattice, bus_bars=True, study="four_probe_magnetoresistance")
+    alone, name, (_, columns) = lattice_alone(
+        network, lattice, bus_bars=True, study="four_probe_magnetoresistance"
+    )
     if columns < 2:
         raise CircuitError(f"the lattice '{name}' has one column, and four probes need two. Add columns.")
     first = min(_skipped(margin, columns), columns // 2 - 1)

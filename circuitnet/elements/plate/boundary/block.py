@@ -4,14 +4,16 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from circuitnet.arrays import Floats, Ints, Numbers, Sparse
 from circuitnet.connectivity import components
-from circuitnet.elements.periodic import Seams, periodic_block
+from circuitnet.elements.periodic import periodic_block
 from circuitnet.elements.plate.boundary.cores import Fan
 from circuitnet.elements.plate.boundary.logarithm import gauss
-from circuitnet.elements.plate.boundary.matrices import AlikeCores, PlateMatrices
+from circuitnet.elements.plate.boundary.matrices import AlikeCores, EqualTiles, PlateMatrices
 from circuitnet.elements.plate.boundary.state import boundary_state
+from circuitnet.elements.plate.state import along_side
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import Films
 from circuitnet.progress import pause
@@ -31,23 +33,12 @@ def plate_block(matrices: PlateMatrices, films: Films, between: Floats, unit: fl
     mesh, wiring = matrices.mesh, matrices.wiring
     layout, modes = mesh.layout, len(matrices.stages)
     regions = layout.films[mesh.tile_bodies]
-    pieces = [
-        Pieces(
-            [each.S[None], each.A[None]],
-            film_law(films[regions[each.tiles]]),
-            _picking(each.modes.T, each.signs.T, modes),
-            FilmDependence(films, [regions[each.tiles]]),
-        )
-        for each in matrices.tiles
-    ]
+    pieces = [_tiles(each, films, regions[each.tiles], modes) for each in matrices.tiles]
     pieces += [_cores(matrices, each, films) for each in matrices.cores]
     least = float(films[layout.films].at(0.0)[0].min())
     pieces += _resistors(matrices, between, least)
 
-    # A link that reaches a node in another copy of a periodic cell ends on a copy of that node.
-    ends, across = wiring.ends.copy(), abs(wiring.shifts) > 1e-12
-    ends[across] = copies = wiring.nodes + np.arange(across.sum())
-    nodes = wiring.nodes + len(copies)
+    ends, nodes = wiring.ends, wiring.nodes
     entries = np.tile([-1.0, 1.0], len(ends)), (ends.ravel(), np.repeat(matrices.link_modes, 2))
     block = Block(
         pieces,
@@ -60,10 +51,7 @@ def plate_block(matrices: PlateMatrices, films: Films, between: Floats, unit: fl
         stages=matrices.stages,
     )
     if layout.period:
-        first, second, steps = layout.metal_seams
-        first, second = np.append(copies, wiring.bodies[first]), np.append(wiring.ends[across], wiring.bodies[second])
-        steps = np.append(layout.cells_along(wiring.shifts[across]), steps)
-        return periodic_block(block, Seams(first, second, steps), films, pins)
+        return periodic_block(block, wiring.seams, films, pins, along_side)
     named = {name: wiring.bodies[body] for name, body in layout.terminals.items()}
     named |= zip(layout.probes, wiring.probes, strict=True)
     block.pins[[named[name] for name in pins]] = list(pins.values())
@@ -76,6 +64,15 @@ def _picking(modes: Ints, signs: Floats | float, count: int) -> Sparse:
     return sparse.csr_array(entries, shape=(modes.size, count))
 
 
+def _tiles(tiles: EqualTiles, films: Films, regions: Ints, modes: int) -> Pieces:
+    (S, A, root), currents = tiles.matrices, _picking(tiles.modes.T, tiles.signs.T, modes)
+    if root is not None:  # its rows are further currents, each through one square
+        S, A = block_diag(S, np.eye(len(root))), np.pad(A, (0, len(root)))
+        further = sparse.kron(root, sparse.eye_array(len(regions)), format="csr") @ currents
+        currents = sparse.vstack([currents, further], format="csr")
+    return Pieces([S[None], A[None]], film_law(films[regions]), currents, FilmDependence(films, [regions]))
+
+
 def _cores(matrices: PlateMatrices, cores: AlikeCores, films: Films) -> Pieces:
     wedges = matrices.mesh.corners.wedges
     angles, sides = wedges.angle[cores.wedges], list(matrices.mesh.layout.films[wedges.body[cores.wedges]].T)
@@ -86,7 +83,9 @@ def _cores(matrices: PlateMatrices, cores: AlikeCores, films: Films) -> Pieces:
         return entries(*(resistivity[:, side] for side in sides))
 
     currents = _picking(cores.modes.T, 1.0, len(matrices.stages))
-    return Pieces((), CostlyLaw(formula), currents, FilmDependence(films, sides, entries), cores.modes.shape[1])
+    return Pieces(
+        (), CostlyLaw(formula), currents, FilmDependence(films, sides, entries), cores.modes.shape[1]
+    )
 
 
 def _core_entries(kind: Fan, shares: Floats, *wedges: Numbers) -> Numbers:
@@ -119,11 +118,21 @@ def _resistors(matrices: PlateMatrices, between: Floats, least: float) -> list[P
     resistive = np.flatnonzero(along[mesh.halves[::2]])
     t, weights = gauss(count, count)
     lengths = 2 * abs(mesh.panels[resistive].velocities(t)) * weights[:, 0]
-    places = np.repeat(np.arange(lengths.size), count), np.repeat(matrices.panel_modes[resistive], len(t), axis=0).ravel()
-    at_points = sparse.csr_array((np.tile(weights.ravel(), len(resistive)), places), shape=(lengths.size, modes))
+    places = (
+        np.repeat(np.arange(lengths.size), count),
+        np.repeat(matrices.panel_modes[resistive], len(t), axis=0).ravel(),
+    )
+    at_points = sparse.csr_array(
+        (np.tile(weights.ravel(), len(resistive)), places), shape=(lengths.size, modes)
+    )
     within = mesh.corners.trims[mesh.leaks] * edges.length[mesh.leaks // 2]
     ohms = np.concatenate(
-        [along[mesh.halves[2 * resistive], None] / lengths, along[mesh.leaks] / within, np.full(len(wiring.probes), least)], axis=None
+        [
+            along[mesh.halves[2 * resistive], None] / lengths,
+            along[mesh.leaks] / within,
+            np.full(len(wiring.probes), least),
+        ],
+        axis=None,
     )
     if not len(ohms):
         return []

@@ -185,7 +185,9 @@ def core_fields(
 
     around = at_points(kind.functions @ x)
     inward = at_points(y.reshape(len(widths), kind.count, -1) / widths[:, None, None])
-    on_rim = at_points(potentials.reshape(len(widths), kind.count, -1) * (2 * np.arange(kind.count) + 1)[:, None])
+    on_rim = at_points(
+        potentials.reshape(len(widths), kind.count, -1) * (2 * np.arange(kind.count) + 1)[:, None]
+    )
     growth = np.exp(exponents * t[:, None])
     is_source = exponents == 0
     xx, xy = resistivity[:, kind.wedge[panel], None]

@@ -63,7 +63,9 @@ class Corners:
     @cached_property
     def places(self) -> tuple[Numbers, Ints]:
         """Each point at which a site lies, and that site."""
-        points, first = np.unique(self.layout.faces.sides.start[self.edges.sides[self.rays]], return_index=True)
+        points, first = np.unique(
+            self.layout.faces.sides.start[self.edges.sides[self.rays]], return_index=True
+        )
         return np.append(points, self.inner), np.append(self.sites[first], self._inner_sites)
 
     @property
@@ -82,7 +84,10 @@ class Corners:
         room = np.minimum(room, 0.5 / (abs(self.bends) + 1e-300))
         strokes, curved = self.layout.faces.strokes, np.flatnonzero(chords.curved)
         straight = strokes[~strokes.curved & self.layout.on_film.reshape(-1, 2).any(axis=1)]
-        start, end = np.append(chords.start[curved], straight.start), np.append(chords.end[curved], straight.end)
+        start, end = (
+            np.append(chords.start[curved], straight.start),
+            np.append(chords.end[curved], straight.end),
+        )
         lines = shapely.STRtree(segments(start, end))
         point, line = lines.query(dots(points), "dwithin", room[sites])
         is_own = (start[line] == points[point]) | (end[line] == points[point])
@@ -105,7 +110,9 @@ class Corners:
     def bends(self) -> Numbers:
         """For each site, the bend whose Im(bend x tangent) comes nearest to half of each ray's curvature."""
         rows, normal = pairs(self._tangents)[:, ::-1], np.zeros((len(self.radii), 2, 3))
-        np.add.at(normal, self.sites, rows[:, :, None] * np.column_stack([rows, self._curvatures / 2])[:, None])
+        np.add.at(
+            normal, self.sites, rows[:, :, None] * np.column_stack([rows, self._curvatures / 2])[:, None]
+        )
         if not normal[..., 2].any():
             return np.zeros(len(normal), complex)
         return (np.linalg.pinv(normal[..., :2], 1e-4, hermitian=True) @ normal[..., 2:])[..., 0] @ [1, 1j]
@@ -117,7 +124,10 @@ class Corners:
         share, backward = radius / edges.length[self.rays // 2], self.rays % 2 == 1
         earlier = earlier_miss = None
         for _ in range(20):
-            offset = edges.at(self.rays // 2, np.where(backward, 1 - share, share)) - edges.leaving.start[self.rays]
+            offset = (
+                edges.at(self.rays // 2, np.where(backward, 1 - share, share))
+                - edges.leaving.start[self.rays]
+            )
             mapped = offset / (1 + bend * offset)
             miss = np.log(abs(mapped) / radius + 1e-300)
             going = abs(miss) * radius > 1e-15
@@ -157,7 +167,9 @@ class Corners:
         (points, sites), radii = self.places, self.radii.copy()
         lines = shapely.STRtree(shapely.linestrings(pairs(cuts)))
         point, line = lines.query(dots(points), "dwithin", 1.5 * radii[sites])
-        np.minimum.at(radii, sites[point], shapely.distance(dots(points[point]), lines.geometries[line]) / 1.5)
+        np.minimum.at(
+            radii, sites[point], shapely.distance(dots(points[point]), lines.geometries[line]) / 1.5
+        )
         return replace(self, radii=radii)
 
     @cached_property
@@ -186,7 +198,9 @@ class Corners:
         wedges, (wedge, place) = self.wedges, runs(counts)
         shares = (place[:, None] + (SAMPLES + 1) / 2) / counts[wedge, None]
         site = wedges.site[wedge, None]
-        mapped = self.radii[site] * np.exp(1j * (wedges.start[wedge, None] + wedges.angle[wedge, None] * shares))
+        mapped = self.radii[site] * np.exp(
+            1j * (wedges.start[wedge, None] + wedges.angle[wedge, None] * shares)
+        )
         offsets = Panels.through(mapped / (1 - self.bends[site] * mapped))
         return Panels(offsets.start + wedges.vertex[wedge], offsets.end + wedges.vertex[wedge], offsets.shape)
 
@@ -232,7 +246,9 @@ class Wedges:
                 wedge = following[wedge]
             if run and wedge < 0:
                 before, after = self.first[run[0]] ^ 1, self.last[run[-1]]
-                first, last = (METAL if is_metal[half] and is_ideal[half] else WALL for half in (before, after))
+                first, last = (
+                    METAL if is_metal[half] and is_ideal[half] else WALL for half in (before, after)
+                )
                 fans.append((run, (first, last)))
             elif run:
                 fans.append((run, (CLOSED, CLOSED)))

@@ -151,7 +151,11 @@ def _halved(boundary: Any, axis: complex, place: float, edges: Edges, cuts: Cuts
 
     starts, stops = crossed.copy(), crossed.copy()
     starts["at"][:, 1], starts["ends"][:, 1], starts["panels"] = fraction, points, share * crossed["panels"]
-    stops["at"][:, 0], stops["ends"][:, 0], stops["panels"] = fraction, points, (1 - share) * crossed["panels"]
+    stops["at"][:, 0], stops["ends"][:, 0], stops["panels"] = (
+        fraction,
+        points,
+        (1 - share) * crossed["panels"],
+    )
     paired = np.argsort((points / axis).imag).reshape(-1, 2)
     new = np.zeros(len(paired), _CHORD)
     new["half"] = 2 * (len(edges) + len(cuts.anchors) + np.arange(len(new)))

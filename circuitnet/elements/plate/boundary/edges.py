@@ -19,7 +19,9 @@ _SMOOTH_DEGREE = 5
 """Of a panel that spans several facets of a polygon. With more, it would follow the facets themselves."""
 
 _INTEGRALS = legendre.legint(np.eye(_SMOOTH_DEGREE), lbnd=-1).T
-_INTEGRAL_POWERS = np.array([np.pad(p := legendre.leg2poly(row), (0, DEGREE + 1 - len(p))) for row in _INTEGRALS])
+_INTEGRAL_POWERS = np.array(
+    [np.pad(p := legendre.leg2poly(row), (0, DEGREE + 1 - len(p))) for row in _INTEGRALS]
+)
 _WAVIEST = np.array([np.inf, np.inf, 0.15, 0.03, 0.006])
 """Bounds on the Legendre terms of dz/dt, against the first. Within them, no point has two parameters."""
 

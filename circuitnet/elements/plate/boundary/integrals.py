@@ -21,6 +21,7 @@ exact. Holes and inner contacts need no cuts.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
@@ -31,6 +32,22 @@ from circuitnet.elements.plate.boundary.panels import Panels
 from circuitnet.progress import pause
 
 POINTS_AT_ONCE = 40_000  # keeps the working arrays in the processor's cache
+
+
+SLIVER = 1e4
+"""In squares. A mode with more resistance than this runs along a sliver."""
+
+
+class TileMatrices(NamedTuple):
+    """S and A of a tile.
+
+    The resistance along a sliver would swamp that across it. So there, S lacks the term root^T root, which the
+    solver takes one factor at a time.
+    """
+
+    S: Floats
+    A: Floats
+    root: Floats | None
 
 
 @dataclass(frozen=True)
@@ -63,7 +80,7 @@ class Boundary:
         points = np.append(self.panels.start, self.panels.middle)
         return 2 * float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
-    def matrices(self, counts: Sequence[int]) -> list[tuple[Floats, Floats]]:
+    def matrices(self, counts: Sequence[int]) -> list[TileMatrices]:
         """S and A for each of these numbers of polynomials, up to `count`. They share one set of integrals.
 
         The modes are G of the conducting panels, and then c of each walk.
@@ -71,7 +88,7 @@ class Boundary:
         means = self._means()
         return [replace(self, count=count)._matrices(means[:, :count, :, :count]) for count in counts]
 
-    def _matrices(self, means: Numbers) -> tuple[Floats, Floats]:
+    def _matrices(self, means: Numbers) -> TileMatrices:
         crossing, size = self._crossing, len(self._crossing)
         single, sources, later = self._equations(means)
         A = np.zeros((sources.shape[1],) * 2)
@@ -79,9 +96,10 @@ class Boundary:
         A[:size, size:] = -sources[crossing, size:]
         A[size:, :size] = sources[crossing, size:].T
         sources = solve_triangular(_cholesky(single), sources, lower=True, check_finite=False)
-        S = sources.T @ sources
+        is_sliver = (sources**2).sum(axis=0).max() > SLIVER
+        S = np.zeros(A.shape) if is_sliver else sources.T @ sources
         S[:size, :size] += single[crossing][:, crossing]
-        return S, A
+        return TileMatrices(S, A, sources if is_sliver else None)
 
     def strengths(self, modes: Floats) -> Numbers:
         """G + iQ as (panels, count), for these currents in the modes."""
@@ -95,7 +113,9 @@ class Boundary:
         count, walk, crossed = self.count, self.walk, np.flatnonzero(self.conducting)
         means = means.reshape(len(walk) * count, -1)
         later = np.zeros((len(walk), count, len(crossed), count))
-        later[:, 0, :, 0] = np.sign(np.arange(len(walk))[:, None] - crossed) * (walk[:, None] == walk[crossed])
+        later[:, 0, :, 0] = np.sign(np.arange(len(walk))[:, None] - crossed) * (
+            walk[:, None] == walk[crossed]
+        )
         degree = np.arange(1, count)
         below = np.diag(1 / (4.0 * degree**2 - 1), -1)
         later[crossed, :, np.arange(len(crossed))] = below - below.T
@@ -159,7 +179,11 @@ class Boundary:
         along, reach = np.clip(t.real, -1, 1), abs(panels.shape[:, 1:2])
         distance = abs(t - along) * reach
         nearest = distance.argmin(axis=0)
-        t, along, margin = t[nearest, every], along[nearest, every], np.maximum(1e-9, 4e-15 / reach[nearest, 0])
+        t, along, margin = (
+            t[nearest, every],
+            along[nearest, every],
+            np.maximum(1e-9, 4e-15 / reach[nearest, 0]),
+        )
         moves = (abs(t - along) < margin) | ((t.real == along) & (t.imag < 0))
         inside = np.clip(along, -1 + 1e-6, 1 - 1e-6) + 1j * margin
         return np.where(moves, panels.start[nearest] + panels[nearest].offset_of_each(inside)[0], points)

@@ -90,7 +90,9 @@ def point_to_panel(panels: Panels, offsets: Numbers, count: int) -> Numbers:
     means[:, 0] += log(tangent)
     if len(bent):
         t, weights = gauss(count + 4, count)
-        means[bent] += _means(_chord_slopes(panels.shape[panel[bent]] / tangent[bent, None], s[bent], t), weights)
+        means[bent] += _means(
+            _chord_slopes(panels.shape[panel[bent]] / tangent[bent, None], s[bent], t), weights
+        )
     result[panel, point] = means
     return result
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints
 from circuitnet.elements.plate.boundary.cores import Fan, fan
-from circuitnet.elements.plate.boundary.integrals import Boundary
+from circuitnet.elements.plate.boundary.integrals import Boundary, TileMatrices
 from circuitnet.elements.plate.boundary.mesh import Mesh
 from circuitnet.elements.plate.boundary.wiring import Wiring, wire
 from circuitnet.geometry.strokes import runs
@@ -25,11 +25,10 @@ ONE_STAGE = 300
 
 @dataclass(frozen=True)
 class EqualTiles:
-    """Tiles that share S and A. `modes` and `signs` are (tiles, currents): each current is a mode times a sign."""
+    """Tiles that share their matrices. Each of their (tiles, currents) is one of `modes`, times a sign."""
 
     tiles: Ints
-    S: Floats
-    A: Floats
+    matrices: TileMatrices
     modes: Ints
     signs: Floats
 
@@ -39,7 +38,6 @@ class AlikeCores:
     """Cores of one kind. `wedges` is (cores, wedges), and `modes` is (cores, currents)."""
 
     kind: Fan
-    fans: Ints
     wedges: Ints
     modes: Ints
 
@@ -53,7 +51,9 @@ class PlateMatrices:
         stages: `Block.stages`.
     """
 
-    def __init__(self, mesh: Mesh, wiring: Wiring, count: int, integrals: Sequence[tuple[Floats, Floats]]) -> None:
+    def __init__(
+        self, mesh: Mesh, wiring: Wiring, count: int, integrals: Sequence[TileMatrices]
+    ) -> None:
         self.mesh, self.wiring, self.count = mesh, wiring, count
         crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
         sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])
@@ -66,12 +66,13 @@ class PlateMatrices:
         self.panel_modes[mesh.conducting] = firsts[:crossed, None] + np.arange(count)
 
         self.tiles = []
-        for group, (S, A) in zip(mesh.equal_tiles, integrals, strict=True):
+        for group, own in zip(mesh.equal_tiles, integrals, strict=True):
             modes, signs = (np.array(each) for each in zip(*map(self.currents, group), strict=True))
             # The first tile's signs go into the matrices, which spares the solver a pass over them.
-            for matrix in S, A:
+            for matrix in own.S, own.A:
                 matrix *= signs[0] * signs[0, :, None]
-            self.tiles.append(EqualTiles(np.array(group), S, A, modes, signs * signs[0]))
+            own = own if own.root is None else own._replace(root=own.root * signs[0])
+            self.tiles.append(EqualTiles(np.array(group), own, modes, signs * signs[0]))
 
     def currents(self, tile: int) -> tuple[Ints, Floats]:
         """The mode and the sign of each current of `Boundary.matrices`."""
@@ -86,14 +87,20 @@ class PlateMatrices:
     @cached_property
     def cores(self) -> list[AlikeCores]:
         mesh, kinds = self.mesh, defaultdict(list)
-        counts, firsts = mesh.rim_counts.tolist(), len(mesh.spans[0]) + np.cumsum(mesh.rim_counts) - mesh.rim_counts
+        counts, firsts = (
+            mesh.rim_counts.tolist(),
+            len(mesh.spans[0]) + np.cumsum(mesh.rim_counts) - mesh.rim_counts,
+        )
         for index, (run, ends) in enumerate(mesh.fans):
             kinds[fan(tuple(counts[wedge] for wedge in run), ends, self.count)].append(index)
         found = []
         for kind, fans in kinds.items():
-            wedges, (wedge, place) = np.array([mesh.fans[each][0] for each in fans]), runs(np.array(kind.panels))
+            wedges, (wedge, place) = (
+                np.array([mesh.fans[each][0] for each in fans]),
+                runs(np.array(kind.panels)),
+            )
             modes = self.panel_modes[firsts[wedges[:, wedge]] + place].reshape(len(fans), -1)
-            found.append(AlikeCores(kind, np.array(fans), wedges, modes))
+            found.append(AlikeCores(kind, wedges, modes))
         return found
 
 
@@ -112,10 +119,12 @@ class MatricesByCount(dict[int, PlateMatrices]):
 
     @property
     def nbytes(self) -> int:
-        return sum(2 * tiles.S.nbytes for each in self.values() for tiles in each.tiles)
+        return sum(2 * tiles.matrices.S.nbytes for each in self.values() for tiles in each.tiles)
 
 
 def boundary_of(mesh: Mesh, tile: int, count: int) -> Boundary:
     own = mesh.tiles.slices[tile]
     walk = mesh.tiles.walk[own]
-    return Boundary(mesh.around_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], count)
+    return Boundary(
+        mesh.around_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], count
+    )

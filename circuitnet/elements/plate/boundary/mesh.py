@@ -63,12 +63,16 @@ class Mesh:
     @cached_property
     def edges(self) -> Edges:
         """The plate's own edges, and then the cuts."""
-        return self.cuts.added_to(self.corners.edges, self.anchored) if self.cuts.lines else self.corners.edges
+        return (
+            self.cuts.added_to(self.corners.edges, self.anchored) if self.cuts.lines else self.corners.edges
+        )
 
     @cached_property
     def panels(self) -> Panels:
         both = self.edges.panels(*self.spans), self.corners.rims(self.rim_counts)
-        return Panels(*(np.concatenate([getattr(each, key) for each in both]) for key in ("start", "end", "shape")))
+        return Panels(
+            *(np.concatenate([getattr(each, key) for each in both]) for key in ("start", "end", "shape"))
+        )
 
     @cached_property
     def halves(self) -> Ints:
@@ -78,7 +82,9 @@ class Mesh:
     @cached_property
     def bodies(self) -> Ints:
         """For each half of all panels, the body on its left."""
-        return np.append(self.edges.bodies[self.halves], np.repeat(self.corners.wedges.body, 2 * self.rim_counts))
+        return np.append(
+            self.edges.bodies[self.halves], np.repeat(self.corners.wedges.body, 2 * self.rim_counts)
+        )
 
     @cached_property
     def shifts(self) -> Numbers:
@@ -99,7 +105,9 @@ class Mesh:
         halves = np.flatnonzero(on_tile)
         drawn = self._drawn(halves)
         cut = np.append(self.halves // 2 - len(self.corners.edges), -1)[np.minimum(halves, len(self.halves))]
-        leaves = self.cuts.leaves(self.bodies[halves], drawn.middle, 1j * drawn.shape[:, 1], np.maximum(cut, -1))
+        leaves = self.cuts.leaves(
+            self.bodies[halves], drawn.middle, 1j * drawn.shape[:, 1], np.maximum(cut, -1)
+        )
         try:
             return Tiles.of(halves, drawn, leaves)
         except TangledError as error:
@@ -214,7 +222,9 @@ class Mesher:
         if len(spans[0]) + rim_counts.sum() > WHOLE:
             whole = Spacing(places, np.append(corners.radii[sites], others), layout.period)
             parts = np.where(edges.curved | edges.faceted, 4, 1)
-            (span, low, high), shares = whole.samples(edges, starts := divided(every, 0.0 * every, 0.0 * every + 1, parts), 0.2)
+            (span, low, high), shares = whole.samples(
+                edges, starts := divided(every, 0.0 * every, 0.0 * every + 1, parts), 0.2
+            )
             cuts = find_cuts(corners, rim_counts, (starts[0][span], low, high), shares)
         if cuts.lines:
             anchored = _merged(edges, cuts)

@@ -58,4 +58,6 @@ def _is_uniform(edges: Edges) -> bool:
 
 def _require(matches: bool | np.bool_) -> None:
     if not matches:
-        raise CircuitError("the plate gains or loses an edge at these parameters, so it has no derivative here.")
+        raise CircuitError(
+            "the plate gains or loses an edge at these parameters, so it has no derivative here."
+        )

@@ -73,7 +73,9 @@ class Panels:
         """Whether z(t) is a constant plus a multiple of exp(bend t), as on a line or a circle."""
         k = np.arange(2, 6)
         ratios = self.shape[:, 2:3] / self.shape[:, 1:2] * 2 / (k + 1)
-        return np.asarray(abs(self.shape[:, k + 1] - ratios * self.shape[:, k]).max(axis=1) < 1e-11 * abs(self.shape[:, 1]))
+        return np.asarray(
+            abs(self.shape[:, k + 1] - ratios * self.shape[:, k]).max(axis=1) < 1e-11 * abs(self.shape[:, 1])
+        )
 
     @property
     def middle(self) -> Numbers:

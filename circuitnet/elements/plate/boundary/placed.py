@@ -63,7 +63,9 @@ class BoundaryPlate(PlacedPlate):
             return not refusals
 
         def obstacle(fields: Floats) -> str:
-            return next(iter(refusals), f"Plate '{self.name}' is at its finest level, where rounding limits it.")
+            return next(
+                iter(refusals), f"Plate '{self.name}' is at its finest level, where rounding limits it."
+            )
 
         def unseen(level: int, size: Floats, scale: Floats) -> Floats:
             # A small result may be a difference of large ones, which facets then change by more.
@@ -79,13 +81,18 @@ class BoundaryPlate(PlacedPlate):
         with self.locating():
             layout = self.layout()
             mesher = twin.mesher(layout if twin is self else twin.layout())
-            level, opening = min(max(discretisation.level, mesher.first), FINEST), [mesher.first, mesher.first + 1]
+            level, opening = (
+                min(max(discretisation.level, mesher.first), FINEST),
+                [mesher.first, mesher.first + 1],
+            )
             mesh = _checked(mesher, level)
             is_shared = level in opening and all(mesher.mesh(each) is mesh for each in opening)
             counts = tuple(map(polynomials_at, opening if is_shared else [level]))
 
             def compute() -> MatricesByCount:
-                return MatricesByCount(mesh if layout.drawing == mesh.layout.drawing else moved(mesh, layout), counts)
+                return MatricesByCount(
+                    mesh if layout.drawing == mesh.layout.drawing else moved(mesh, layout), counts
+                )
 
             matrices = self.scope.cache.recall((mesh, layout.drawing, counts), compute)[polynomials_at(level)]
             block = plate_block(matrices, self.films(), self.between(matrices.mesh.layout), self.unit, pins)

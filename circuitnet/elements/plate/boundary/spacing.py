@@ -49,7 +49,9 @@ class Spacing:
             shares = (abs(middle - start) + abs(end - middle)) / allowed
             coarse = (shares > fineness) & (high - low > 1e-15)
             done.append(tuple(each[~coarse] for each in (*parts, shares / SHARE)))
-            parts = divided(span[coarse], low[coarse], high[coarse], np.where(shares > 2 * fineness, 4, 2)[coarse])
+            parts = divided(
+                span[coarse], low[coarse], high[coarse], np.where(shares > 2 * fineness, 4, 2)[coarse]
+            )
         span, low, high, shares = (np.concatenate(each) for each in zip(*done, strict=True))
         order = np.lexsort((low, span))
         return (span[order], low[order], high[order]), shares[order]
@@ -71,10 +73,16 @@ class Spacing:
         own = np.searchsorted(before[part] + reached, before[panel] + number + 1e-9)
         starts = high[own] - (high - low)[own] * (reached[own] - number) / steps[own]
         starts[number == 0] = spans[1]
-        return spans[0][panel], starts, np.where(number + 1 == counts[panel], spans[2][panel], np.roll(starts, -1))
+        return (
+            spans[0][panel],
+            starts,
+            np.where(number + 1 == counts[panel], spans[2][panel], np.roll(starts, -1)),
+        )
 
 
-def following_facets(edges: Edges, panels: Spans, widths: Callable[[Numbers], Floats], accuracy: float) -> tuple[Spans, float]:
+def following_facets(
+    edges: Edges, panels: Spans, widths: Callable[[Numbers], Floats], accuracy: float
+) -> tuple[Spans, float]:
     """The panels, divided at vertices until the facets that they smooth change the film by under `accuracy`.
 
     Also returns the mean change that is left, over the panels that smooth any.

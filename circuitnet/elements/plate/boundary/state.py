@@ -86,12 +86,17 @@ class BoundaryState(PlateState):
                 is_fed = bool(np.isin(wedges.vertex[own], self._feeds).any())
                 angle = ((np.cumsum(angles) - angles)[place] + within[here]) / total
                 shares = abs(mapped[here]) / radius[here]
-                inputs = cores.kind, angles / total, self._resistivity[:, wedges.body[own]], self._currents[cores.modes[core]]
+                inputs = (
+                    cores.kind,
+                    angles / total,
+                    self._resistivity[:, wedges.body[own]],
+                    self._currents[cores.modes[core]],
+                )
                 potential[here] = core_fields(*inputs, is_fed, np.log(shares + 1e-300) / total, angle)[0]
-                potential[here] += self._voltages[self._matrices.wiring.vertices[cores.fans[core]]]
                 shares = np.maximum(shares, _CLOSEST)
                 density = core_fields(*inputs, is_fed, np.log(shares) / total, angle)[1] / total
                 current[here] = density * direction[here] / (shares * radius[here])
+        potential += self._voltages[self._matrices.wiring.vertices[wedge]]
         return potential, current * np.conj((1 - corners.bends[wedges.site[wedge]] * mapped) ** 2)
 
     def _in_tiles(self, points: Numbers, bodies: Ints) -> tuple[Floats, Numbers]:
@@ -99,7 +104,11 @@ class BoundaryState(PlateState):
         potential, current = np.zeros(len(points)), np.zeros(len(points), complex)
         for body in np.unique(bodies):
             own, here = np.flatnonzero(matrices.mesh.tile_bodies == body), np.flatnonzero(bodies == body)
-            tiles[here] = own[0] if len(own) == 1 else own[shapely.STRtree(self._polygons[own]).nearest(dots(points[here]))]
+            tiles[here] = (
+                own[0]
+                if len(own) == 1
+                else own[shapely.STRtree(self._polygons[own]).nearest(dots(points[here]))]
+            )
         for tile in np.unique(tiles).tolist():
             here, boundary = np.flatnonzero(tiles == tile), boundary_of(matrices.mesh, tile, matrices.count)
             if tile not in self._strengths:
@@ -114,7 +123,9 @@ class BoundaryState(PlateState):
         """Each tile, closely enough to tell it from the others of its body."""
         mesh, t = self._matrices.mesh, np.arange(-1, 1, 0.125)
         points = mesh.around_tiles.start[:, None] + mesh.around_tiles.offsets(t)
-        rings = np.asarray(shapely.linearrings(pairs(points.ravel()), indices=np.repeat(mesh.tiles.walk, len(t))))
+        rings = np.asarray(
+            shapely.linearrings(pairs(points.ravel()), indices=np.repeat(mesh.tiles.walk, len(t)))
+        )
         tile = mesh.tiles.tile[np.unique(mesh.tiles.walk, return_index=True)[1]]
         outer_first = np.lexsort((-shapely.area(shapely.polygons(rings)), tile))
         return np.asarray(shapely.polygons(rings[outer_first], indices=tile))

@@ -52,7 +52,9 @@ class Tiles:
         tile = _tiles_of_walks(panels[order], walk, leaves[order])[walk]
         regrouped = np.argsort(tile, kind="stable")
         walk = np.cumsum(np.diff(walk[regrouped], prepend=walk[regrouped[0]]) != 0)
-        return Tiles(halves[order[regrouped]], walk, tile[regrouped], np.argsort(regrouped)[following[regrouped]])
+        return Tiles(
+            halves[order[regrouped]], walk, tile[regrouped], np.argsort(regrouped)[following[regrouped]]
+        )
 
     @cached_property
     def slices(self) -> list[slice]:

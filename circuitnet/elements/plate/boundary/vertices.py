@@ -63,7 +63,9 @@ class Vertices:
         self._widths = np.ones(len(self.points))
         if self._gentle.any():
             self._widths[self._gentle] = self.widths(self.points[self._gentle])
-        self._effects = self._defects**2 * np.where(self._gentle, np.minimum(self._sides / self._widths, 1), self._hard)
+        self._effects = self._defects**2 * np.where(
+            self._gentle, np.minimum(self._sides / self._widths, 1), self._hard
+        )
 
     def edges_between(self, is_corner: Bools) -> Edges:
         return self.edges if np.array_equal(is_corner, self._kept) else Edges.of(self._layout, is_corner)

@@ -6,10 +6,12 @@ panel, through the part of a resistive interface that lies within a core, or fro
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from circuitnet.arrays import Ints, Numbers
+from circuitnet.elements.periodic import Seams
 from circuitnet.elements.plate.boundary.cores import METAL
 from circuitnet.elements.plate.boundary.mesh import Mesh
 from circuitnet.elements.plate.boundary.stages import merging_stages
@@ -21,68 +23,96 @@ class Wiring:
 
     Attributes:
         ends: (links, 2), the node on the left of each, which its current enters, and that on the right.
-        shifts: (links, 2), how far from the link each of those nodes meets it, in a periodic cell.
         bodies: the node of each body of metal, and -1 for each body of film.
-        vertices: the node of each fan.
-        probes: the node of each probe. They are the last.
+        vertices: the node at the vertex of each wedge.
+        probes: the node of each probe.
+        seams: in a periodic cell, a link may reach a node in a neighbouring cell. It then ends on a copy of
+            that node, which a seam ties to it. Seams also join metal across the cell.
         stages: when to eliminate each link, and then the loop current around each walk.
     """
 
     ends: Ints
-    shifts: Numbers
     bodies: Ints
     vertices: Ints
     probes: Ints
     nodes: int
+    seams: Seams
     stages: Ints
 
 
-def wire(mesh: Mesh) -> Wiring:
-    layout, edges, wedges, tiles = mesh.layout, mesh.corners.edges, mesh.corners.wedges, mesh.tiles
-    films, count = len(layout.films), tiles.tile[-1] + 1
-    bodies = np.append(np.full(films, -1), count + np.arange(layout.bodies.max() + 1 - films))
-    count += len(bodies) - films
+class _Fans(NamedTuple):
+    """The fan of each wedge; and the node of each fan, with the point at which that node has the vertex."""
 
-    # A fan that ends on metal has that metal at its vertex. Any other gets a node of its own.
-    vertices, fan_of = np.zeros(len(mesh.fans), int), np.zeros(len(wedges.site), int)
-    seen_at, start = np.zeros(len(mesh.fans), complex), edges.leaving.start
+    of_wedge: Ints
+    nodes: Ints
+    places: Numbers
+
+
+def wire(mesh: Mesh) -> Wiring:
+    layout, wedges, tiles = mesh.layout, mesh.corners.wedges, mesh.tiles
+    films, metals = len(layout.films), layout.bodies.max() + 1 - len(layout.films)
+    bodies = np.append(np.full(films, -1), tiles.tile[-1] + 1 + np.arange(metals))
+    fans = _fans(mesh, bodies, tiles.tile[-1] + 1 + metals)
+    probes = fans.nodes.max(initial=tiles.tile[-1] + metals) + 1 + np.arange(len(layout.probes))
+    count = fans.nodes.max(initial=tiles.tile[-1] + metals) + 1 + len(probes)
+
+    nodes, shifts, in_cores = bodies[mesh.bodies], mesh.shifts.copy(), slice(len(mesh.halves), None, 2)
+    nodes[tiles.halves] = tiles.tile
+    nodes[in_cores] = np.repeat(fans.nodes[fans.of_wedge], mesh.rim_counts)
+    shifts[in_cores] = np.repeat(fans.places[fans.of_wedge] - wedges.vertex, mesh.rim_counts)
+    touched = [
+        fans.nodes[
+            fans.of_wedge[np.where(wedges.body == each.body, abs(wedges.vertex - each.at), np.inf).argmin()]
+        ]
+        if each.body < films
+        else bodies[each.body]
+        for each in layout.probes.values()
+    ]
+    leak_ends, leak_shifts = _leaks(mesh, bodies, fans)
+    leads = np.column_stack([np.array(touched, int), probes])
+    ends = np.vstack([nodes.reshape(-1, 2)[mesh.conducting], leak_ends, leads])
+    shifts = np.vstack([shifts.reshape(-1, 2)[mesh.conducting], leak_shifts, 0 * leads])
+
+    across = abs(shifts) > 1e-12
+    copies, (first, second, steps) = count + np.arange(across.sum()), layout.metal_seams
+    seams = Seams(
+        np.append(copies, bodies[first]),
+        np.append(ends[across], bodies[second]),
+        np.append(layout.cells_along(shifts[across]), steps),
+    )
+    ends[across] = copies
+    last_rims = mesh.conducting.sum() - mesh.rim_counts.sum() + np.cumsum(mesh.rim_counts) - 1
+    stages = _stages(mesh, fans.of_wedge, len(mesh.leaks) + len(probes))
+    return Wiring(ends, bodies, ends[last_rims, 0], probes, count + len(copies), seams, stages)
+
+
+def _fans(mesh: Mesh, bodies: Ints, count: int) -> _Fans:
+    """A fan that ends on metal has that metal at its vertex. Any other gets a new node, from `count` on."""
+    edges, wedges, size = mesh.corners.edges, mesh.corners.wedges, len(mesh.fans)
+    fans = _Fans(np.zeros(len(wedges.site), int), np.zeros(size, int), np.zeros(size, complex))
     for fan, (run, ends) in enumerate(mesh.fans):
-        fan_of[run] = fan
+        fans.of_wedge[run] = fan
         if METAL in ends:
             ray = wedges.first[run[0]] if ends[0] == METAL else wedges.last[run[-1]]
             metal = ray ^ (ends[0] == METAL)
-            vertices[fan], seen_at[fan] = bodies[edges.bodies[metal]], start[ray] + edges.shifts[metal]
+            fans.nodes[fan], fans.places[fan] = (
+                bodies[edges.bodies[metal]],
+                edges.leaving.start[ray] + edges.shifts[metal],
+            )
         else:
-            vertices[fan], seen_at[fan], count = count, wedges.vertex[run[0]], count + 1
+            fans.nodes[fan], fans.places[fan], count = count, wedges.vertex[run[0]], count + 1
+    return fans
 
-    nodes, shifts = bodies[mesh.bodies], mesh.shifts.copy()
-    nodes[tiles.halves] = tiles.tile
-    nodes[len(mesh.halves) :: 2] = np.repeat(vertices[fan_of], mesh.rim_counts)
-    shifts[len(mesh.halves) :: 2] = np.repeat(seen_at[fan_of] - wedges.vertex, mesh.rim_counts)
-    ends, shifts = (each.reshape(-1, 2)[mesh.conducting] for each in (nodes, shifts))
 
-    leaks = mesh.leaks
-    halves = leaks[:, None] ^ [0, 1]
-    beside = np.full((len(edges.sides) + 1, 2), -1)
-    beside[wedges.first, 0] = beside[wedges.last, 1] = fan_of
-    fans = beside[leaks]
-    leak_ends = np.where(fans >= 0, vertices[fans], bodies[edges.bodies[halves]])
-    leak_shifts = np.where(fans >= 0, seen_at[fans] - start[leaks, None], edges.shifts[halves])
-
-    touched = []
-    for probe in layout.probes.values():
-        distances = np.where(wedges.body == probe.body, abs(wedges.vertex - probe.at), np.inf)
-        touched.append(vertices[fan_of[distances.argmin()]] if probe.body < films else bodies[probe.body])
-    probes = count + np.arange(len(touched))
-    leads = np.column_stack([np.array(touched, int), probes])
-    return Wiring(
-        np.vstack([ends, leak_ends, leads]),
-        np.vstack([shifts, leak_shifts, np.zeros(leads.shape)]),
-        bodies,
-        vertices,
-        probes,
-        count + len(probes),
-        _stages(mesh, fan_of, len(leaks) + len(probes)),
+def _leaks(mesh: Mesh, bodies: Ints, fans: _Fans) -> tuple[Ints, Numbers]:
+    """The nodes on both hands of each leak, a fan's or a metal's, and how far away each meets it."""
+    edges, wedges, halves = mesh.corners.edges, mesh.corners.wedges, mesh.leaks[:, None] ^ np.arange(2)
+    beside = np.full((len(edges.sides) + 1, 2), -1)  # the last row takes the wedges that have no rays
+    beside[wedges.first, 0] = beside[wedges.last, 1] = fans.of_wedge
+    own = beside[mesh.leaks]
+    nodes = np.where(own >= 0, fans.nodes[own], bodies[edges.bodies[halves]])
+    return nodes, np.where(
+        own >= 0, fans.places[own] - edges.leaving.start[mesh.leaks, None], edges.shifts[halves]
     )
 
 

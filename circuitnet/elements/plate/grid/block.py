@@ -23,6 +23,7 @@ from circuitnet.elements.plate.grid.loops import GridLoops
 from circuitnet.elements.plate.grid.matrices import polygon_matrices, square_matrices
 from circuitnet.elements.plate.grid.state import grid_state
 from circuitnet.elements.plate.interfaces import LineResistivities
+from circuitnet.elements.plate.state import along_side
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.edges import Edge
 from circuitnet.geometry.layout.layout import Layout
@@ -30,7 +31,7 @@ from circuitnet.geometry.strokes import pairs
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
 from circuitnet.progress import pause
-from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces
+from circuitnet.solver.blocks.block import ONE_RESISTOR, PRIVATE, Block, Pieces, with_resistor
 from circuitnet.solver.blocks.film_dependence import FilmDependence
 from circuitnet.solver.blocks.laws import constant_law, film_law
 
@@ -71,7 +72,9 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
     across = np.where(beyond >= first_metal, -1, grid.cell[twins])
     beyond = np.where((beyond < first_metal) & (twins < 0), -1, beyond)
     crossing = (beyond >= 0) & conducting[grid.cell[grid.outline]] & ((across < 0) | conducting[across])
-    along = np.array([between.get(frozenset(layout.paints[[side, layout.opposite[side]]]), 0.0) for side in drawn])
+    along = np.array(
+        [between.get(frozenset(layout.paints[[side, layout.opposite[side]]]), 0.0) for side in drawn]
+    )
     lengths = abs(grid.step[grid.outline]) * layout.frame.size * unit
     series = along[grid.edge] / lengths * crossing
     if series.any():
@@ -96,7 +99,7 @@ def grid_block(levels: GridLevels, level: int, between: LineResistivities, unit:
         cells=cells,
     )
     if layout.period:
-        return periodic_block(block, seams, films, pins)
+        return periodic_block(block, seams, levels.films(), pins, along_side)
     for name, probe in layout.probes.items():
         if name not in on_film:
             nodes[name] = len(block.pins)
@@ -123,7 +126,10 @@ def _seams(layout: Layout, grid: Grid, drawn: Ints, metal: Ints, nodes: int) -> 
         partner[on_film] = metal[opposite]
         twins[places[on_film]] = np.where(sides[on_film] < opposite, opposite, -1)
     first, second, more = layout.metal_seams
-    first, second = np.append(metal[sides], first - len(layout.films)), np.append(partner, second - len(layout.films))
+    first, second = (
+        np.append(metal[sides], first - len(layout.films)),
+        np.append(partner, second - len(layout.films)),
+    )
     return Seams(first, second, np.append(steps, more)), twins
 
 
@@ -214,19 +220,8 @@ def _link_contacts(grid: Grid, films: Films, conducting: Bools) -> list[Pieces]:
 
 def _with_lead(block: Block, node: int) -> Block:
     """The block with one more node, for a point on the metal `node`. No result depends on its lead."""
-    nodes, modes = block.incidence.shape
-
-    def widened(matrix: Sparse, more_rows: int = 0) -> Sparse:
-        wider = matrix.copy()
-        wider.resize((matrix.shape[0] + more_rows, modes + 1))
-        return wider
-
-    lead = sparse.csr_array(([1.0, -1.0], ([nodes, node], [modes, modes])))
-    pieces = [replace(each, currents=widened(each.currents)) for each in block.pieces]
-    return replace(
-        block,
-        pieces=[*pieces, Pieces(ONE_RESISTOR, constant_law(np.ones(1)), lead[[nodes]])],
-        incidence=widened(block.incidence, 1) + lead,
-        pins=np.append(block.pins, PRIVATE),
-        groups=np.append(block.groups, block.groups[node]),
-    )
+    incidence, shares = block.incidence.copy(), np.zeros(len(block.pins) + 1)
+    incidence.resize((len(shares), incidence.shape[1]))
+    shares[[-1, node]] = 1, -1
+    pins, groups = np.append(block.pins, PRIVATE), np.append(block.groups, block.groups[node])
+    return with_resistor(replace(block, incidence=incidence, pins=pins, groups=groups), shares, 1.0)

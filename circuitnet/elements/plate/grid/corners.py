@@ -7,8 +7,8 @@ the point then leave an error that falls as their size to the power lambda + lam
 import numpy as np
 
 from circuitnet.arrays import Floats, Ints, Numbers
-from circuitnet.elements.plate.boundary.corners import Corners
 from circuitnet.elements.plate.boundary.cores import fan
+from circuitnet.elements.plate.boundary.corners import Corners
 from circuitnet.elements.plate.boundary.vertices import Vertices
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.physics.films import Films
@@ -16,7 +16,7 @@ from circuitnet.physics.films import Films
 GRADED = 0.99
 """From this order on, the cells that shrink toward each corner keep its error below the rest."""
 
-SLOWEST = 0.02
+SLOWEST = 0.005
 """A lower order counts as this one, at which the error already exceeds most results."""
 
 _MOST_POINTS = 2000  # of a table, that are looked at
@@ -33,7 +33,10 @@ def drawn_orders(layout: Layout, films: Films, fields: Floats) -> tuple[Floats, 
         return orders, worst
     edges = vertices.edges_between(is_corner)
     wedges = Corners.around(layout, edges, has_core, np.zeros(0, complex), vertices.chords).wedges
-    resistivity, probes = films[layout.films].resistivity(fields), [each.at for each in layout.probes.values()]
+    resistivity, probes = (
+        films[layout.films].resistivity(fields),
+        [each.at for each in layout.probes.values()],
+    )
     known: dict[tuple[object, ...], Floats] = {}
     for run, ends in wedges.fans(np.ones(len(edges.sides), bool), edges.bodies >= len(layout.films)):
         angles, own = np.maximum(wedges.angle[run], 1e-6), resistivity[:, wedges.body[run]].mT
@@ -76,7 +79,9 @@ def _four_squares(xx: Numbers, xy: Numbers) -> Floats:
     A quadrant turns (stream function, potential) by cos a + J sin a, with a = pi lambda / 2 and J^2 = -1. All
     four together must have the trace 2, which is a quadratic equation for tan a.
     """
-    a, b, c, d = np.moveaxis(np.array([[-xy, np.ones_like(xx)], [-(xx**2 + xy**2), xy]]) / xx, (0, 1), (-2, -1))
+    a, b, c, d = np.moveaxis(
+        np.array([[-xy, np.ones_like(xx)], [-(xx**2 + xy**2), xy]]) / xx, (0, 1), (-2, -1)
+    )
 
     def trace(matrices: Floats) -> Floats:
         return matrices[..., 0, 0] + matrices[..., 1, 1]

@@ -139,7 +139,10 @@ def cut_grid(layout: Layout, edges: Sequence[Edge], tree: Quadtree, parts: int, 
 
 def _images(points: Numbers, low: complex, high: complex) -> Numbers:
     """For each point on a side of the periodic cell between two corners, the same point on the far side."""
-    upright, level = points[np.isin(points.real, [low.real, high.real])], points[np.isin(points.imag, [low.imag, high.imag])]
+    upright, level = (
+        points[np.isin(points.real, [low.real, high.real])],
+        points[np.isin(points.imag, [low.imag, high.imag])],
+    )
     return np.append((low + high).real - upright.conj(), 1j * (low + high).imag + level.conj())
 
 

@@ -65,6 +65,10 @@ class GridLevels:
             key, lambda: cut_grid(self.layout, self.edges, self._tree, parts_at(level), self._seams)
         )
 
+    def films(self) -> Films:
+        """The film of each paint, without its `cells`."""
+        return self._placed.films()
+
     def films_at(self, regions: Ints, points: Numbers) -> Films:
         """The film at points in the plate's unit, which lie in these regions."""
         parts, which = [self._placed.films()], regions.copy()
@@ -96,7 +100,15 @@ class GridLevels:
         def obstacle(fields: Floats) -> str:
             return self._slowest(fields)[1] or advice
 
-        return Convergence(tolerance, ORDER, 0, ASKED_LEVEL, finest, obstacle, slowest=lambda fields: self._slowest(fields)[0])
+        return Convergence(
+            tolerance,
+            ORDER,
+            0,
+            ASKED_LEVEL,
+            finest,
+            obstacle,
+            slowest=lambda fields: self._slowest(fields)[0],
+        )
 
     def _slowest(self, fields: Floats) -> tuple[Floats, str]:
         """The order of convergence at the worst points, at each field; and where they are, if it is low."""
@@ -105,7 +117,9 @@ class GridLevels:
         place = f"{layout.frame.name(point)}. Use 'method: boundary', which is exact there."
         for index, film in self._varied.items():
             centres = film.squares()
-            within = layout.region_at(centres.real, centres.imag) == index if centres.size else centres.real > 0
+            within = (
+                layout.region_at(centres.real, centres.imag) == index if centres.size else centres.real > 0
+            )
             if within.any():
                 table = np.where(within, np.cumsum(within).reshape(within.shape) - 1, -1)
                 own = table_orders(film.films(centres[within]), table, fields)
@@ -115,5 +129,7 @@ class GridLevels:
                         "'correlation_length', or draw the squares as regions, with 'method: boundary'."
                     )
                 orders = np.minimum(orders, own)
-        cause = f"The lattice of plate '{name}' converges slowly where unlike conductors meet at a point: {place}"
+        cause = (
+            f"The lattice of plate '{name}' converges slowly where unlike conductors meet at a point: {place}"
+        )
         return orders, cause if np.isfinite(orders).any() else ""

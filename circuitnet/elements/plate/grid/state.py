@@ -77,7 +77,8 @@ def grid_state(
     potential = levels + np.add.reduceat(lengths * carried, starts) / np.add.reduceat(lengths, starts)
     entering = abs(loops.incidence @ modes[: loops.currents.shape[1]])
     feeds = loops.probes[entering[len(entering) - len(loops.probes) :] > IDLE * entering.max(initial=0)]
-    return GridState(layout, unit, grid, resistivity, density, potential, voltages, feeds)
+    metals = voltages[: layout.bodies.max() + 1 - len(layout.films)]
+    return GridState(layout, unit, grid, resistivity, density, potential, metals, feeds)
 
 
 def extrapolated_state(fine: GridState, coarse: GridState, overshoot: float) -> GridState:

@@ -61,7 +61,9 @@ class VariedFilm:
         self._box = Box(*(complex(end(corners.real), end(corners.imag)) for end in (np.min, np.max)))
         ends = tree.origin + np.array([0, tree.pitch * complex(*tree.shape[::-1])])
         self._grid, self._grains = Box(*layout.frame.outward(ends)), tree.shape
-        self._cell = Box(*layout.frame.outward(np.array([-0.5, 0.5]) * layout.period)) if layout.period else None
+        self._cell = (
+            Box(*layout.frame.outward(np.array([-0.5, 0.5]) * layout.period)) if layout.period else None
+        )
         self._seed = seed_of(placed.element, self._scope), index
         self._tables: dict[str, Floats] = {}
         for key, value in vars(self._region.cells).items():
@@ -80,7 +82,10 @@ class VariedFilm:
     def squares(self) -> Numbers:
         """The centres of the squares between which the film may jump, as a table; empty if it is smooth."""
         values = [value for value in vars(self._region.cells).values() if isinstance(value, Distribution)]
-        box, (rows, columns) = self._box, max((each.shape for each in self._tables.values()), key=math.prod, default=(0, 0))
+        box, (rows, columns) = (
+            self._box,
+            max((each.shape for each in self._tables.values()), key=math.prod, default=(0, 0)),
+        )
         if rows * columns < math.prod(self._grains) and any(not each.correlation_length for each in values):
             box, (rows, columns) = self._grid, self._grains
         x, y = ((np.arange(count) + 0.5) / max(count, 1) for count in (columns, rows))
@@ -115,9 +120,15 @@ class VariedFilm:
         if self._cell:
             size = self._cell.size
             shape = math.ceil(size.imag * _KNOTS / length), math.ceil(size.real * _KNOTS / length)
-            knots = periodic_field(random, shape, (length * shape[0] / size.imag, length * shape[1] / size.real))
+            knots = periodic_field(
+                random, shape, (length * shape[0] / size.imag, length * shape[1] / size.real)
+            )
             place = points - self._cell.low
-            return map_coordinates(knots, [place.imag / size.imag * shape[0], place.real / size.real * shape[1]], mode="grid-wrap")
+            return map_coordinates(
+                knots,
+                [place.imag / size.imag * shape[0], place.real / size.real * shape[1]],
+                mode="grid-wrap",
+            )
         extent, place = self._box.size * _KNOTS / length, (points - self._box.low) * _KNOTS / length
         shape = math.ceil(extent.imag) + 2 * _MARGIN + 1, math.ceil(extent.real) + 2 * _MARGIN + 1
         fix = "Draw the region no larger than what is left of it, or lengthen 'correlation_length'."

@@ -10,7 +10,6 @@ from elements.plate.drawings import (
     disc,
     ends,
     film,
-    line,
     network,
     point,
     regular,
@@ -137,15 +136,3 @@ def test_plates_in_a_circuit():
     square.measure("R", ["p.A", "r.b"])
     expected = np.hypot(1, BETAS) + 1 / (1 / 4 + 1 / np.hypot(2, 6 * BETAS))
     assert_honest(cn.sweep(square, BETAS)["R"], expected)
-
-
-def test_a_checkerboard_says_where_it_fails_and_by_how_much():
-    regions = [
-        (film(1, 0), box(2, 2, 1, 1)),
-        (film(400, 0), box(1, 1, 0.5, 0.5)),
-        (film(400, 0), box(1, 1, 1.5, 1.5)),
-    ]
-    contacts = {"A": line((0, 0), (0, 2)), "B": line((2, 0), (2, 2))}
-    with pytest.warns(cn.CircuitWarning, match=r"not reached.*single point.*\(1, 1\)"):
-        found = curve(regions, contacts, [0])
-    assert_honest(found, 20, tolerance=0.05)

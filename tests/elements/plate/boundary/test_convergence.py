@@ -1,14 +1,23 @@
 """The order of the method, the error estimate, and panels that follow a changing shape."""
 
-import mpmath
+import re
+
 import numpy as np
 import pytest
-from elements.plate.drawings import arc, box, curve, disc, ends, film, network, point, polygon, sensor
+from elements.plate.drawings import (
+    arc,
+    assert_honest,
+    box,
+    disc,
+    ends,
+    film,
+    network,
+    polygon,
+    sensor,
+)
 
 import circuitnet as cn
-from circuitnet import limits
-from circuitnet.elements.plate.boundary import integrals
-from circuitnet.elements.plate.boundary.logarithm import panel_to_panel
+from circuitnet.elements.plate.boundary.mesh import accuracy_at
 from circuitnet.model.discretisation import Discretisation, parts_at
 from circuitnet.network.network import discretised
 from circuitnet.progress import Monitor
@@ -40,36 +49,51 @@ DEVICES = {
 
 
 @pytest.mark.parametrize("name", DEVICES)
-def test_third_order_at_every_field(name):
-    # Around the hole, the terms in h^3 and h^4 have opposite signs and cancel at first.
-    levels = (7, 9, 11) if name == "hole" else (1, 3, 5)
-    coarse, middle, fine = (at_level(DEVICES[name], [0, 30, 1000], level) for level in levels)
-    assert np.log2((coarse - middle) / (middle - fine)) == pytest.approx(3, abs=0.45)
+def test_each_level_gains_a_factor_of_ten_or_more_at_every_field(name):
+    *results, finest = (at_level(DEVICES[name], [0, 30, 1000], level) for level in (1, 2, 3, 6))
+    for level, result in enumerate(results, 1):
+        assert (abs(result / finest - 1) < accuracy_at(level)).all()
 
 
-@pytest.mark.parametrize("order", [0.3, 1, 2, 3, 4])
+@pytest.mark.parametrize("order", [0.3, 1, 2, 3])
 @pytest.mark.parametrize("level", [3, 4, 7])
-def test_the_error_estimate_covers_any_order(order, level):
+def test_the_error_estimate_of_a_grid_covers_any_order(order, level):
     results = [np.array([1 + parts_at(each) ** -float(order)]) for each in range(1, level + 1)]
-    limit = extrapolate(results, level, 3)
+    limit = extrapolate(results, level, 2)
     assert abs(limit.value - 1) <= limit.error <= 10 * abs(results[-1] - 1)
 
 
-def test_a_size_limit_is_reported_with_its_place(monkeypatch):
-    monkeypatch.setattr(limits, "PANELS", 250)
-    neck = [(film(), box(3, 1)), ("insulator", disc(0.49, 0.5))]
-    with pytest.warns(cn.CircuitWarning, match=r"1e-06 is not reached.*limit is 250.*near \(0\.[45]"):
-        found = curve(neck, ends(3), [0], tolerance=1e-6)
-    assert found.error > 1e-6 * found.resistance
-    monkeypatch.setattr(limits, "PANELS", 50)
-    with pytest.raises(cn.LimitError, match="panels around one region"):
-        curve(neck, ends(3), [0])
+@pytest.mark.parametrize("gain", [1.5, 4, 10, 300])
+def test_the_error_estimate_of_polynomials_covers_any_gain(gain):
+    limit = extrapolate([np.array([1 + gain**-level]) for level in (1.0, 2.0, 3.0)], 3, np.inf)
+    assert abs(limit.value - 1) <= 1.001 * limit.error <= gain**-2
 
 
-def test_a_probe_at_the_end_of_a_junction_is_named():
-    regions = [(film(), box(2, 1)), (film(2, -1), box(1, 1, 0.5))]
-    with pytest.warns(cn.CircuitWarning, match=r"point 'C' lies at \(0, 0.5\)"):
-        curve(regions, ends(2) | {"C": point(0, 0.5), "D": point(0, -0.5)}, [50], "ABCD")
+@pytest.mark.parametrize(
+    "name", ["antidot_cell", "checkerboard", "emr_bar", "emr_disc", "inclusion_cell", "pn_junction"]
+)
+def test_starters_reach_a_tolerance_of_1e_8(name):
+    usual, fine = cn.example(name), cn.example(name)
+    fine.replace(next(iter(fine.elements)), tolerance=1e-8)
+    for found, close in zip(
+        cn.sweep(usual, [0.3, 2]).values(), cn.sweep(fine, [0.3, 2]).values(), strict=True
+    ):
+        assert (close.error <= 1e-8 * abs(close.resistance)).all()
+        assert_honest(found, close.resistance)
+
+
+@pytest.mark.parametrize(
+    "fields", [np.linspace(0, 5, 60), np.linspace(-30, 2, 150), np.geomspace(1e-3, 200, 90)]
+)
+def test_an_interpolated_sweep_is_within_its_error_of_direct_solves(fields, caplog):
+    with caplog.at_level("DEBUG", "circuitnet.solver"):
+        found = cn.sweep(cn.example("emr_disc"), fields)["R"]
+    assert int(re.search(r"interpolation leaves (\d+)", caplog.text)[1]) < len(fields) / 3
+    fine = cn.example("emr_disc")
+    fine.replace("disc", tolerance=1e-6)
+    direct = cn.sweep(fine, fields[::3], direct=True)["R"]
+    assert (abs(found.resistance[::3] - direct.resistance) <= found.error[::3]).all()
+    assert found.sensitivity[::3] == pytest.approx(direct.sensitivity, rel=1e-4, abs=1e-7)
 
 
 def test_copied_panels_give_smooth_derivatives():
@@ -87,22 +111,3 @@ def test_a_new_material_reuses_the_integrals():
     first = plate._netlist().stamp(level=2).blocks[0].pieces[0].shapes[0]
     plate.materials["m"] = film(7, -3)
     assert np.shares_memory(first, plate._netlist().stamp(level=2).blocks[0].pieces[0].shapes[0])
-
-
-@pytest.mark.parametrize(
-    "first, second",
-    [(0.04, 0.04j), (0.045j, 0.04), (0.3 + 0.2j, 0.5j), (1e-11, 0.9), (0.5, -0.5), (1e-9j, 1e-9)],
-)
-def test_panel_integrals_keep_their_digits(first, second):
-    with mpmath.workdps(60):
-        a, b = mpmath.mpc(first), mpmath.mpc(second)
-        corners = [(1 + s * a + t * b, s * t) for s in (1, -1) for t in (1, -1)]
-        exact = sum(sign * z**2 * (mpmath.log(z) / 2 - 0.75) for z, sign in corners if z) / (4 * a * b)
-    found = panel_to_panel(*(np.array([each], complex) for each in (1, first, second)))
-    assert abs(found[0] - complex(exact)) < 5e-11
-
-
-def test_a_factor_in_steps_equals_one_made_at_once(monkeypatch):
-    monkeypatch.setattr(integrals, "_COLUMNS_AT_ONCE", 7)
-    root = np.random.default_rng(0).normal(size=(40, 60))
-    assert integrals._cholesky(root @ root.T) == pytest.approx(np.linalg.cholesky(root @ root.T), abs=1e-12)

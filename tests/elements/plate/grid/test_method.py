@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from elements.plate.drawings import film
 from random_devices import random_device
 
 import circuitnet as cn
 from circuitnet.elements.disk.matrices import effective_medium
+from circuitnet.elements.plate.boundary.cores import CLOSED, fan
+from circuitnet.elements.plate.grid.corners import _four_squares
 from circuitnet.elements.plate.grid.matrices import WIDTH, polygon_matrices, square_matrices
 
 FILM = {"sheet_resistance": 1, "mobility": 1}
@@ -140,9 +143,41 @@ def test_interface_resistance_adds_in_series():
 def test_a_checkerboard_says_where_it_fails_and_by_how_much(contrast):
     squares = [cn.Rectangle(center=(each, each), size=(0.5, 0.5)) for each in (-0.25, 0.25)]
     dark = {"material": {"sheet_resistance": contrast}, "shape": cn.Union(of=squares)}
-    with pytest.warns(cn.CircuitWarning, match=r"single point.*\(0, 0\)"):
+    with pytest.warns(cn.CircuitWarning, match=r"meet at a point: \(0, 0\).*method: boundary"):
         curve = cn.sweep(device([SQUARE, dark]), [0])["R"]
     assert abs(curve.resistance[0] - np.sqrt(contrast)) < curve.error[0]
+
+
+@pytest.mark.parametrize("dark", [film(1e4), film(10)])
+def test_the_error_is_honest_where_an_interface_ends_at_a_contact(dark):
+    half = {"material": dark, "shape": cn.Polygon(points=[(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5)])}
+    with pytest.warns(cn.CircuitWarning, match="meet at a point"):
+        curve = cn.sweep(device([SQUARE | {"material": film()}, half]), [0, 10, 100])["R"]
+    assert (
+        abs(curve.resistance - np.sqrt(dark["sheet_resistance"] * (1 + curve.field**2))) < curve.error
+    ).all()
+
+
+@pytest.mark.parametrize(("contrast", "tesla"), [(100, 0), (10_000, 0), (4, 30)])
+def test_the_error_is_honest_for_a_checkerboard_in_a_table(contrast, tesla):
+    table = np.where(np.indices((4, 4)).sum(axis=0) % 2, contrast, 1.0)
+    board = SQUARE | {"material": film(), "cells": {"sheet_resistance": table}}
+    with pytest.warns(cn.CircuitWarning, match="corners of the squares in the cells of region 0"):
+        curve = cn.sweep(device([board]), [tesla])["R"]
+    assert abs(curve.resistance[0] - np.sqrt(contrast * (1 + tesla**2))) < curve.error[0]
+
+
+def test_the_order_at_four_squares_is_that_of_a_core():
+    resistivity = np.array([[1, 30, 2, 7.0], [3, -20, 0, 5]])
+    both = (
+        fan((1,) * 4, (CLOSED, CLOSED), 8).modes(
+            np.full((1, 4), 0.25), resistivity[:, None] * [[[1]], [[sign]]]
+        )
+        for sign in (1, -1)
+    )
+    assert _four_squares(*resistivity) == pytest.approx(
+        sum(each.exponents[0, 0] for each in both) / (2 * np.pi)
+    )
 
 
 def test_a_film_cut_in_two_has_no_path():
