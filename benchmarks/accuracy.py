@@ -10,6 +10,7 @@ from scipy.integrate import quad
 from scipy.special import ellipk
 
 import circuitnet as cn
+from circuitnet.elements.plate.boundary.mesher import polynomials_at
 from circuitnet.model.discretisation import parts_at
 from circuitnet.network.network import netlist_of
 from circuitnet.progress import Monitor
@@ -145,25 +146,29 @@ def table():
     return re.sub(r"e-0", "e-", "\n".join(lines))
 
 
+def errors_by_level(method, levels, betas):
+    """The square's relative errors as (betas, levels), before any extrapolation."""
+    netlist = netlist_of(next(cases()).network(method))
+    posed = (pose(netlist, Question.of_measurements(netlist.description.measurements), k) for k in levels)
+    values = np.array([respond(each.system, each.ports, betas, Monitor()).value[0] for each in posed])
+    return np.maximum(abs(values / np.hypot(1, betas) - 1), 1e-16).T
+
+
 def plot():
-    """The square's error at each level, before any extrapolation."""
-    betas, square = np.array([1.0, 23, 1000]), next(cases())
-    figure = Figure(figsize=(8, 3.4), layout="constrained")
-    methods = ("boundary", 3, range(1, 8), "panels"), ("lattice", 2, range(6), "cells")
-    for ax, (method, order, levels, what) in zip(figure.subplots(1, 2, sharey=True), methods, strict=True):
-        netlist = netlist_of(square.network(method))
-        posed = (pose(netlist, Question.of_measurements(netlist.description.measurements), k) for k in levels)
-        values = np.array([respond(each.system, each.ports, betas, Monitor()).value[0] for each in posed])
-        parts, errors = np.array([parts_at(k) for k in levels]), abs(values / np.hypot(1, betas) - 1)
-        for beta, error, marker in zip(betas, errors.T, "osD", strict=True):
-            ax.loglog(parts, error, marker=marker, markersize=4, label=f"β = {beta:g}")
-        guide = 4 * errors[0, 0] * (parts[0] / parts) ** order
-        ax.loglog(parts, guide, "--", color="gray", label=f"order {order}")
-        ax.set(title=f"method: {method}", xlabel=f"subdivision of the coarsest {what}")
-        ax.set_xticks(parts, labels=map(str, parts))
+    betas, figure = np.array([1.0, 23, 1000]), Figure(figsize=(8, 3.4), layout="constrained")
+    left, right = figure.subplots(1, 2, sharey=True)
+    left.set(yscale="log", xlabel="polynomials on each panel", ylabel="relative error")
+    right.set(xscale="log", xlabel="subdivision of the coarsest cells")
+    methods = (left, "boundary", range(1, 6), polynomials_at), (right, "lattice", range(6), parts_at)
+    for ax, method, levels, size_at in methods:
+        sizes = [size_at(level) for level in levels]
+        for beta, errors, marker in zip(betas, errors_by_level(method, levels, betas), "osD", strict=True):
+            ax.plot(sizes, errors, marker=marker, markersize=4, label=f"β = {beta:g}")
+        ax.set_title(f"method: {method}")
+        ax.set_xticks(sizes, labels=map(str, sizes))
         ax.minorticks_off()
-        ax.legend(frameon=False, fontsize="small", loc="lower left", ncols=2)
-    figure.axes[0].set_ylabel("relative error")
+    right.plot(sizes, 4e-3 / np.square(sizes), "--", color="gray", label="order 2")
+    right.legend(frameon=False, fontsize="small", loc="lower left", ncols=2)
     return figure
 
 

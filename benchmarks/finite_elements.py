@@ -16,11 +16,11 @@ LAYERS = 6
 class Device:
     """A mesh whose materials are `sheets`, by name (sheet resistance, mobility), with named `contacts`."""
 
-    def __init__(self, geometry, sheets, contacts, size):
+    def __init__(self, geometry, sheets, contacts, size, order=ORDER, layers=LAYERS):
         self.mesh = ng.Mesh(geometry.GenerateMesh(maxh=size))
-        self.mesh.RefineHP(LAYERS, factor=0.2)
-        self.mesh.Curve(ORDER)
-        self.space = ng.H1(self.mesh, order=ORDER, dirichlet="|".join(contacts))
+        self.mesh.RefineHP(layers, factor=0.2)
+        self.mesh.Curve(order)
+        self.space = ng.H1(self.mesh, order=order, dirichlet="|".join(contacts))
         self.sheets, self.xx, self.xy = sheets, {}, {}
         u, v = self.space.TnT()
         self.form = ng.BilinearForm(self.space, condense=True)
@@ -56,6 +56,19 @@ def square():
         geometry.Append(["line", corners[k], corners[(k + 1) % 4]], bc=name)
     geometry.SetMaterial(1, "film")
     return Device(geometry, {"film": (1, 1)}, ["left", "right"], size=0.038)
+
+
+def squares(side, corners, film, metal, order, layers):
+    """A square of film between two whole sides, with metal squares whose (squares, 4) `corners` are x + iy."""
+    geometry, outer = SplineGeometry(), side * np.array([0, 1, 1 + 1j, 1j])
+    for ring in (outer, *corners):
+        points = [geometry.AppendPoint(z.real, z.imag, hpref=1) for z in ring]
+        for k, name in enumerate(("bottom", "right", "top", "left")):
+            sides = {"bc": name} if ring is outer else {"bc": "interface", "leftdomain": 2, "rightdomain": 1}
+            geometry.Append(["line", points[k], points[(k + 1) % 4]], **sides)
+    geometry.SetMaterial(1, "film")
+    geometry.SetMaterial(2, "metal")
+    return Device(geometry, {"film": film, "metal": metal}, ["left", "right"], 0.5, order, layers)
 
 
 def emr_disc(filling, width, film, shunt):

@@ -53,7 +53,7 @@ def periodic_block(block: Block, seams: Seams, films: Films, pins: Pins, along_s
     )
     island, conducts = island[groups], _conducting_ports(winding)
 
-    # The potential of an island is fixed only up to a constant. One that spans the medium is tied to a terminal.
+    # An island's potential is fixed only up to a constant. One that spans the medium is tied to a terminal.
     spanning, count, axis = (
         np.unique(island[seams.first][winding != 0]),
         label.max() + 1,

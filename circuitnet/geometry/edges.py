@@ -1,4 +1,7 @@
-"""The film's outlines as smooth edges between corners, and how strongly current crowds into each corner."""
+"""The film's outlines as smooth edges between corners, and how strongly current crowds into each corner.
+
+Grids and pictures shrink their cells toward those corners.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,11 +20,7 @@ FACET = 0.005
 """A gentler vertex is a point on a curve if (its turn) x (its longer side) < FACET x (the film's width)."""
 
 CROSSED_FACET = FACET / 8
-"""The same limit on contacts and interfaces, where current crosses the edge.
-
-It is stricter because panels of about the length of the polygon's sides would fall in and out of step with
-them, and the error would not shrink steadily.
-"""
+"""The same limit on contacts and interfaces. It is stricter, since current crosses the edge there."""
 
 FEW_CORNERS, MANY_CORNERS = 200, 400
 """Past the first count `CROSSED_FACET` is dropped, and `FACET` is raised to keep within the second."""
@@ -36,7 +35,7 @@ class Edge:
 
     Attributes:
         sides: its sides in the layout, in order.
-        powers: for each end, how steeply panels shrink towards it: q such that node k lies at a distance
+        powers: for each end, how steeply cells shrink towards it: q such that node k lies at a distance
             proportional to k^q. It is 0 on a loop with no corner.
         breaks: for each end, whether the conductor on the left or the right changes there.
     """
@@ -150,9 +149,9 @@ def _bends(layout: Layout, breaks: Bools) -> Bools:
 
 
 def _powers(layout: Layout, breaks: Bools) -> Floats:
-    """`Edge.powers` at each vertex: steep enough that its error falls faster than h^3, for panels of size h.
+    """`Edge.powers` at each vertex: steep enough that its error falls faster than h^3, for cells of size h.
 
-    With even panels, a corner of angle w adds an error h^(2 pi / w) between two edges of the same kind, and
+    With even cells, a corner of angle w adds an error h^(2 pi / w) between two edges of the same kind, and
     h^(pi / w) where a contact ends. This holds at any field: the error is the product of the singularities at
     B and at -B, whose exponents have a constant sum.
     """

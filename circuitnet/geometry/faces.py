@@ -12,7 +12,7 @@ import shapely
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.connectivity import components
-from circuitnet.geometry.strokes import Strokes, argmin_by_group, cross, dots, pairs, runs
+from circuitnet.geometry.strokes import Strokes, argmin_by_group, cross, dots, pairs, runs, segments
 
 OUTSIDE = 0
 """The face that reaches to infinity."""
@@ -91,7 +91,7 @@ class Faces:
             np.minimum.reduceat((middles - reach)[order], starts),
             np.maximum.reduceat((middles + reach)[order], starts),
         )
-        point, walk = shapely.STRtree(shapely.box(*low.T, *high.T)).query(dots(points))
+        point, walk = shapely.STRtree(segments(low @ [1, 1j], high @ [1, 1j])).query(dots(points))
         eligible = (self._islands[walk] != islands[point]) & (self.areas[walk] > 0)
         point, walk, found = point[eligible], walk[eligible], np.full(len(points), -1)
         winds = np.zeros(len(walk), bool)

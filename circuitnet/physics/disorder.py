@@ -30,7 +30,7 @@ def periodic_field(
 ) -> Floats:
     """Standard normal values that wrap around both axes, with a correlation length in cells for each.
 
-    The covariance is that of `gaussian_field`, summed over all images of a cell and scaled to a variance of 1.
+    The covariance is that of `gaussian_field`, summed over all images of a cell and scaled to 1 at r = 0.
     """
     field = random.standard_normal(shape)
     for size, length in zip(shape, lengths, strict=True):

@@ -13,7 +13,7 @@ import circuitnet as cn
 # Each has run(quick), which returns its figure, or None, and its claims.
 SCRIPTS = (
     *("small_networks", "nby1", "mrnn", "mrr", "hall", "scale", "rand", "urvisual", "vxcorr", "mr_nm"),
-    *("bridges", "random_hall", "renormalisation"),
+    *("bridges", "periodic", "random_hall", "renormalisation"),
 )
 VERDICTS = {True: "holds", False: "FAILS", None: "found"}
 

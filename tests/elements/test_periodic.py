@@ -44,7 +44,7 @@ def test_a_uniform_cell_has_its_materials_tensor(method, tolerance):
     "centres", [[(0, 0)], [(0.5, 0.1), (-0.5, 0.1)], [(x, y) for x in (-0.4, 0.6) for y in (-0.3, 0.7)]]
 )
 def test_holes_wherever_the_cell_cuts_them(centres, method, tolerance):
-    """Perrins, McKenzie and McPhedran, Proc. R. Soc. A 369, 207 (1979). Holes leave the Hall resistance alone."""
+    """Perrins, McKenzie and McPhedran, Proc. R. Soc. A 369, 207 (1979)."""
     cell = medium([(film(), box(1, 1)), *(("insulator", disc(0.3, *each)) for each in centres)], method)
     assert_tensor(cn.sweep(cell, [0, 5]), 1.7905571, [0, 5], 1.7905571, tolerance)
 

@@ -18,7 +18,12 @@ def test_the_quick_run_draws_every_figure_and_every_claim_holds(tmp_path):
     command = [sys.executable, "-B", "-W", "error::UserWarning", SCRIPTS / "reproduce.py", "--quick"]
     done = subprocess.run([*command, "--out", tmp_path / "new"], capture_output=True, check=False)
     assert (done.returncode, done.stderr) == (0, b""), done.stdout
-    assert {each.stem for each in tmp_path.glob("new/*.png")} == {*FIGURES, "random_hall", "renormalisation"}
+    assert {each.stem for each in tmp_path.glob("new/*.png")} == {
+        *FIGURES,
+        "periodic",
+        "random_hall",
+        "renormalisation",
+    }
     assert b"FAILS" not in done.stdout
     assert b"holds  g: 4.0054931508" in done.stdout
 

@@ -160,7 +160,7 @@ def along_side(state: PlateState, axis: int) -> Floats:
     """The potentials at even steps along the left (axis 0) or the bottom (axis 1) of a periodic cell."""
     steps, period = (np.arange(64) + 0.5) / 64 - 0.5, state._layout.period
     x, y = (steps, -0.5) if axis else (-0.5, steps)
-    return state._evaluate(x * period.real + 1j * y * period.imag)[0]
+    return state._evaluate(np.asarray(x * period.real + 1j * y * period.imag))[0]
 
 
 def feeds_of(state: PlateState) -> Numbers:

@@ -70,7 +70,7 @@ class Layout:
 
     @cached_property
     def opposite(self) -> Ints:
-        """For each side, the one that faces it. At the boundary of a periodic cell, that is across the cell."""
+        """For each side, the one that faces it: on the boundary of a periodic cell, the one across it."""
         return facing_sides(self.faces, self.paints, self.period)
 
     @cached_property
@@ -94,7 +94,7 @@ class Layout:
 
     @property
     def metal_seams(self) -> tuple[Ints, Ints, Numbers]:
-        """Pairs of metal bodies that touch across the periodic cell, and the cells from the first to the second."""
+        """Pairs of metal bodies that touch across the periodic cell, and the cells between the two."""
         metal = np.flatnonzero((self.bodies >= len(self.films)) & self.on_seam[self.faces.tail])
         vertex = self.faces.tail[metal]
         _, first, which = np.unique(self.images[vertex], return_index=True, return_inverse=True)

@@ -16,7 +16,7 @@ _SAME = 1e-13
 
 
 def _pairs_across(points: Numbers, period: complex) -> tuple[Ints, Ints]:
-    """The points on the left and the bottom of the cell that have an image on the far side, and that image."""
+    """The points on the cell's left and bottom that have an image on the far side, and that image."""
     tree = KDTree(pairs(points))
     distance, image = tree.query(pairs(points + np.array([[period.real], [1j * period.imag]])))
     return np.nonzero(distance < _SAME)[1], image[distance < _SAME]

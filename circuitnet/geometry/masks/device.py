@@ -31,7 +31,7 @@ class Device(NamedTuple):
 
 
 def find_device(drawing: Drawing) -> Device:
-    """The drawing with only those pieces of its layout files that the contacts reach, or that a cell holds."""
+    """The drawing with only the pieces of its layout files that the contacts reach, or its cell holds."""
     if drawing.periodic:
         return _cell(drawing)
     search = _Search(drawing)

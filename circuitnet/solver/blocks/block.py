@@ -68,8 +68,8 @@ class Block:
         film_shape: how the `FilmDependence.films` of each element are laid out, such as (rows, columns).
         cells: for a plate whose films are the cells of its regions, the region and the centre x + iy of each.
         in_series: each piece is a member's resistor.
-        stages: for a block of large dense pieces, a number for each mode that never falls from one to the next.
-            Modes with the same number are best eliminated together.
+        stages: for a block of large dense pieces, a rising number for each mode. Modes with the same
+            number are best eliminated together.
     """
 
     pieces: Sequence[Pieces]

@@ -23,7 +23,7 @@ _SMALL = 4  # pieces with no more currents than this are assembled entry by entr
 
 
 class _Piece(NamedTuple):
-    """Piece `number` of a part. `gather` leads from its currents to its `unknowns`, unless they are the same."""
+    """Piece `number` of a part. `gather` leads from its currents to its `unknowns`, if they differ."""
 
     part: int
     number: int

@@ -112,7 +112,8 @@ def _elimination_order(system: System, kept: Ints) -> Ints:
     """The order in which to eliminate the `kept` unknowns.
 
     Modes keep their block's order, and a net within one block comes just after the last mode that reaches
-    it. Nets that join several elements come at the end, in the order of minimum degree.
+    it. Nets that join several elements, or far ends of one as in a periodic cell, come at the end, in the
+    order of minimum degree.
     """
     modes = kept[kept < system.modes]
     if not len(modes) or not len(system.free):
@@ -123,6 +124,9 @@ def _elimination_order(system: System, kept: Ints) -> Ints:
     np.maximum.at(last, coupling.row, coupling.col)
     shared = np.diff(membership.indptr) > 1
     shared[coupling.row[~np.isin(coupling.col, modes)]] = True
+    first = last.copy()
+    np.minimum.at(first, coupling.row, coupling.col)
+    shared |= last - first > system.modes / 8
     keys = last + 0.5
     keys[shared] = system.modes
     if shared.sum() > 100:

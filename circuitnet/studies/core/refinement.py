@@ -165,8 +165,9 @@ class Refiner:
             self._ruling, key=lambda each: (each.reaches(level), each.slowest(fields).min(), each.finest)
         )
         warn(
-            f"the tolerance {self.tolerance:g} is not reached at {fields[worst[1]]:g} T{others}: the {what} is "
-            f"{_in_words(judged[worst], value[worst], error[worst])}. {plate.obstacle(fields[judged.any(axis=0)])}"
+            f"the tolerance {self.tolerance:g} is not reached at {fields[worst[1]]:g} T{others}: the {what} "
+            f"is {_in_words(judged[worst], value[worst], error[worst])}. "
+            f"{plate.obstacle(fields[judged.any(axis=0)])}"
         )
 
 

@@ -25,7 +25,7 @@ def side_lengths(angles, exponents):
 
 
 class RandomPolygon:
-    """A film of 1 ohm per square. Its source runs from corner 0 to 1, and its drain from `drain` to the next."""
+    """A film of 1 ohm per square. Its contacts are the sides that start at the corners 0 and `drain`."""
 
     def __init__(self, seed):
         random = np.random.default_rng(seed)

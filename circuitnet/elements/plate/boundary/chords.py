@@ -80,7 +80,7 @@ class Chords:
         return reach
 
     def lead_from(self, points: Numbers, chords: Ints) -> Bools:
-        """Whether the edge of each chord ends at its point, and runs nearly straight from there to the chord."""
+        """Whether each chord's edge ends at its point, and runs nearly straight from there to the chord."""
         along = np.append(0, np.cumsum(abs(self.end - self.start)))
         first, after = (np.searchsorted(self.edge, self.edge[chords], side) for side in ("left", "right"))
         ahead = along[chords + 1] - along[first] < 1.3 * abs(self.end[chords] - points)

@@ -83,7 +83,7 @@ class Fan:
         return np.delete(series, dropped, axis=2)
 
     @cached_property
-    def _matrices(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    def _matrices(self) -> tuple[Numbers, ...]:
         """D; the inverse of D^T; and for each panel the means of x x and of P_j x, and the step of x x."""
         series, count = self.functions, self.count
         D = (2 * legendre.legder(series, axis=1)).reshape(-1, series.shape[2])
@@ -172,7 +172,8 @@ def core_fields(
 ) -> tuple[Floats, Numbers]:
     """The potential against the vertex, and r (j_r + i j_angle), at points within one core.
 
-    `t`, which is negative, and `angle` are in units of the fan's angle, and so is r j. The core `is_fed` if a current leaves through its vertex.
+    `t`, which is negative, and `angle` are in units of the fan's angle, and so is r j. The core `is_fed` if a
+    current leaves through its vertex.
     """
     exponents, x, y, potentials = (each[0] for each in kind.modes(shares[None], resistivity[:, None]))
     amplitudes, widths = np.linalg.solve(y, currents), (shares / kind.panels)[kind.wedge]

@@ -18,7 +18,7 @@ from circuitnet.elements.plate.boundary.cores import CLOSED, METAL, WALL
 from circuitnet.elements.plate.boundary.edges import Edges
 from circuitnet.elements.plate.boundary.panels import SAMPLES, Panels
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.strokes import cross, dots, pairs, runs, segments
+from circuitnet.geometry.strokes import Strokes, cross, dots, pairs, runs, segments
 
 REACH = 0.35
 """A core's radius, as a share of the distance to the nearest other corner or edge."""
@@ -119,7 +119,7 @@ class Corners:
 
     @cached_property
     def _crossings(self) -> tuple[Floats, Floats]:
-        """For each ray, the share of its edge within the core, and the angle by which it has strayed there."""
+        """For each ray, the share of its edge within the core, and the angle that it strays by there."""
         edges, radius, bend = self.edges, self.radii[self.sites], self.bends[self.sites]
         share, backward = radius / edges.length[self.rays // 2], self.rays % 2 == 1
         earlier = earlier_miss = None
@@ -162,10 +162,10 @@ class Corners:
         np.maximum.at(radii, site, np.minimum(least, self.radii[site]))
         return replace(self, radii=radii) if len(inexact) else self
 
-    def clear_of(self, cuts: Numbers) -> "Corners":
-        """With cores that these (cuts, 2) lines would cross made smaller."""
+    def clear_of(self, cuts: Strokes) -> "Corners":
+        """With cores that these cuts would cross made smaller."""
         (points, sites), radii = self.places, self.radii.copy()
-        lines = shapely.STRtree(shapely.linestrings(pairs(cuts)))
+        lines = shapely.STRtree(segments(cuts.start, cuts.end))
         point, line = lines.query(dots(points), "dwithin", 1.5 * radii[sites])
         np.minimum.at(
             radii, sites[point], shapely.distance(dots(points[point]), lines.geometries[line]) / 1.5

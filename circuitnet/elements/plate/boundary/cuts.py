@@ -11,7 +11,7 @@ import numpy as np
 
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.corners import Corners
-from circuitnet.elements.plate.boundary.edges import Edges
+from circuitnet.elements.plate.boundary.edges import Edges, halves_of
 from circuitnet.elements.plate.boundary.spacing import Spans
 from circuitnet.progress import pause
 
@@ -88,7 +88,7 @@ def find_cuts(corners: Corners, rims: Ints, chords: Spans, panels: Floats) -> Cu
     own["ends"] = edges.at(edge[:, None], own["at"])
     own["panels"] = panels / np.minimum(np.bincount(edge, panels), 1)[edge]
     halves = np.repeat(own, 2)
-    halves["half"] = half = (2 * edge[:, None] + [0, 1]).ravel()
+    halves["half"] = half = halves_of(edge)
     halves["ends"] += edges.shifts[half, None]
     at_starts = np.bincount(wedges.first[~is_inner], rims[~is_inner], 2 * len(edges))
     halves["panels"] += at_starts[half] * (own["at"] == [0, 1]).ravel()
@@ -115,7 +115,7 @@ def find_cuts(corners: Corners, rims: Ints, chords: Spans, panels: Floats) -> Cu
 
 
 def _line(boundary: Any) -> tuple[complex, float] | None:
-    """The axis across the best line, and the line's coordinate. It is far from corners, and halves the panels."""
+    """The axis across a line that halves the panels far from any corner, and that line's coordinate."""
     weights, middles = boundary["panels"] / boundary["panels"].sum(), boundary["ends"].mean(axis=1)
     spread = middles - weights @ middles
     is_tall = weights @ spread.imag**2 > 1.01 * weights @ spread.real**2

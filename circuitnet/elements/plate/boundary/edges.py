@@ -83,7 +83,7 @@ class Edges:
         return np.repeat(np.arange(len(self)), np.diff(self.first))
 
     @cached_property
-    def length(self) -> Floats:
+    def length(self) -> Numbers:
         return np.bincount(self.edge, self.strokes.length)
 
     @cached_property
@@ -163,3 +163,8 @@ class Edges:
         misses = abs((integrals * series[span]).sum(axis=1) - (self.strokes.start[stroke] - start[span]))
         miss = np.bincount(span, misses**2, len(edge)) / np.maximum(np.bincount(span, None, len(edge)), 1)
         return series @ _INTEGRAL_POWERS, np.sqrt(miss * abs(1 - squares / speed**2))
+
+
+def halves_of(edges: Ints) -> Ints:
+    """The forward and then the backward half of each edge."""
+    return (2 * edges[:, None] + np.arange(2)).ravel()

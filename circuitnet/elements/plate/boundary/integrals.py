@@ -41,8 +41,8 @@ SLIVER = 1e4
 class TileMatrices(NamedTuple):
     """S and A of a tile.
 
-    The resistance along a sliver would swamp that across it. So there, S lacks the term root^T root, which the
-    solver takes one factor at a time.
+    The resistance along a sliver would swamp that across it. So there, S lacks the term root^T root, which
+    the solver takes one factor at a time.
     """
 
     S: Floats

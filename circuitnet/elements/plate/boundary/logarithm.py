@@ -19,7 +19,7 @@ from circuitnet.elements.plate.boundary.panels import DEGREE, NEAR, Panels, log,
 from circuitnet.geometry.strokes import runs
 
 FAR = 3.0
-"""Two panels are far apart if the gap between them is this many times the longer one's half length, less 1."""
+"""A panel is far from a longer one if it keeps this many half lengths of that one from its middle."""
 
 
 @cache

@@ -51,9 +51,7 @@ class PlateMatrices:
         stages: `Block.stages`.
     """
 
-    def __init__(
-        self, mesh: Mesh, wiring: Wiring, count: int, integrals: Sequence[TileMatrices]
-    ) -> None:
+    def __init__(self, mesh: Mesh, wiring: Wiring, count: int, integrals: Sequence[TileMatrices]) -> None:
         self.mesh, self.wiring, self.count = mesh, wiring, count
         crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
         sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])

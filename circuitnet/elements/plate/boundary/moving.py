@@ -1,4 +1,4 @@
-"""Carry a mesh over to a slightly different drawing, so that results change smoothly and can be differenced."""
+"""Carry a mesh over to a slightly different drawing, so that results change smoothly, as differences need."""
 
 import numpy as np
 from scipy.spatial import KDTree

@@ -9,7 +9,8 @@ from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.elements.plate.boundary.block import plate_block
 from circuitnet.elements.plate.boundary.matrices import MatricesByCount
-from circuitnet.elements.plate.boundary.mesh import Mesh, Mesher, accuracy_at, polynomials_at
+from circuitnet.elements.plate.boundary.mesh import Mesh
+from circuitnet.elements.plate.boundary.mesher import Mesher, accuracy_at, polynomials_at
 from circuitnet.elements.plate.boundary.moving import moved
 from circuitnet.elements.plate.interfaces import line_resistivities
 from circuitnet.elements.plate.placed import PlacedPlate
@@ -24,7 +25,7 @@ FINEST = 8
 """The last level. Rounding would hide the gain from any further one."""
 
 SHORTEST_TRANSFER = 1e-9
-"""As a share of the film's size. Within a core, an interface with a shorter transfer length counts as ideal."""
+"""As a share of the film's size. Within a core, an interface with a shorter transfer length is ideal."""
 
 _BYTES = 70  # for each entry of a tile's matrix: S, A and the factor
 
@@ -43,7 +44,7 @@ class BoundaryPlate(PlacedPlate):
         if lengths.any():
             sheets = np.append(self.films().at(0.0)[0], 0)[layout.paints]
             lengths = lengths / (sheets + sheets[layout.opposite] + 1e-300)
-            # Only the decade of a transfer length counts, so that a small change of a material keeps the mesh.
+            # Only its decade counts, so that a small change of a material keeps the mesh.
             lengths = 10 ** np.floor(np.log10(np.clip(lengths, 1e-300, 1))) * (lengths > SHORTEST_TRANSFER)
         tolerance = self.scope.number(self.element.tolerance)
         key = "mesher", layout.drawing, lengths.tobytes(), tolerance

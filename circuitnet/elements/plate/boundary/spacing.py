@@ -33,13 +33,13 @@ class Spacing:
         images = places + (period.real * steps + 1j * period.imag * steps[:, None]).reshape(-1, 1)
         self._tree = KDTree(np.column_stack([pairs(images.ravel()), np.tile(lengths, len(images))]))
 
-    def samples(self, edges: Edges, spans: Spans, fineness: float = 0.4) -> tuple[Spans, Floats]:
+    def _samples(self, edges: Edges, spans: Spans, fineness: float) -> tuple[Spans, Floats]:
         """Short parts of the spans, in order, and how many panels each needs.
 
         In place of its edge, each part has the number of its span.
         """
         edge, low, high = spans
-        parts = np.arange(len(edge)), low, high
+        parts: Spans = np.arange(len(edge)), low, high
         done: list[tuple[Numbers, ...]] = []
         while len(parts[0]):
             pause()
@@ -56,9 +56,18 @@ class Spacing:
         order = np.lexsort((low, span))
         return (span[order], low[order], high[order]), shares[order]
 
+    def chords(self, edges: Edges) -> tuple[Spans, Floats]:
+        """Nearly straight parts of all the edges, in order, and how many panels each needs."""
+        count = len(edges)
+        spans = divided(
+            np.arange(count), np.zeros(count), np.ones(count), np.where(edges.curved | edges.faceted, 4, 1)
+        )
+        (span, low, high), shares = self._samples(edges, spans, 0.2)
+        return (spans[0][span], low, high), shares
+
     def panels(self, edges: Edges, spans: Spans) -> Spans:
         """The spans cut into panels."""
-        (span, low, high), shares = self.samples(edges, spans)
+        (span, low, high), shares = self._samples(edges, spans, 0.4)
         totals = np.bincount(span, shares)
         counts = np.maximum(np.ceil(totals - 0.01), 1).astype(int)
         # Sums run within each span, so that equal spans get equal panels to the last digit.

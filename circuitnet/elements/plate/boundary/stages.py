@@ -15,7 +15,7 @@ FEWEST = 15
 
 
 def merging_stages(ends: Ints, count: int) -> Ints:
-    """A stage for each link. `ends` is (links, 2): two of `count` pieces, or one twice for a link within it."""
+    """A stage for each link. `ends` is (links, 2), the two of `count` pieces that it joins, or one twice."""
     between: list[dict[int, list[int]]] = [{} for _ in range(count)]
     waiting: list[list[int]] = [[] for _ in range(count)]
     for link, (one, other) in enumerate(ends.tolist()):

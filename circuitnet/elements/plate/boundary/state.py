@@ -114,7 +114,7 @@ class BoundaryState(PlateState):
             if tile not in self._strengths:
                 modes, signs = matrices.currents(tile)
                 self._strengths[tile] = boundary.strengths(self._currents[modes] * signs)
-            resistivity = [1, -1j] @ self._resistivity[:, bodies[here[0]]]
+            resistivity = complex(*self._resistivity[:, bodies[here[0]]]).conjugate()
             potential[here], current[here] = boundary.fields(points[here], self._strengths[tile], resistivity)
         return potential + self._voltages[tiles], current
 

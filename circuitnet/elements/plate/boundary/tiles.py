@@ -33,20 +33,20 @@ class Tiles:
 
     @staticmethod
     def of(halves: Ints, panels: Panels, leaves: Ints) -> "Tiles":
-        """The tiles that these halves bound. `panels` are the halves as drawn, and `leaves` their branches."""
+        """The tiles that these halves bound. `panels` has them as drawn, and `leaves` their branches."""
         starts, ends = (np.column_stack([pairs(each), 10 * leaves]) for each in (panels.start, panels.end))
         following = KDTree(starts).query(ends)[1]
         if len(np.unique(following)) < len(following):
             raise TangledError(complex(panels.start[np.bincount(following).argmax()]))
         # Equal tiles must list their panels alike, so each walk starts at its lowest leftmost node.
         by_place = np.lexsort((panels.start.imag, np.rint(panels.start.real * 1e9 + 0.123), leaves))
-        order, steps, seen = [], following.tolist(), [False] * len(halves)
+        listed, steps, seen = [], following.tolist(), [False] * len(halves)
         for half in by_place.tolist():
             while not seen[half]:
                 seen[half] = True
-                order.append(half)
+                listed.append(half)
                 half = steps[half]
-        order = np.array(order)
+        order = np.array(listed)
         following = np.argsort(order)[following[order]]
         walk = components(len(order), np.arange(len(order)), following)
         tile = _tiles_of_walks(panels[order], walk, leaves[order])[walk]
@@ -85,7 +85,7 @@ class TangledError(ArithmeticError):
 
 
 def _tiles_of_walks(panels: Panels, walk: Ints, leaves: Ints) -> Ints:
-    """The tile of each walk. A counter-clockwise walk starts a tile, and holds the clockwise ones within it."""
+    """The tile of each walk. A counter-clockwise walk starts one, and holds the clockwise ones within it."""
     first, (t, weights) = np.flatnonzero(np.diff(walk, prepend=-1)), gauss(12, 1)
     origins = panels.start[first]
     points = (panels.start - origins[walk])[:, None] + panels.offsets(t)

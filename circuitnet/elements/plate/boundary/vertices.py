@@ -75,7 +75,7 @@ class Vertices:
         to_feature = KDTree(pairs(self._features)).query(pairs(points))[0] if len(self._features) else np.inf
         return np.minimum(self.chords.gap_near(points), to_feature)
 
-    def chosen(self, accuracy: float, count: int) -> tuple[Bools, Bools, Floats]:
+    def chosen(self, accuracy: float, count: int) -> tuple[Bools, Bools, Numbers]:
         """The vertices at which edges end, and those of them with a core.
 
         The third array has the length that panels should keep to around a vertex with no core, or 0.
@@ -91,7 +91,7 @@ class Vertices:
 
 
 def _special(layout: Layout) -> Bools:
-    """The vertices that always have a core: ends of contacts and interfaces, probes, and a cell's boundary."""
+    """The vertices that always have a core: probes, ends of contacts and interfaces, and those on seams."""
     probed = np.isin(layout.faces.vertices, [probe.at for probe in layout.probes.values()])
     return breaks_of(layout) | probed
 

@@ -55,7 +55,9 @@ def drawn_orders(layout: Layout, films: Films, fields: Floats) -> tuple[Floats, 
 
 
 def table_orders(films: Films, table: Ints, fields: Floats) -> Floats:
-    """The typical order where four squares of a table meet, for each field. `table` numbers their `films`, or is -1.
+    """The typical order where four squares of a table meet, for each field.
+
+    `table` has the number of each square among the `films`, or -1 where there is none.
 
     Each point counts by the square of how far its order is below 2. Those beside an open square do not count,
     since no current squeezes through them.

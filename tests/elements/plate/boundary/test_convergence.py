@@ -17,7 +17,7 @@ from elements.plate.drawings import (
 )
 
 import circuitnet as cn
-from circuitnet.elements.plate.boundary.mesh import accuracy_at
+from circuitnet.elements.plate.boundary.mesher import accuracy_at
 from circuitnet.model.discretisation import Discretisation, parts_at
 from circuitnet.network.network import discretised
 from circuitnet.progress import Monitor

@@ -119,7 +119,7 @@ def test_the_gradient_of_a_checkerboard_passes_through_its_cores():
 
 
 def test_a_probe_at_the_end_of_a_junction():
-    """Two halves that mirror each other, with opposite carriers, have half the voltage all along the junction."""
+    """Mirror images with opposite carriers have half the voltage all along their junction."""
     regions = [(film(), box(2, 1)), (film(1, -1), box(1, 1, 0.5))]
     plate = network(regions, ends(2) | {"C": point(0, 0.5), "D": point(0, -0.5)}, "AB ABCB ABDB CDAB")
     curves = cn.sweep(plate, [50])

@@ -19,13 +19,13 @@ from elements.plate.drawings import (
 
 import circuitnet as cn
 from circuitnet import limits
-from circuitnet.elements.plate.boundary import cuts, integrals, mesh
+from circuitnet.elements.plate.boundary import cuts, integrals, mesher
 
 
 @pytest.fixture
 def cut_finely(monkeypatch):
     def start():
-        for module in cuts, mesh:
+        for module in cuts, mesher:
             monkeypatch.setattr(module, "WHOLE", 0)
         monkeypatch.setattr(cuts, "TILE", 8)
 
@@ -57,7 +57,7 @@ def composite(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_cuts_change_no_result(seed, cut_finely, monkeypatch):
-    monkeypatch.setattr(mesh, "WHOLE", 10_000)
+    monkeypatch.setattr(mesher, "WHOLE", 10_000)
     whole = cn.sweep(composite(seed), [0, 2, -60])
     cut_finely()
     plate = composite(seed)
