@@ -59,7 +59,7 @@ def square():
 
 
 def squares(side, corners, film, metal, order, layers):
-    """A square of film between two whole sides, with metal squares whose (squares, 4) `corners` are x + iy."""
+    """A square of film between two sides, with metal squares whose (squares, 4) `corners` are x + iy."""
     geometry, outer = SplineGeometry(), side * np.array([0, 1, 1 + 1j, 1j])
     for ring in (outer, *corners):
         points = [geometry.AppendPoint(z.real, z.imag, hpref=1) for z in ring]

@@ -58,14 +58,14 @@ def plate_block(matrices: PlateMatrices, films: Films, between: Floats, unit: fl
     return block
 
 
-def _picking(modes: Ints, signs: Floats | float, count: int) -> Sparse:
+def _picking(modes: Ints, count: int) -> Sparse:
     """The matrix whose rows pick these modes, in the order of the flat array."""
-    entries = (signs * np.ones(modes.shape)).ravel(), modes.ravel(), np.arange(modes.size + 1)
+    entries = np.ones(modes.size), modes.ravel(), np.arange(modes.size + 1)
     return sparse.csr_array(entries, shape=(modes.size, count))
 
 
 def _tiles(tiles: EqualTiles, films: Films, regions: Ints, modes: int) -> Pieces:
-    (S, A, root), currents = tiles.matrices, _picking(tiles.modes.T, tiles.signs.T, modes)
+    (S, A, root), currents = tiles.matrices, _picking(tiles.modes.T, modes)
     if root is not None:  # its rows are further currents, each through one square
         S, A = block_diag(S, np.eye(len(root))), np.pad(A, (0, len(root)))
         further = sparse.kron(root, sparse.eye_array(len(regions)), format="csr") @ currents
@@ -82,7 +82,7 @@ def _cores(matrices: PlateMatrices, cores: AlikeCores, films: Films) -> Pieces:
         resistivity = films.resistivity(fields)
         return entries(*(resistivity[:, side] for side in sides))
 
-    currents = _picking(cores.modes.T, 1.0, len(matrices.stages))
+    currents = _picking(cores.modes.T, len(matrices.stages))
     return Pieces(
         (), CostlyLaw(formula), currents, FilmDependence(films, sides, entries), cores.modes.shape[1]
     )
@@ -136,5 +136,5 @@ def _resistors(matrices: PlateMatrices, between: Floats, least: float) -> list[P
     )
     if not len(ohms):
         return []
-    links = _picking(matrices.link_modes[mesh.conducting.sum() :], 1.0, modes)
+    links = _picking(matrices.link_modes[mesh.conducting.sum() :], modes)
     return [Pieces(ONE_RESISTOR, constant_law(ohms), sparse.vstack([at_points, links], format="csr"))]

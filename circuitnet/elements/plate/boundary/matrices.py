@@ -5,7 +5,7 @@ The modes are the polynomials on each panel that current may cross, one current 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,12 +25,11 @@ ONE_STAGE = 300
 
 @dataclass(frozen=True)
 class EqualTiles:
-    """Tiles that share their matrices. Each of their (tiles, currents) is one of `modes`, times a sign."""
+    """Tiles that share their matrices, over their (tiles, currents) `modes`."""
 
     tiles: Ints
     matrices: TileMatrices
     modes: Ints
-    signs: Floats
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class PlateMatrices:
         stages: `Block.stages`.
     """
 
-    def __init__(self, mesh: Mesh, wiring: Wiring, count: int, integrals: Sequence[TileMatrices]) -> None:
+    def __init__(self, mesh: Mesh, wiring: Wiring, count: int, integrals: Mapping[int, TileMatrices]) -> None:
         self.mesh, self.wiring, self.count = mesh, wiring, count
         crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
         sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])
@@ -63,23 +62,27 @@ class PlateMatrices:
         self.panel_modes = np.full((len(mesh.panels), count), -1)
         self.panel_modes[mesh.conducting] = firsts[:crossed, None] + np.arange(count)
 
-        self.tiles = []
-        for group, own in zip(mesh.equal_tiles, integrals, strict=True):
-            modes, signs = (np.array(each) for each in zip(*map(self.currents, group), strict=True))
-            # The first tile's signs go into the matrices, which spares the solver a pass over them.
-            for matrix in own.S, own.A:
-                matrix *= signs[0] * signs[0, :, None]
-            own = own if own.root is None else own._replace(root=own.root * signs[0])
-            self.tiles.append(EqualTiles(np.array(group), own, modes, signs * signs[0]))
+        alike, currents = defaultdict(list), [self.currents(tile) for tile in range(len(mesh.likenesses))]
+        for tile, (likeness, (_, signs)) in enumerate(zip(mesh.likenesses, currents, strict=True)):
+            alike[likeness.original, likeness.is_mirrored, signs.tobytes()].append(tile)
+        self.tiles = [
+            EqualTiles(
+                np.array(tiles),
+                _signed(integrals[original], currents[tiles[0]][1], is_mirrored),
+                np.array([currents[tile][0] for tile in tiles]),
+            )
+            for (original, is_mirrored, _), tiles in alike.items()
+        ]
 
     def currents(self, tile: int) -> tuple[Ints, Floats]:
-        """The mode and the sign of each current of `Boundary.matrices`."""
-        tiles = self.mesh.tiles
-        halves, walk = tiles.halves[tiles.slices[tile]], tiles.walk[tiles.slices[tile]]
+        """The mode and the sign of each current of `Boundary.matrices`, for the tile laid on its original."""
+        tiles, likeness = self.mesh.tiles, self.mesh.likenesses[tile]
+        halves, walks = tiles.halves[likeness.panels], tiles.walk[likeness.panels]
         halves = halves[self.mesh.conducting[halves // 2]]
-        # Seen from its right, a panel's current leaves, and its odd polynomials change sign.
-        signs = np.where(halves[:, None] % 2, -((-1.0) ** np.arange(self.count)), 1)
-        loops = self._loop_modes[walk[0] : walk[-1] + 1]
+        # Seen from its right, a panel's current leaves. Taken backward, its odd polynomials change sign.
+        is_backward = (halves[:, None] % 2 == 1) != likeness.is_mirrored
+        signs = (1 - 2 * (halves[:, None] % 2)) * np.where(is_backward, (-1.0) ** np.arange(self.count), 1)
+        loops = self._loop_modes[walks[np.diff(walks, prepend=-1) != 0]]
         return np.append(self.panel_modes[halves // 2], loops), np.append(signs, np.ones(len(loops)))
 
     @cached_property
@@ -102,18 +105,30 @@ class PlateMatrices:
         return found
 
 
+def _signed(matrices: TileMatrices, signs: Floats, is_mirrored: bool) -> TileMatrices:
+    """The matrices over the modes themselves. A mirror reverses the field."""
+    (S, A, root), both = matrices, signs * signs[:, None]
+    return TileMatrices(
+        S * both, A * (-both if is_mirrored else both), None if root is None else root * signs
+    )
+
+
 class MatricesByCount(dict[int, PlateMatrices]):
     """The matrices of one mesh for each of some numbers of polynomials, from one set of integrals."""
 
     def __init__(self, mesh: Mesh, counts: Sequence[int]) -> None:
-        boundaries, integrals = [boundary_of(mesh, group[0], max(counts)) for group in mesh.equal_tiles], []
-        work = np.cumsum([len(each.walk) ** 2 for each in boundaries])
-        for boundary, done in zip(boundaries, work / work[-1], strict=True):
-            integrals.append(boundary.matrices(counts))
+        originals = sorted({each.original for each in mesh.likenesses})
+        work = np.cumsum(np.bincount(mesh.tiles.tile)[originals] ** 2)
+        integrals: list[dict[int, TileMatrices]] = [{} for _ in counts]
+        for tile, done in zip(originals, work / work[-1], strict=True):
+            for own, matrices in zip(
+                integrals, boundary_of(mesh, tile, max(counts)).matrices(counts), strict=True
+            ):
+                own[tile] = matrices
             pause(done)
         wiring = wire(mesh)
-        for count, own in zip(counts, zip(*integrals, strict=True), strict=True):
-            self[count] = PlateMatrices(mesh, wiring, count, own)
+        for count in counts:
+            self[count] = PlateMatrices(mesh, wiring, count, integrals.pop(0))
 
     @property
     def nbytes(self) -> int:

@@ -9,6 +9,7 @@ from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.corners import Corners
 from circuitnet.elements.plate.boundary.cuts import Cuts
 from circuitnet.elements.plate.boundary.edges import Edges, halves_of
+from circuitnet.elements.plate.boundary.likeness import Likeness, likenesses
 from circuitnet.elements.plate.boundary.panels import Panels
 from circuitnet.elements.plate.boundary.spacing import Spans
 from circuitnet.elements.plate.boundary.tiles import TangledError, Tiles
@@ -115,8 +116,8 @@ class Mesh:
         return self.bodies[self.tiles.halves[[each.start for each in self.tiles.slices]]]
 
     @cached_property
-    def equal_tiles(self) -> list[list[int]]:
-        return self.tiles.equal(self.around_tiles, self.conducting[self.tiles.halves // 2])
+    def likenesses(self) -> list[Likeness]:
+        return likenesses(self.tiles, self.around_tiles, self.conducting[self.tiles.halves // 2])
 
     def moved(self, layout: Layout, edges: Edges) -> "Mesh":
         """The same mesh on a slightly different layout, whose `edges` are listed as this mesh's are."""

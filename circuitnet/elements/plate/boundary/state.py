@@ -110,12 +110,17 @@ class BoundaryState(PlateState):
                 else own[shapely.STRtree(self._polygons[own]).nearest(dots(points[here]))]
             )
         for tile in np.unique(tiles).tolist():
-            here, boundary = np.flatnonzero(tiles == tile), boundary_of(matrices.mesh, tile, matrices.count)
+            here, likeness = np.flatnonzero(tiles == tile), matrices.mesh.likenesses[tile]
+            boundary = boundary_of(matrices.mesh, likeness.original, matrices.count)
             if tile not in self._strengths:
                 modes, signs = matrices.currents(tile)
                 self._strengths[tile] = boundary.strengths(self._currents[modes] * signs)
-            resistivity = complex(*self._resistivity[:, bodies[here[0]]]).conjugate()
-            potential[here], current[here] = boundary.fields(points[here], self._strengths[tile], resistivity)
+            xx, xy = self._resistivity[:, bodies[here[0]]]
+            resistivity = complex(xx, xy if likeness.is_mirrored else -xy)
+            potential[here], density = boundary.fields(
+                likeness.onto_original(points[here]), self._strengths[tile], resistivity
+            )
+            current[here] = likeness.from_original(density)
         return potential + self._voltages[tiles], current
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Gather panels into the closed walks around each tile, and find the tiles that are equal."""
+"""Gather panels into the closed walks around each tile."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,14 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from circuitnet.arrays import Bools, Ints, Numbers
+from circuitnet.arrays import Ints, Numbers
 from circuitnet.connectivity import components
 from circuitnet.elements.plate.boundary.logarithm import gauss
-from circuitnet.elements.plate.boundary.panels import SAMPLES, Panels
+from circuitnet.elements.plate.boundary.panels import Panels
 from circuitnet.geometry.strokes import cross, pairs
-
-_SAME = 1e-14
-"""Tiles whose panels differ by less, in working units, share their matrices."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +35,8 @@ class Tiles:
         following = KDTree(starts).query(ends)[1]
         if len(np.unique(following)) < len(following):
             raise TangledError(complex(panels.start[np.bincount(following).argmax()]))
-        # Equal tiles must list their panels alike, so each walk starts at its lowest leftmost node.
-        by_place = np.lexsort((panels.start.imag, np.rint(panels.start.real * 1e9 + 0.123), leaves))
         listed, steps, seen = [], following.tolist(), [False] * len(halves)
-        for half in by_place.tolist():
+        for half in np.argsort(leaves, kind="stable").tolist():
             while not seen[half]:
                 seen[half] = True
                 listed.append(half)
@@ -61,23 +56,6 @@ class Tiles:
         """The part of `halves` that each tile has."""
         ends = np.cumsum(np.bincount(self.tile)).tolist()
         return [slice(*each) for each in zip([0, *ends], ends, strict=False)]
-
-    def equal(self, panels: Panels, conducting: Bools) -> list[list[int]]:
-        """The tiles in groups that differ only by a shift. The arguments run over `halves`."""
-        first = np.flatnonzero(np.diff(self.tile, prepend=-1))[self.tile]
-        labels = 2 * (self.walk - self.walk[first]) + conducting
-        marks = np.column_stack([panels.start - panels.start[first], panels.offsets(SAMPLES[3::4]), labels])
-        coarse = np.rint(pairs(marks) * 1e7 + 0.123).astype(int)
-        groups: list[list[int]] = []
-        alike: dict[bytes, list[list[int]]] = {}
-        for tile, own in enumerate(slices := self.slices):
-            candidates = alike.setdefault(coarse[own].tobytes(), [])
-            same = (each for each in candidates if abs(marks[slices[each[0]]] - marks[own]).max() < _SAME)
-            if (group := next(same, None)) is None:
-                candidates.append(group := [])
-                groups.append(group)
-            group.append(tile)
-        return groups
 
 
 class TangledError(ArithmeticError):

@@ -19,7 +19,7 @@ from elements.plate.drawings import (
 
 import circuitnet as cn
 from circuitnet import limits
-from circuitnet.elements.plate.boundary import cuts, integrals, mesher
+from circuitnet.elements.plate.boundary import cuts, integrals, likeness, mesher
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def cut_finely(monkeypatch):
 
 def tiles_of(plate):
     placed = plate._netlist().placed["p"]
-    return placed.mesher(placed.layout()).mesh(2).equal_tiles
+    return placed.mesher(placed.layout()).mesh(2).likenesses
 
 
 def composite(seed):
@@ -83,7 +83,25 @@ def test_equal_tiles_are_computed_once(monkeypatch):
     plate = network([(film(), box(48, 4)), *holes], ends(48, 4))
     # Perrins, McKenzie and McPhedran, Proc. R. Soc. A 369, 207 (1979)
     assert_honest(cn.sweep(plate, [0])["AB"], 12 * 1.7905571)
-    assert len(computed) == len(tiles_of(plate)) <= sum(map(len, tiles_of(plate))) / 3
+    assert len(computed) == len({each.original for each in tiles_of(plate)}) <= len(tiles_of(plate)) / 3
+
+
+def test_turned_and_mirrored_tiles_are_equal_too(monkeypatch):
+    x, y = np.meshgrid(np.linspace(-0.45, 0.45, 14), np.linspace(-0.45, 0.45, 14))
+
+    def solved():
+        disc = cn.example("emr_branched_disc")
+        placed, state = disc._netlist().placed["disc"], cn.solve(disc, 0.5)
+        inside, tiles = state.inside("disc"), placed.mesher(placed.layout()).mesh(1).likenesses
+        return tiles, np.concatenate(
+            [[*state.voltages.values()], inside.potential(x, y), *inside.current_density(x, y)], axis=None
+        )
+
+    tiles, shared = solved()
+    assert any(each.is_mirrored for each in tiles)
+    assert len({each.original for each in tiles}) <= len(tiles) / 3
+    monkeypatch.setattr(likeness, "_SAME", 0)
+    assert shared == pytest.approx(solved()[1], rel=1e-6, nan_ok=True)
 
 
 def test_a_long_meander():
