@@ -85,7 +85,7 @@ def cases():
     yield Case("Rectangle, 2 × 1", "conformal map [1]", *bar(2), {b: rectangle(2, b) for b in (1, 100)})
     yield Case(
         "Square, two carriers",
-        r"1 / \|σxx + iσxy\|",
+        r"$1 / \lvert \sigma_{xx} + i \sigma_{xy} \rvert$",
         *bar(1, carriers),
         {b: 1 / abs(1 / (1 + 1j * b) + 1 / (3 - 1.5j * b)) for b in (1, 10)},
     )

@@ -42,13 +42,13 @@ def bars(count):
 @pytest.fixture
 def integrated(monkeypatch):
     """The drawing of each plate whose integrals are computed."""
-    drawings, compute = [], plate_blocks.plate_matrices
+    drawings, compute = [], plate_blocks.MatricesByCount
 
-    def counting(layout, *rest):
-        drawings.append(layout.drawing)
-        return compute(layout, *rest)
+    def counting(mesh, counts):
+        drawings.append(mesh.layout.drawing)
+        return compute(mesh, counts)
 
-    monkeypatch.setattr(plate_blocks, "plate_matrices", counting)
+    monkeypatch.setattr(plate_blocks, "MatricesByCount", counting)
     return drawings
 
 
@@ -241,4 +241,4 @@ def test_a_long_outline_is_reported_at_once_and_can_be_cancelled_within_its_inte
     with pytest.raises(cn.CancelledError):
         cn.impedance(network, 0, terminals=["p.a", "p.b"], progress=stacks.append, cancel=cancel)
     assert stacks[1] == 0
-    assert any("space" in each for each in stacks if isinstance(each, set))
+    assert any("mesh" in each for each in stacks if isinstance(each, set))

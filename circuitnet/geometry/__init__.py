@@ -7,5 +7,5 @@ A point (x, y) is the complex number x + iy throughout. In the order in which a 
 - `strokes.py`: their outlines as arrays of strokes. A stroke is a straight segment or an arc of an ellipse.
 - `faces.py`: the faces into which strokes divide the plane.
 - `layout/`: which conductor fills each face, and where the contacts touch.
-- `edges.py`: the film's boundary as smooth edges between corners, ready to be cut into panels or cells.
+- `edges.py`: the film's boundary as smooth edges between corners, for grids and pictures.
 """

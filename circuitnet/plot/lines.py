@@ -78,7 +78,7 @@ def curves(
         values = getattr(curve, choice(quantity, LABELS, "quantity"))
         with np.errstate(divide="ignore", invalid="ignore"):
             per_ohm = {"resistance": 1, "magnetoresistance": abs((1 + values) / curve.resistance)}
-        per_ohm["magnetoresistance"] *= curve.field != 0  # where it is zero by definition
+            per_ohm["magnetoresistance"] *= curve.field != 0  # where it is zero by definition
         bands = [(curve.error * per_ohm[quantity], _ERROR)] if quantity in per_ohm else []
         if bands:
             zero = is_zero(values, bands[0][0])

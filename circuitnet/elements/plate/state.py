@@ -20,8 +20,8 @@ class PlateState(ABC):
     """The inside of a plate under one drive, at one field.
 
     `OperatingPoint.inside` returns it. Its methods give NaN where there is no conductor, and at a point
-    that carries current, where all are infinite. Their values are least accurate within a panel's length of
-    an edge.
+    that carries current, where all are infinite. Their values are less accurate than the terminals'
+    voltages, most of all close to an edge.
 
     Example:
         >>> import circuitnet as cn

@@ -8,4 +8,5 @@ of a region or a contact: first the regions, from 0, and then the contacts.
   they meet, while `rounding.py` and `seams.py` close gaps between shapes that were meant to touch.
 - `contacts.py`: puts contacts that are drawn as lines or arcs on the film's edge.
 - `hairlines.py`: warns of a narrow gap that is still open.
+- `periodic.py`: pairs the opposite sides of a periodic cell.
 """

@@ -112,7 +112,7 @@ class Refiner:
             with during.part(0, 0).watching():
                 if level > trusted and not all(each.reaches(level) for each in self.plates):
                     break
-            with self.threads():
+            with self.threads(), during.part(0, 0).watching():
                 now = solve_at(level, active, during)
             history.append(now.value)
             if level == first:

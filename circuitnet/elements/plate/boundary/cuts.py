@@ -18,7 +18,7 @@ from circuitnet.progress import pause
 WHOLE = 100
 """A body with fewer panels around it than this is not cut."""
 
-TILE = 48
+TILE = 32
 """The panels of the body's own boundary that a tile may have. With fewer, its cuts would outnumber them."""
 
 _PARALLEL = 0.3  # a chord at a smaller angle than this to a line may cross it twice, or only graze it

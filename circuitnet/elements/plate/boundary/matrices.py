@@ -14,7 +14,7 @@ import numpy as np
 from circuitnet.arrays import Floats, Ints
 from circuitnet.elements.plate.boundary.cores import Fan, fan
 from circuitnet.elements.plate.boundary.integrals import Boundary, TileMatrices
-from circuitnet.elements.plate.boundary.mesh import Mesh
+from circuitnet.elements.plate.boundary.mesh import PlateMesh
 from circuitnet.elements.plate.boundary.wiring import Wiring, wire
 from circuitnet.geometry.strokes import runs
 from circuitnet.progress import pause
@@ -50,7 +50,9 @@ class PlateMatrices:
         stages: `Block.stages`.
     """
 
-    def __init__(self, mesh: Mesh, wiring: Wiring, count: int, integrals: Mapping[int, TileMatrices]) -> None:
+    def __init__(
+        self, mesh: PlateMesh, wiring: Wiring, count: int, integrals: Mapping[int, TileMatrices]
+    ) -> None:
         self.mesh, self.wiring, self.count = mesh, wiring, count
         crossed, walks = int(mesh.conducting.sum()), mesh.tiles.walk[-1] + 1
         sizes = np.concatenate([np.full(crossed, count), np.ones(len(wiring.ends) - crossed + walks, int)])
@@ -116,7 +118,7 @@ def _signed(matrices: TileMatrices, signs: Floats, is_mirrored: bool) -> TileMat
 class MatricesByCount(dict[int, PlateMatrices]):
     """The matrices of one mesh for each of some numbers of polynomials, from one set of integrals."""
 
-    def __init__(self, mesh: Mesh, counts: Sequence[int]) -> None:
+    def __init__(self, mesh: PlateMesh, counts: Sequence[int]) -> None:
         originals = sorted({each.original for each in mesh.likenesses})
         work = np.cumsum(np.bincount(mesh.tiles.tile)[originals] ** 2)
         integrals: list[dict[int, TileMatrices]] = [{} for _ in counts]
@@ -135,7 +137,7 @@ class MatricesByCount(dict[int, PlateMatrices]):
         return sum(2 * tiles.matrices.S.nbytes for each in self.values() for tiles in each.tiles)
 
 
-def boundary_of(mesh: Mesh, tile: int, count: int) -> Boundary:
+def boundary_of(mesh: PlateMesh, tile: int, count: int) -> Boundary:
     own = mesh.tiles.slices[tile]
     walk = mesh.tiles.walk[own]
     return Boundary(

@@ -18,7 +18,7 @@ from circuitnet.geometry.layout.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class PlateMesh:
     """The panels of the edges, then those of the cuts, and then those of the rims.
 
     Attributes:
@@ -119,7 +119,7 @@ class Mesh:
     def likenesses(self) -> list[Likeness]:
         return likenesses(self.tiles, self.around_tiles, self.conducting[self.tiles.halves // 2])
 
-    def moved(self, layout: Layout, edges: Edges) -> "Mesh":
+    def moved(self, layout: Layout, edges: Edges) -> "PlateMesh":
         """The same mesh on a slightly different layout, whose `edges` are listed as this mesh's are."""
         corners = replace(self.corners, layout=layout, edges=edges, inner=inner_points(layout))
         padding = (0, 2 * len(self.anchored))

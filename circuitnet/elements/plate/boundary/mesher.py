@@ -6,7 +6,7 @@ from circuitnet.arrays import Floats
 from circuitnet.elements.plate.boundary.corners import WIDEST_PANEL, Corners
 from circuitnet.elements.plate.boundary.cuts import WHOLE, Cuts, find_cuts
 from circuitnet.elements.plate.boundary.edges import Edges
-from circuitnet.elements.plate.boundary.mesh import Mesh, inner_points, too_fine
+from circuitnet.elements.plate.boundary.mesh import PlateMesh, inner_points, too_fine
 from circuitnet.elements.plate.boundary.spacing import Spacing, Spans, following_facets
 from circuitnet.elements.plate.boundary.vertices import Vertices
 from circuitnet.geometry.layout.layout import Layout
@@ -37,21 +37,21 @@ class Mesher:
     """
 
     def __init__(self, layout: Layout, transfer_lengths: Floats, tolerance: float) -> None:
-        self.first, self._tolerance = int(tolerance < 2 * accuracy_at(1)), tolerance
+        self.first, self._tolerance = sum(tolerance < 2 * accuracy_at(level) for level in (1, 2)), tolerance
         self.layout, self._transfer_lengths = layout, transfer_lengths
         self.vertices = Vertices(layout, transfer_lengths > 0)
         self._largest: dict[bytes, Corners] = {}
-        self._meshes: dict[tuple[bytes, bytes, float], Mesh] = {}
+        self._meshes: dict[tuple[bytes, bytes, float], PlateMesh] = {}
 
     def _aim(self, level: int) -> tuple[float, int]:
         """The error that a level's corners and facets may leave, and the polynomials that they count on.
 
         Past the tolerance that error falls more slowly, since following every facet is costly.
         """
-        level = max(level, self.first + 1)
+        level += level == self.first
         return max(accuracy_at(level), self._tolerance / 8.0 ** (level - self.first)), polynomials_at(level)
 
-    def mesh(self, level: int) -> Mesh:
+    def mesh(self, level: int) -> PlateMesh:
         vertices, (accuracy, count) = self.vertices, self._aim(level)
         is_corner, has_core, lengths = vertices.chosen(accuracy, count)
         choice = is_corner.tobytes() + has_core.tobytes()
@@ -69,7 +69,7 @@ class Mesher:
         has_core = self.vertices.chosen(*self._aim(level))[1]
         return self.mesh(level).smoothed + self.vertices.left_out(has_core, polynomials_at(level))
 
-    def _mesh(self, corners: Corners, lengths: Floats, accuracy: float) -> Mesh:
+    def _mesh(self, corners: Corners, lengths: Floats, accuracy: float) -> PlateMesh:
         edges, wedges = corners.edges, corners.wedges
         is_ideal = self._transfer_lengths[edges.sides] == 0
         fans = wedges.fans(is_ideal, edges.bodies >= len(self.layout.films))
@@ -88,7 +88,7 @@ class Mesher:
         if (narrow := corners.wedges.angle * corners.radii[wedges.site] < SHORTEST_PANEL).any():
             raise too_fine(self.layout, wedges.vertex[narrow][0])
         spans, smoothed = following_facets(edges, spans, self.vertices.widths, accuracy)
-        return Mesh(corners, fans, leaks, rim_counts, cuts, anchored, spans, smoothed)
+        return PlateMesh(corners, fans, leaks, rim_counts, cuts, anchored, spans, smoothed)
 
     def _spacing(self, corners: Corners, lengths: Floats, share: float) -> Spacing:
         """Each core asks for this `share` of its radius, and each other vertex for its entry in `lengths`."""

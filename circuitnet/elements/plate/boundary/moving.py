@@ -5,14 +5,14 @@ from scipy.spatial import KDTree
 
 from circuitnet.arrays import Bools, Ints
 from circuitnet.elements.plate.boundary.edges import Edges
-from circuitnet.elements.plate.boundary.mesh import Mesh, inner_points
+from circuitnet.elements.plate.boundary.mesh import PlateMesh, inner_points
 from circuitnet.elements.plate.boundary.vertices import oval_joints
 from circuitnet.errors import CircuitError
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.strokes import argmin_by_group, pairs, runs
 
 
-def moved(mesh: Mesh, layout: Layout) -> Mesh:
+def moved(mesh: PlateMesh, layout: Layout) -> PlateMesh:
     """The mesh on this layout. Refuses one whose edges are not those of the mesh."""
     old, edges, faces = mesh.layout, mesh.corners.edges, layout.faces
     corners, corner = np.unique(old.faces.tail[edges.sides], return_inverse=True)

@@ -9,7 +9,7 @@ from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.elements.plate.boundary.block import plate_block
 from circuitnet.elements.plate.boundary.matrices import MatricesByCount
-from circuitnet.elements.plate.boundary.mesh import Mesh
+from circuitnet.elements.plate.boundary.mesh import PlateMesh
 from circuitnet.elements.plate.boundary.mesher import Mesher, accuracy_at, polynomials_at
 from circuitnet.elements.plate.boundary.moving import moved
 from circuitnet.elements.plate.interfaces import line_resistivities
@@ -83,7 +83,7 @@ class BoundaryPlate(PlacedPlate):
             layout = self.layout()
             mesher = twin.mesher(layout if twin is self else twin.layout())
             level, opening = (
-                min(max(discretisation.level, mesher.first), FINEST),
+                min(max(discretisation.level, min(mesher.first, 1)), FINEST),
                 [mesher.first, mesher.first + 1],
             )
             mesh = _checked(mesher, level)
@@ -100,7 +100,7 @@ class BoundaryPlate(PlacedPlate):
         return replace(block, name=self.name)
 
 
-def _checked(mesher: Mesher, level: int) -> Mesh:
+def _checked(mesher: Mesher, level: int) -> PlateMesh:
     """The mesh of a level, or a refusal if it is past the limits."""
     mesh = mesher.mesh(level)
     sizes = polynomials_at(level) * np.bincount(mesh.tiles.tile)

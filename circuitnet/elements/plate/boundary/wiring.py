@@ -13,7 +13,7 @@ import numpy as np
 from circuitnet.arrays import Ints, Numbers
 from circuitnet.elements.periodic import Seams
 from circuitnet.elements.plate.boundary.cores import METAL
-from circuitnet.elements.plate.boundary.mesh import Mesh
+from circuitnet.elements.plate.boundary.mesh import PlateMesh
 from circuitnet.elements.plate.boundary.stages import merging_stages
 
 
@@ -48,7 +48,7 @@ class _Fans(NamedTuple):
     places: Numbers
 
 
-def wire(mesh: Mesh) -> Wiring:
+def wire(mesh: PlateMesh) -> Wiring:
     layout, wedges, tiles = mesh.layout, mesh.corners.wedges, mesh.tiles
     films, metals = len(layout.films), layout.bodies.max() + 1 - len(layout.films)
     bodies = np.append(np.full(films, -1), tiles.tile[-1] + 1 + np.arange(metals))
@@ -86,7 +86,7 @@ def wire(mesh: Mesh) -> Wiring:
     return Wiring(ends, bodies, ends[last_rims, 0], probes, count + len(copies), seams, stages)
 
 
-def _fans(mesh: Mesh, bodies: Ints, count: int) -> _Fans:
+def _fans(mesh: PlateMesh, bodies: Ints, count: int) -> _Fans:
     """A fan that ends on metal has that metal at its vertex. Any other gets a new node, from `count` on."""
     edges, wedges, size = mesh.corners.edges, mesh.corners.wedges, len(mesh.fans)
     fans = _Fans(np.zeros(len(wedges.site), int), np.zeros(size, int), np.zeros(size, complex))
@@ -104,7 +104,7 @@ def _fans(mesh: Mesh, bodies: Ints, count: int) -> _Fans:
     return fans
 
 
-def _leaks(mesh: Mesh, bodies: Ints, fans: _Fans) -> tuple[Ints, Numbers]:
+def _leaks(mesh: PlateMesh, bodies: Ints, fans: _Fans) -> tuple[Ints, Numbers]:
     """The nodes on both hands of each leak, a fan's or a metal's, and how far away each meets it."""
     edges, wedges, halves = mesh.corners.edges, mesh.corners.wedges, mesh.leaks[:, None] ^ np.arange(2)
     beside = np.full((len(edges.sides) + 1, 2), -1)  # the last row takes the wedges that have no rays
@@ -116,7 +116,7 @@ def _leaks(mesh: Mesh, bodies: Ints, fans: _Fans) -> tuple[Ints, Numbers]:
     )
 
 
-def _stages(mesh: Mesh, fan_of: Ints, resistors: int) -> Ints:
+def _stages(mesh: PlateMesh, fan_of: Ints, resistors: int) -> Ints:
     """`Wiring.stages`. The links that are only `resistors` come last."""
     tiles, pieces = mesh.tiles, np.full(2 * len(mesh.panels), -1)
     pieces[tiles.halves] = tiles.tile
