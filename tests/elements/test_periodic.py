@@ -1,5 +1,6 @@
 """Endless media: plates of both methods, and lattices."""
 
+import gdstk
 import numpy as np
 import pytest
 from elements.plate.drawings import assert_alike, assert_honest, box, disc, film, polygon
@@ -94,6 +95,25 @@ def test_the_two_methods_agree_on_a_random_cell(seed):
     exact, grid = (cn.sweep(medium(regions, method), [0, 3]) for method in ("boundary", "lattice"))
     for name in TENSOR:
         assert_alike(exact[name], grid[name])
+
+
+@METHODS
+def test_metal_that_only_abuts_the_boundary(method, tolerance):
+    """Obnosov, SIAM J. Appl. Math. 59, 1267 (1999): squares on a quarter of the area."""
+    cell = medium([(film(), box(2, 2)), ("ideal_conductor", box(1, 1, -0.5, 0.5))], method)
+    for found in cn.sweep(cell, [0], measurements=["xx", "yy"]).values():
+        assert_honest(found, 3**-0.5, tolerance)
+
+
+def test_a_cell_takes_its_shapes_from_a_layout_file(tmp_path):
+    library = gdstk.Library()
+    library.new_cell("TOP").add(
+        *(gdstk.rectangle((2 * x, 2 * y), (2 * x + 1, 2 * y + 1)) for x in range(40) for y in range(40))
+    )
+    library.write_gds(tmp_path / "squares.gds")
+    holes = cn.LayoutFile(path=tmp_path / "squares.gds", layer="0/0")
+    cell = medium([(film(), box(2, 2, 9.3, 7.6)), ("insulator", holes)], unit="um")
+    assert_tensor(cn.sweep(cell, [2]), 3**0.5, 2, 3**0.5)
 
 
 @METHODS

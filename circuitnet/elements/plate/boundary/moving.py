@@ -39,7 +39,7 @@ def moved(mesh: PlateMesh, layout: Layout) -> PlateMesh:
 
 def _vertices_near(old: Layout, corners: Ints, new: Layout) -> Ints:
     """The vertex of the new layout that is nearest to each of the old one's corners."""
-    candidates = np.unique(new.faces.tail[new.on_film])
+    candidates = np.union1d(new.faces.tail[new.on_film], np.flatnonzero(new.on_seam))
     candidates = candidates[~oval_joints(new)[candidates]]
     tree = KDTree(pairs(new.frame.outward(new.faces.vertices[candidates])))
     return candidates[tree.query(pairs(old.frame.outward(old.faces.vertices[corners])))[1]]

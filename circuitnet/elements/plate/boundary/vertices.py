@@ -43,7 +43,7 @@ class Vertices:
             return found
 
         on_film, straight = largest(np.ones(len(side))) > 0, ~sides.curved[side] & ~sides.curved[before]
-        self._layout, self._special = layout, _special(layout) & on_film
+        self._layout, self._special = layout, _special(layout) & (on_film | layout.on_seam)
         turn, exponent = abs(faces.openings[side] - np.pi), np.pi / np.maximum(faces.openings[side], 0.1)
         # Between two walls or two sides of a contact, the current is smooth if the angle divides pi.
         mirrored = straight & ~layout.on_film[layout.opposite[side]] & ~resistive[side] & (exponent > 1.5)

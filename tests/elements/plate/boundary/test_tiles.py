@@ -150,11 +150,25 @@ def test_a_thin_barrier_keeps_its_digits(width):
 
 
 def test_a_size_limit_is_reported_with_its_place(monkeypatch):
-    monkeypatch.setattr(limits, "TILE_MODES", 260)
+    monkeypatch.setattr(limits, "TILE_MODES", 300)
     neck = [(film(), box(3, 1)), ("insulator", disc(0.49, 0.5))]
-    with pytest.warns(cn.CircuitWarning, match=r"1e-09 is not reached.*limit of 260.*around \(0\.[3-6]"):
+    with pytest.warns(cn.CircuitWarning, match=r"1e-09 is not reached.*limit of 300.*around \(0\.[3-6]"):
         found = curve(neck, ends(3), [0], tolerance=1e-9)
     assert found.error > 1e-9 * found.resistance
     monkeypatch.setattr(limits, "TILE_MODES", 50)
     with pytest.raises(cn.LimitError, match="around one tile"):
         curve(neck, ends(3), [0])
+
+
+@pytest.mark.parametrize("side", [3, 40])
+def test_a_tiled_plate_in_series_with_a_lattice(side, cut_finely):
+    """A small lattice joins the plate's fronts, and a large one takes the plate into the sparse solver."""
+    cut_finely()
+    both = network(
+        [(film(), box(2, 2)), (film(9), box(1, 1, 0.5, 0.5)), (film(9), box(1, 1, -0.5, -0.5))], ends(2, 2)
+    )
+    both.add("l", cn.Lattice(rows=side, columns=side, material=film(5), periodic=True, calibrated=True))
+    both.connect("p.B", "l.left")
+    both.measure("R", ["p.A", "l.right"])
+    fields = np.linspace(0, 3, 30)
+    assert_honest(cn.sweep(both, fields)["R"], 3 * np.hypot(1, fields) + 5)
