@@ -41,7 +41,7 @@ class Convergence:
     Attributes:
         tolerance: the relative error that it asks for.
         order: the power of the cell size with which its error falls. It is infinite if each level raises the
-            degree of polynomials instead, which gains a factor of a hundred or so.
+            degree of polynomials instead.
         first: the level to start at.
         trusted: the first level whose error estimate can be believed. It is above `first`.
         finest: the last level that it has.
@@ -49,6 +49,7 @@ class Convergence:
         reaches: whether a level is within the limits. It is asked only when that level is needed.
         unseen: the error of a level that a comparison with the one before may not show, for results of
             some sizes in networks of some scales.
+        gain: for polynomials, how many times a level is trusted to cut the error.
         slowest: the order of convergence at its worst corner, for an array of fields.
         notes: warnings of likely mistakes in its drawing.
     """
@@ -61,6 +62,7 @@ class Convergence:
     obstacle: Callable[[Floats], str]
     reaches: Callable[[int], bool] = lambda level: True
     unseen: Callable[[int, Floats, Floats], Floats] = lambda level, size, scale: 0 * size
+    gain: float = math.inf
     slowest: Callable[[Floats], Floats] = lambda fields: np.full(len(fields), np.inf)
     notes: tuple[str, ...] = ()
 

@@ -15,9 +15,6 @@ _SLOWEST = 0.1
 _SCATTER = 2
 """The safety factor on the error of a grid, whose results scatter between levels."""
 
-_GAIN = 10
-"""A level of polynomials is taken to cut the error at least this many times. It does a hundred or so."""
-
 
 @dataclass(frozen=True)
 class Limit:
@@ -34,16 +31,20 @@ def overshoot(level: int, order: Floats | float) -> Floats | float:
 
 
 def extrapolate(
-    results: Sequence[Floats], level: int, order: float, slowest: Floats | float = math.inf
+    results: Sequence[Floats],
+    level: int,
+    order: float,
+    slowest: Floats | float = math.inf,
+    gain: float = math.inf,
 ) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
-    `order` and `slowest` are as in `Convergence`.
+    `order`, `slowest` and `gain` are as in `Convergence`.
     """
     steps = np.diff(results[-3:], axis=0)
     last = np.abs(steps[-1])
     if math.isinf(order):
-        return Limit(results[-1], _beyond_last(np.abs(steps)), np.full(last.shape, order))
+        return Limit(results[-1], _beyond_last(np.abs(steps), gain), np.full(last.shape, order))
     limits = [results[-k] + overshoot(level + 1 - k, order) * steps[-k] for k in range(1, len(steps) + 1)]
     if len(steps) == 1:
         return Limit(limits[0], last * max(1, 2 * overshoot(level, order)), np.full(last.shape, order))
@@ -63,10 +64,10 @@ def extrapolate(
     return Limit(limits[0], np.maximum(error, floor), shown)
 
 
-def _beyond_last(steps: Floats) -> Floats:
+def _beyond_last(steps: Floats, gain: float) -> Floats:
     """The error of the last level of polynomials, from the sizes of the last one or two steps."""
     if len(steps) == 1:
-        return steps[0] / (_GAIN - 1)
-    ratio = np.clip(steps[1] / (steps[0] + 1e-300), 1 / _GAIN, 0.75)
+        return steps[0] / (gain - 1)
+    ratio = np.clip(steps[1] / (steps[0] + 1e-300), 1 / gain, 0.75)
     # Two levels may agree by chance, so the step before counts too.
     return np.maximum(steps[1] * ratio / (1 - ratio), steps[0] / 1000)

@@ -1,7 +1,8 @@
 """The one way in which studies get their numbers, so that each is converged or comes with a warning.
 
-A network without plates is solved once. One with plates is solved at finer and finer levels, and the results
-are extrapolated, until each has the plates' tolerance. A field drops out as soon as its results do.
+A network without plates is solved once. One with plates is solved at finer and finer levels, until each
+result has the plates' tolerance; those of grids are extrapolated. A field drops out as soon as its results
+have it.
 """
 
 from collections.abc import Callable
@@ -120,16 +121,11 @@ class Refiner:
                 floor = now.least * now.is_one_whole
             if level < trusted:
                 continue
-            limit = extrapolate(history, level, self.order, slowest[active])
-            noise = 3 * now.error + NOISE * now.scale
-            size = np.maximum(np.abs(limit.value), now.least)
-            found = np.max(
-                [limit.error, *(each.unseen(level, size, now.scale) for each in self.plates)], axis=0
+            limit = extrapolate(
+                history, level, self.order, slowest[active], min(each.gain for each in self.plates)
             )
-            # A derivative often vanishes by symmetry, as dR/dB does at zero field.
-            is_slope = np.arange(len(size))[:, None] >= len(size) - now.slopes
-            is_zero = np.where(is_slope, np.abs(limit.value), size) <= 2 * found
-            size = np.where(is_zero, np.maximum(size, ZERO * now.scale), size)
+            noise = 3 * now.error + NOISE * now.scale
+            found, size = self._error_and_size(limit, now, level)
             wanted = np.maximum(tolerance * size, 2 * noise) - noise
             value[:, active], error[:, active] = limit.value, found + noise
 
@@ -151,6 +147,15 @@ class Refiner:
                 "decades; see each value's error."
             )
         return value, error
+
+    def _error_and_size(self, limit: Limit, now: LevelResults, level: int) -> tuple[Floats, Floats]:
+        """The error of each result, and the size that its tolerance is relative to."""
+        size = np.maximum(np.abs(limit.value), now.least)
+        error = np.max([limit.error, *(each.unseen(level, size, now.scale) for each in self.plates)], axis=0)
+        # A derivative often vanishes by symmetry, as dR/dB does at zero field.
+        is_slope = np.arange(len(size))[:, None] >= len(size) - now.slopes
+        is_zero = np.where(is_slope, np.abs(limit.value), size) <= 2 * error
+        return error, np.where(is_zero, np.maximum(size, ZERO * now.scale), size)
 
     def _warn(
         self, value: Floats, error: Floats, relative: Floats, slopes: int, fields: Floats, level: int
@@ -185,8 +190,8 @@ def _in_words(relative: float, value: float, error: float) -> str:
 
 
 def _share_done(levels: int) -> float:
-    """The progress after this many levels. Most plates take three or four, each slower than the last."""
-    return levels**3 / (levels**3 + 20)
+    """The progress after this many levels. Most plates take two or three, each slower than the last."""
+    return levels**3 / (levels**3 + 4)
 
 
 def converged_response(

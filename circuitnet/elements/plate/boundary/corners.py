@@ -84,10 +84,8 @@ class Corners:
         room = np.minimum(room, 0.5 / (abs(self.bends) + 1e-300))
         strokes, curved = self.layout.faces.strokes, np.flatnonzero(chords.curved)
         straight = strokes[~strokes.curved & self.layout.on_film.reshape(-1, 2).any(axis=1)]
-        start, end = (
-            np.append(chords.start[curved], straight.start),
-            np.append(chords.end[curved], straight.end),
-        )
+        start = np.append(chords.start[curved], straight.start)
+        end = np.append(chords.end[curved], straight.end)
         lines = shapely.STRtree(segments(start, end))
         point, line = lines.query(dots(points), "dwithin", room[sites])
         is_own = (start[line] == points[point]) | (end[line] == points[point])
@@ -122,21 +120,18 @@ class Corners:
         """For each ray, the share of its edge within the core, and the angle that it strays by there."""
         edges, radius, bend = self.edges, self.radii[self.sites], self.bends[self.sites]
         share, backward = radius / edges.length[self.rays // 2], self.rays % 2 == 1
-        earlier = earlier_miss = None
+        vertex, step, miss = edges.leaving.start[self.rays], np.zeros(len(share)), np.zeros(len(share))
         for _ in range(20):
-            offset = (
-                edges.at(self.rays // 2, np.where(backward, 1 - share, share))
-                - edges.leaving.start[self.rays]
-            )
+            offset = edges.at(self.rays // 2, np.where(backward, 1 - share, share)) - vertex
             mapped = offset / (1 + bend * offset)
-            miss = np.log(abs(mapped) / radius + 1e-300)
+            miss, before = np.log(abs(mapped) / radius + 1e-300), miss
             going = abs(miss) * radius > 1e-15
             if not going.any():
                 break
             # The secant method on logarithms, whose slope is near 1.
-            slope = 1 if earlier is None else (miss - earlier_miss) / (np.log(share / earlier) + 1e-300)
-            earlier, earlier_miss = share, miss
-            share = share * np.exp(-miss * going / np.clip(slope, 0.5, 2))
+            slope = np.divide(miss - before, step, out=np.ones(len(step)), where=step != 0)
+            step = -miss * going / np.clip(slope, 0.5, 2)
+            share = share * np.exp(step)
         strays = np.angle(mapped / self._tangents)
         return share, strays * (abs(strays) * radius > 1e-15)
 
@@ -147,6 +142,11 @@ class Corners:
         trims[self.rays] = self._crossings[0]
         return trims
 
+    @property
+    def cusps(self) -> Bools:
+        """The rays that are tangent to the next."""
+        return (self.layout.faces.openings[self.edges.sides[self.rays]] < 1e-5) & (self._between_rays[0] >= 0)
+
     def shrunk(self, level: int, accuracy: float, transfer_lengths: Floats) -> "Corners":
         """With cores that are not exact made smaller. `transfer_lengths` has one for each side, or 0."""
         radii, lengths = self.radii.copy(), transfer_lengths[self.edges.sides[self.rays]]
@@ -155,11 +155,9 @@ class Corners:
         radii[np.unique(inexact)] *= 0.3 / SHRINKING**level
         # In a cusp the rim would soon be too short. There the radius steps back and forth instead, so that a
         # comparison of two levels still shows its error.
-        wedges = self.wedges
-        is_cusp = self.layout.faces.openings[self.edges.sides[wedges.first]] < 1e-5
-        site = wedges.site[is_cusp := is_cusp & (wedges.first >= 0)]
-        least = np.sqrt(_NARROWEST * self.radii[site] / abs(wedges.angle[is_cusp])) * SHRINKING ** (level % 2)
-        np.maximum.at(radii, site, np.minimum(least, self.radii[site]))
+        site, angles = self.sites[self.cusps], self._between_rays[2][self.cusps]
+        least = np.sqrt(_NARROWEST * self.radii[site] / (abs(angles) + 1e-300))
+        np.maximum.at(radii, site, np.minimum(least * SHRINKING ** (level % 2), self.radii[site]))
         return replace(self, radii=radii) if len(inexact) else self
 
     def clear_of(self, cuts: Strokes) -> "Corners":
@@ -173,24 +171,32 @@ class Corners:
         return replace(self, radii=radii)
 
     @cached_property
-    def wedges(self) -> "Wedges":
+    def _between_rays(self) -> tuple[Ints, Floats, Floats]:
+        """For each ray: the next one counter-clockwise or -1, its direction, and the angle to the next."""
         layout, sides = self.layout, self.edges.sides[self.rays]
-        ray = np.flatnonzero(layout.on_film[sides])
         numbers = np.full(len(layout.paints), -1)
         numbers[sides] = np.arange(len(sides))
-        last = numbers[layout.opposite[layout.faces.preceding[sides[ray]]]]
-        directions = np.angle(self._tangents) + self._crossings[1]
-        rough = layout.faces.openings[sides[ray]]
-        angles = rough + np.angle(np.exp(1j * (directions[last] - directions[ray] - rough)))
+        following = numbers[layout.opposite[layout.faces.preceding[sides]]]
+        directions, rough = np.angle(self._tangents) + self._crossings[1], layout.faces.openings[sides]
+        return (
+            following,
+            directions,
+            rough + np.angle(np.exp(1j * (directions[following] - directions - rough))),
+        )
+
+    @cached_property
+    def wedges(self) -> "Wedges":
+        layout, sides = self.layout, self.edges.sides[self.rays]
+        ray, (following, directions, angles) = np.flatnonzero(layout.on_film[sides]), self._between_rays
         whole, none = np.ones(len(self.inner)), np.full(len(self.inner), -1)
         return Wedges(
             np.append(self.sites[ray], self._inner_sites),
             np.append(layout.faces.sides.start[sides[ray]], self.inner),
             np.append(layout.bodies[sides[ray]], layout.body_at(self.inner) if len(whole) else none),
             np.append(self.rays[ray], none),
-            np.append(self.rays[last], none),
+            np.append(self.rays[following[ray]], none),
             np.append(directions[ray], 0 * whole),
-            np.append(angles, 2 * np.pi * whole),
+            np.append(angles[ray], 2 * np.pi * whole),
         )
 
     def rims(self, counts: Ints) -> Panels:

@@ -24,6 +24,9 @@ from circuitnet.solver.blocks.block import Block
 FINEST = 8
 """The last level. Rounding would hide the gain from any further one."""
 
+GAIN, CUSP_GAIN = 10, 3
+"""`Convergence.gain`. Most levels gain a hundredfold, but a cusp in a high field gives only about five."""
+
 SHORTEST_TRANSFER = 1e-9
 """As a share of the film's size. Within a core, an interface with a shorter transfer length is ideal."""
 
@@ -40,11 +43,12 @@ class BoundaryPlate(PlacedPlate):
         return found / (layout.frame.size * self.unit)
 
     def mesher(self, layout: Layout) -> Mesher:
+        """The meshes depend on the layout, the tolerance, and the transfer length of each interface."""
         lengths = self.between(layout)
         if lengths.any():
             sheets = np.append(self.films().at(0.0)[0], 0)[layout.paints]
             lengths = lengths / (sheets + sheets[layout.opposite] + 1e-300)
-            # Only its decade counts, so that a small change of a material keeps the mesh.
+            # Only the decade counts, so that a small change of a material keeps the mesh.
             lengths = 10 ** np.floor(np.log10(np.clip(lengths, 1e-300, 1))) * (lengths > SHORTEST_TRANSFER)
         tolerance = self.scope.number(self.element.tolerance)
         key = "mesher", layout.drawing, lengths.tobytes(), tolerance
@@ -54,7 +58,8 @@ class BoundaryPlate(PlacedPlate):
         mesher = self.mesher(self.layout())
         first = mesher.first
         refusals: list[str] = []
-        _checked(mesher, first + 1)
+        corners = _checked(mesher, first + 1).corners
+        cusps = corners.rays[corners.cusps]
 
         def reaches(level: int) -> bool:
             try:
@@ -64,9 +69,11 @@ class BoundaryPlate(PlacedPlate):
             return not refusals
 
         def obstacle(fields: Floats) -> str:
-            return next(
-                iter(refusals), f"Plate '{self.name}' is at its finest level, where rounding limits it."
-            )
+            cause = "rounding limits it."
+            if len(cusps):
+                where = mesher.layout.frame.name(corners.edges.leaving.start[cusps[0]])
+                cause = f"curves that touch limit it, as at {where}. Part them or overlap them a little."
+            return next(iter(refusals), f"Plate '{self.name}' is at its finest level, where {cause}")
 
         def unseen(level: int, size: Floats, scale: Floats) -> Floats:
             # A small result may be a difference of large ones, which facets then change by more.
@@ -74,19 +81,17 @@ class BoundaryPlate(PlacedPlate):
             facets = mesher.roughness(level)
             return accuracy_at(level) * size + facets * np.sqrt(size * np.maximum(size, scale))
 
-        tolerance = self.scope.number(self.element.tolerance)
-        return Convergence(tolerance, math.inf, first, first + 1, FINEST, obstacle, reaches, unseen)
+        tolerance, gain = self.scope.number(self.element.tolerance), CUSP_GAIN if len(cusps) else GAIN
+        return Convergence(tolerance, math.inf, first, first + 1, FINEST, obstacle, reaches, unseen, gain)
 
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
         twin = discretisation.like.get(self.name, self)
         with self.locating():
             layout = self.layout()
             mesher = twin.mesher(layout if twin is self else twin.layout())
-            level, opening = (
-                min(max(discretisation.level, min(mesher.first, 1)), FINEST),
-                [mesher.first, mesher.first + 1],
-            )
-            mesh = _checked(mesher, level)
+            # Beside a lattice, level 0 would add its large error to the lattice's own.
+            level = int(np.clip(discretisation.level, min(mesher.first, 1), FINEST))
+            mesh, opening = _checked(mesher, level), [mesher.first, mesher.first + 1]
             is_shared = level in opening and all(mesher.mesh(each) is mesh for each in opening)
             counts = tuple(map(polynomials_at, opening if is_shared else [level]))
 

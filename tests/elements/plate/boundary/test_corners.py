@@ -150,6 +150,19 @@ def test_a_cusp_on_a_resistive_interface():
     assert curve(regions, ends(1), [0, 3], **more).resistance == pytest.approx(np.hypot(1, [0, 3]), rel=1e-5)
 
 
+def test_the_tips_of_a_crescent():
+    """A crescent of metal is the dual of one of insulator, also at the horns where its circles touch."""
+    crescent, walls = (
+        cn.Difference(of=[disc(0.3), disc(0.2, 0.1)]),
+        {"A": box(1, 1, 0, 1), "B": box(1, 1, 0, -1)},
+    )
+    first, dual = (
+        curve([(film(), box(1, 1)), (fill, crescent)], contacts, [0], tolerance=1e-8)
+        for fill, contacts in (("insulator", ends(1)), ("ideal_conductor", walls))
+    )
+    assert first.resistance * dual.resistance == pytest.approx(1, rel=2e-8)
+
+
 def test_the_exponents_of_a_core():
     dark = np.array([[[1, 1e4, 1, 1e4]], [[0.0] * 4]])
     found = fan((1,) * 4, (CLOSED, CLOSED), 6).modes(np.full((1, 4), 0.25), dark).exponents[0, 0] / (
