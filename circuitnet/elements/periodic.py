@@ -18,7 +18,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
-from circuitnet.connectivity import components
+from circuitnet.connectivity import components, path_sums
 from circuitnet.errors import CircuitError
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import Films
@@ -149,9 +149,7 @@ def _unrolled(count: int, links: Seams) -> tuple[Ints, Numbers, Numbers]:
     parent = breadth_first_order(graph, count)[1]
     in_tree, offset = parent[heads] == tails, np.zeros(count + 1, complex)
     offset[heads[in_tree]] = np.concatenate([steps, -steps, np.zeros(len(roots))])[in_tree]
-    parent[count] = count
-    while (parent != count).any():  # each pass doubles the length of path that is summed
-        offset, parent = offset + offset[parent], parent[parent]
+    offset = path_sums(offset, parent)
     return label, offset[:-1], offset[first] + steps - offset[second]
 
 

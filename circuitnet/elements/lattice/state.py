@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from circuitnet.arrays import Bools, Floats, Ints
+from circuitnet.connectivity import path_sums
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -139,7 +140,5 @@ def _integrated(behind: Ints, ahead: Ints, drops: Floats, noise: Floats, known: 
     for parent, child, sign in ((behind[edges], ahead[edges], -1), (ahead[edges], behind[edges], 1)):
         down = parents[child] == parent
         potential[child[down]] = sign * drops[edges[down]]
-    potential[root], parents[parents < 0] = 0, root
-    while (parents != root).any():  # each pass doubles the length of path that is summed
-        potential, parents = potential + potential[parents], parents[parents]
-    return potential[:root]
+    potential[root] = 0
+    return path_sums(potential, parents)[:root]

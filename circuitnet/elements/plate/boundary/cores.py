@@ -172,8 +172,8 @@ def core_fields(
 ) -> tuple[Floats, Numbers]:
     """The potential against the vertex, and r (j_r + i j_angle), at points within one core.
 
-    `t`, which is negative, and `angle` are in units of the fan's angle, and so is r j. The core `is_fed` if a
-    current leaves through its vertex.
+    `t`, which is negative, and `angle` are in units of the fan's angle, and so is r j. The potential is taken
+    at `t[0]` and the current at `t[1]`. The core `is_fed` if a current leaves through its vertex.
     """
     exponents, x, y, potentials = (each[0] for each in kind.modes(shares[None], resistivity[:, None]))
     amplitudes, widths = np.linalg.solve(y, currents), (shares / kind.panels)[kind.wedge]
@@ -189,8 +189,8 @@ def core_fields(
     on_rim = at_points(
         potentials.reshape(len(widths), kind.count, -1) * (2 * np.arange(kind.count) + 1)[:, None]
     )
-    growth = np.exp(exponents * t[:, None])
+    growth = np.exp(exponents * t[:, :, None])
     is_source = exponents == 0
     xx, xy = resistivity[:, kind.wedge[panel], None]
-    along_radius = ((xx * inward - xy * around) * is_source).sum(axis=1) * t
-    return (on_rim * growth).sum(axis=1) + along_radius, ((1j * around - inward) * growth).sum(axis=1)
+    along_radius = ((xx * inward - xy * around) * is_source).sum(axis=1) * t[0]
+    return (on_rim * growth[0]).sum(axis=1) + along_radius, ((1j * around - inward) * growth[1]).sum(axis=1)

@@ -86,16 +86,17 @@ class BoundaryState(PlateState):
                 is_fed = bool(np.isin(wedges.vertex[own], self._feeds).any())
                 angle = ((np.cumsum(angles) - angles)[place] + within[here]) / total
                 shares = abs(mapped[here]) / radius[here]
-                inputs = (
+                held_off = np.maximum(shares, _CLOSEST)
+                potential[here], density = core_fields(
                     cores.kind,
                     angles / total,
                     self._resistivity[:, wedges.body[own]],
                     self._currents[cores.modes[core]],
+                    is_fed,
+                    np.log([shares + 1e-300, held_off]) / total,
+                    angle,
                 )
-                potential[here] = core_fields(*inputs, is_fed, np.log(shares + 1e-300) / total, angle)[0]
-                shares = np.maximum(shares, _CLOSEST)
-                density = core_fields(*inputs, is_fed, np.log(shares) / total, angle)[1] / total
-                current[here] = density * direction[here] / (shares * radius[here])
+                current[here] = density / total * direction[here] / (held_off * radius[here])
         potential += self._voltages[self._matrices.wiring.vertices[wedge]]
         return potential, current * np.conj((1 - corners.bends[wedges.site[wedge]] * mapped) ** 2)
 

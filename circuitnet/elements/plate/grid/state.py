@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from circuitnet.arrays import Floats, Ints, Numbers
+from circuitnet.connectivity import path_sums
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.loops import GridLoops
 from circuitnet.elements.plate.state import IDLE, PlateState
@@ -106,8 +107,5 @@ def _levels(loops: GridLoops, drops: Floats, voltages: Floats) -> Floats:
     grid, exits = loops.grid, loops.exits
     onward = (exits >= 0) & (loops.metal[exits] < 0)
     beyond = np.where(onward, drops[grid.twin[exits]], voltages[loops.metal[exits]])
-    levels = np.append(np.where(exits >= 0, beyond - drops[exits], np.nan), 0)
-    toward = np.append(np.where(onward, grid.cell[grid.twin[exits]], -1), -1)
-    while (toward >= 0).any():  # each pass doubles the length of path that is summed
-        levels, toward = levels + levels[toward], toward[toward]
-    return levels[:-1]
+    steps = np.where(exits >= 0, beyond - drops[exits], np.nan)
+    return path_sums(steps, np.where(onward, grid.cell[grid.twin[exits]], -1))
