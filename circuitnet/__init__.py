@@ -61,6 +61,8 @@ if TYPE_CHECKING:
     from circuitnet.studies.design.gradient import Derivatives as Derivatives
     from circuitnet.studies.design.gradient import Gradient as Gradient
     from circuitnet.studies.design.gradient import gradient as gradient
+    from circuitnet.studies.design.hall_weight import HallWeight as HallWeight
+    from circuitnet.studies.design.hall_weight import hall_weight as hall_weight
     from circuitnet.studies.design.merit import Merit as Merit
     from circuitnet.studies.design.merit import figures_of_merit as figures_of_merit
     from circuitnet.studies.design.optimize import Optimum as Optimum
@@ -120,6 +122,7 @@ _EXPORTS = {
     "network.network": "Network",
     "studies.design.derivative": "Derivative derivative",
     "studies.design.gradient": "Derivatives Gradient gradient",
+    "studies.design.hall_weight": "HallWeight hall_weight",
     "studies.design.merit": "Merit figures_of_merit",
     "studies.design.optimize": "Optimum optimize",
     "studies.design.ranking": "rank_contacts",

@@ -13,6 +13,12 @@ from typing import Any, Self
 Path = tuple[str | int, ...]
 
 
+class WholePath(tuple[str | int, ...]):
+    """A path from the top of the circuit, to which nothing more is added."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in the input, with its place as far as that is known. `str()` gives it as one line.
@@ -64,7 +70,7 @@ class CircuitError(ValueError):
     def under(self, *path: str | int) -> Self:
         """Put keys in front of each fault's path, to say where the faulty value lies in something larger.
 
-        A fault that already names its file keeps its path.
+        A fault that already names its file, or has its whole path, keeps its path.
 
         Args:
             *path: the keys and list positions to put in front, outermost first.
@@ -77,7 +83,12 @@ class CircuitError(ValueError):
             >>> print(cn.CircuitError("must be above zero.").under("regions", 0, "radius"))
             regions[0].radius: must be above zero.
         """
-        return type(self)(*(p if p.file else replace(p, path=path + p.path) for p in self.problems))
+        return type(self)(
+            *(
+                p if p.file or type(p.path) is WholePath else replace(p, path=path + p.path)
+                for p in self.problems
+            )
+        )
 
 
 class LimitError(CircuitError):

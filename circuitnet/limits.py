@@ -11,6 +11,7 @@ SUBCIRCUITS = 100_000
 TERMINALS = 5_000
 SPICE_PINS = 200
 SPICE_CONTROLLED_PINS = 30
+TURNING_TERMINALS = 32  # of a disk whose anisotropy changes with the field
 RANKED_CONTACTS = 24
 ELEMENTS = 2_000_000
 TILE_MODES = 8_000  # polynomials on all the panels around one tile of a plate

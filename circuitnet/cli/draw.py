@@ -19,7 +19,10 @@ def draw(
     ],
     element: options.Element = None,
     quantity: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Colour the film by sheet_resistance or mobility.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Colour the film by sheet_resistance, mobility, field_scale or field_bias."
+        ),
     ] = None,
     settings: options.Settings = None,
 ) -> None:

@@ -1,5 +1,6 @@
 """`circuitnet ensemble`, and `circuitnet sample`, which rebuilds one of its samples."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,8 @@ from circuitnet.errors import CircuitError
 
 if TYPE_CHECKING:
     from circuitnet.studies.disorder.statistics import Ensemble, Statistic
+
+_MOST_HISTOGRAMS = 4
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed. Another one gives other samples.")]
 
@@ -38,6 +41,18 @@ def ensemble(
     as_json: options.AsJson = False,
     output: options.Output = None,
     plot: options.Plot = None,
+    percentiles: Annotated[
+        str | None,
+        typer.Option(metavar="P,Q", help="Also print these percentiles of the resistance, such as 5,50,95."),
+    ] = None,
+    histogram: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PNG",
+            callback=options.writable_picture,
+            help="Save histograms of the first four resistances at the last field, as .png, .svg or .pdf.",
+        ),
+    ] = None,
 ) -> None:
     """Compute statistics over the samples of a disordered network."""
     from circuitnet.studies.disorder.ensemble import ensemble as run_ensemble
@@ -45,8 +60,10 @@ def ensemble(
 
     chosen = inputs.chosen_workers(workers, scheduler)
     network, fields = inputs.open_network(file, settings, output), inputs.read_fields(field)
-    if plot is not None and not network.measurements:
-        raise CircuitError("--plot: draws the measurements, and the file has none. Add one.")
+    for option, path in (("--plot", plot), ("--histogram", histogram)):
+        if path is not None and not network.measurements:
+            raise CircuitError(f"{option}: draws the measurements, and the file has none. Add one.")
+    shares = _percentiles(percentiles, as_json)
     with inputs.errors_at("--observe"):
         observables = named_observables(dict.fromkeys(observe or ()).keys())
     with progress_bar("Sampling") as progress:
@@ -60,11 +77,37 @@ def ensemble(
             checkpoint=checkpoint,
             progress=progress,
         )
-    report(result, _describe, as_json=as_json, output=output)
+    report(result, lambda each: _describe(each, shares), as_json=as_json, output=output)
     if plot is not None:
         from circuitnet.plot import ensemble as picture
 
         save_curves(picture, result, network.name, plot)
+    if histogram is not None:
+        _save_histograms(result, histogram)
+
+
+def _percentiles(text: str | None, as_json: bool) -> list[float]:
+    if text is not None and as_json:
+        raise CircuitError(
+            "--percentiles: adds to the printed table. With --json, every sample is given instead."
+        )
+    with suppress(ValueError):
+        shares = (
+            [] if text is None else [float(each.removesuffix("%")) for each in inputs.comma_separated(text)]
+        )
+        if all(0 <= each <= 100 for each in shares):
+            return shares
+    raise CircuitError(f"--percentiles: takes numbers from 0 to 100, such as 5,50,95; got {text!r}.")
+
+
+def _save_histograms(result: "Ensemble", path: Path) -> None:
+    from circuitnet.plot import histogram
+    from circuitnet.plot.canvas import panels, save
+
+    names = list(result)[:_MOST_HISTOGRAMS]
+    for name, ax in zip(names, every := panels(len(names), (1 + 4.6 * len(names), 4.2)), strict=True):
+        histogram(result, measurement=name, ax=ax)
+    save(every[0], path)
 
 
 def sample(
@@ -84,7 +127,7 @@ def sample(
     save(rebuild(network, index, seed=seed), output)
 
 
-def _describe(result: "Ensemble") -> str:
+def _describe(result: "Ensemble", shares: list[float]) -> str:
     parts = []
     for name, curve in result.items():
         lost = curve.no_path
@@ -95,6 +138,10 @@ def _describe(result: "Ensemble") -> str:
         header = ("field (T)", "resistance (ohm)", "std", "stderr", "magnetoresistance", "std", "stderr")
         columns = (result.field, *_summary(curve.resistance), *_summary(curve.magnetoresistance))
         parts.append(f"{title}\n{table(header, zip(*columns, strict=True))}")
+        if shares:
+            rows = zip(result.field, *curve.resistance.percentile(shares), strict=True)
+            headings = ("field (T)", *(f"{each:g}% (ohm)" for each in shares))
+            parts.append(f"{name}: percentiles\n{table(headings, rows)}")
     for name, statistic in result.observables.items():
         parts.append(f"{name}\n{_observable_table(result, statistic)}")
     return "\n\n".join(parts)

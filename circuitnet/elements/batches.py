@@ -7,10 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from circuitnet.errors import CircuitError
-from circuitnet.model.materials import Material
 from circuitnet.model.placed import Pins, Placed
-from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import Block, Pieces
 
 P = TypeVar("P", bound=Placed)
@@ -22,15 +19,6 @@ def by_size(alike: Sequence[P], pins: Mapping[str, Pins]) -> Iterable[list[P]]:
     for each in alike:
         groups[len(pins[each.name])].append(each)
     return groups.values()
-
-
-def film_of(placed: Placed, material: Material | str) -> Films:
-    """`Scope.films`, with any error located. It is quicker than entering `locating` for every element."""
-    try:
-        return placed.scope.films(material)
-    except CircuitError:
-        with placed.locating():
-            raise
 
 
 def batch(pieces: Pieces, alike: Sequence[Placed], pins: Mapping[str, Pins], **details: Any) -> Block:

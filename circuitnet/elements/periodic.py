@@ -108,15 +108,17 @@ def _inside(
     field: float,
     modes: Floats,
     voltages: Floats,
+    is_adjoint: bool,
 ) -> Any:
     """The state of the cell, whose mean potential along its left or bottom side is that terminal's."""
     assert block.inside
     # A port that floats has no voltage, and then moves no conductor that has one.
     own = spread @ np.append(voltages[:-4], np.nan_to_num(voltages[-4:]))
     modes = modes[: block.incidence.shape[1]]
-    found = along_side(block.inside(field, modes, own), axis)
+    found = along_side(block.inside(field, modes, own, is_adjoint), axis)
     found = found[np.isfinite(found)]
-    return block.inside(field, modes, own + (voltages[2 * axis - 4] - found.mean() if len(found) else 0))
+    shift = voltages[2 * axis - 4] - found.mean() if len(found) else 0
+    return block.inside(field, modes, own + shift, is_adjoint)
 
 
 def _typical(films: Films) -> float:

@@ -104,11 +104,13 @@ class Drawing:
     """Regions, each painted over those before it, and named contacts on top of them all.
 
     If it is `periodic`, the first region is the cell of an endless medium, and there are no contacts.
+    `stacked` holds the pairs of paints (film, cover) of which the later lies on the earlier.
     """
 
     regions: tuple[tuple[Area, Fill], ...]
     contacts: tuple[tuple[str, Area | Line | CircularArc | PointProbe], ...]
     periodic: bool = False
+    stacked: frozenset[tuple[int, int]] = frozenset()
 
     @property
     def figures(self) -> list[Area | Line | CircularArc | PointProbe]:

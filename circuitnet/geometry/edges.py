@@ -10,7 +10,7 @@ import numpy as np
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import EMPTY
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import Strokes
 
 SHARP = 0.45

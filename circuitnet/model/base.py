@@ -193,6 +193,7 @@ def plain(value: Any, relink: Callable[[str], str] = str) -> Any:
 
     `relink` rewrites each reference to another file.
     """
+    value = getattr(value, "stands_for", value) if isinstance(value, str) else value  # a distribution
     if isinstance(value, Model):
         given = value.model_fields_set | {"type"}
         value = {key: item for key, item in value.__dict__.items() if key in given and item is not None}

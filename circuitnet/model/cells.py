@@ -14,10 +14,11 @@ from circuitnet.model.accepted import Also, FilePath, Kept, default
 from circuitnet.model.base import FileReference, Model, fault, plain, unchecked_copy, validated
 from circuitnet.model.coordinates import across_lattice, in_plate
 from circuitnet.model.distributions import Distribution
-from circuitnet.model.materials import FORMS, Material, overridden, properties_of, sheet_resistance
+from circuitnet.model.field_functions import FieldFunction, FieldSource
+from circuitnet.model.material_laws import varied_law
+from circuitnet.model.materials import FORMS, Material
 from circuitnet.model.quantity import Quantity, Rule
 from circuitnet.model.scope import Scope
-from circuitnet.physics.drude import Drude
 from circuitnet.physics.films import Films
 from circuitnet.quantities import kinds
 from circuitnet.quantities.units import pint_magnitude
@@ -65,10 +66,13 @@ class PerCell:
     """Validates one property's values: a number, an expression, a table, a file or a distribution."""
 
     rule: Rule
+    takes_functions: bool = False
 
     def accept(self, value: Any) -> Any:
         if isinstance(value, Table | TableFile | Distribution):
             return value
+        if self.takes_functions and (callable(value) or isinstance(value, FieldSource)):
+            return value if isinstance(value, FieldFunction) else FieldFunction(value)
         if isinstance(value, Mapping):
             from_file = "distribution" not in value and ("file" in value or len(value) == 1)
             return validated(TableFile if from_file else Distribution, value)
@@ -123,9 +127,11 @@ RULES = {
     "density": _rule(kinds.DENSITY),
     "thickness": _rule(kinds.LENGTH),
     "mobility": Rule(kinds.MOBILITY, variables=("x", "y")),
+    "field_scale": Rule(kinds.NUMBER, variables=("x", "y")),
+    "field_bias": Rule(kinds.FIELD, variables=("x", "y")),
 }
 
-_Values = Quantity | Table | TableFile | Distribution | tuple[tuple[Quantity, ...], ...]
+CellValues = Quantity | Table | TableFile | Distribution | tuple[tuple[Quantity, ...], ...]
 _Varied = Also[Kept, SupportsFloat | Iterable[Any]]
 
 
@@ -161,13 +167,15 @@ class Cells(Model):
         array([[0.25, 0.75]])
     """
 
-    sheet_resistance: _Varied[Annotated[_Values, PerCell(RULES["sheet_resistance"])] | None] = default(None)
-    resistivity: _Varied[Annotated[_Values, PerCell(RULES["resistivity"])] | None] = default(None)
-    conductivity: _Varied[Annotated[_Values, PerCell(RULES["conductivity"])] | None] = default(None)
-    sheet_density: _Varied[Annotated[_Values, PerCell(RULES["sheet_density"])] | None] = default(None)
-    density: _Varied[Annotated[_Values, PerCell(RULES["density"])] | None] = default(None)
-    thickness: _Varied[Annotated[_Values, PerCell(RULES["thickness"])] | None] = default(None)
-    mobility: _Varied[Annotated[_Values, PerCell(RULES["mobility"])] | None] = default(None)
+    sheet_resistance: _Varied[Annotated[CellValues, PerCell(RULES["sheet_resistance"])] | None] = default(
+        None
+    )
+    resistivity: _Varied[Annotated[CellValues, PerCell(RULES["resistivity"])] | None] = default(None)
+    conductivity: _Varied[Annotated[CellValues, PerCell(RULES["conductivity"])] | None] = default(None)
+    sheet_density: _Varied[Annotated[CellValues, PerCell(RULES["sheet_density"])] | None] = default(None)
+    density: _Varied[Annotated[CellValues, PerCell(RULES["density"])] | None] = default(None)
+    thickness: _Varied[Annotated[CellValues, PerCell(RULES["thickness"])] | None] = default(None)
+    mobility: _Varied[Annotated[CellValues, PerCell(RULES["mobility"])] | None] = default(None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -179,36 +187,40 @@ class Cells(Model):
 
 def varied_films(
     material: Material | str,
+    film: Films,
     cells: Cells | None,
     values: Callable[[str, Any], Any],
     shape: tuple[int, ...],
     scope: Scope,
     points: Numbers | None = None,
 ) -> Films:
-    """The film of every cell. Errors have paths from `cells` down.
+    """The film of every cell, in the applied field. Errors have paths from `cells` down.
 
     Args:
+        film: one film of the material.
         values: given a key of `cells` and what is written there, its numbers in SI for all the cells.
         points: where the cells of a plate lie, to name a place in an error.
     """
     count = int(np.prod(shape))
     written = {key: value for key, value in (cells.__dict__ if cells else {}).items() if value is not None}
     if not written:
-        return scope.films(material)[np.zeros(count, int)]
+        return film[np.zeros(count, int)]
     definition, home = scope.material(material)
     if definition.carriers:
         raise fault("cells cannot vary a material that has several carriers. Give it one.", "cells")
+    if definition.rho_xx is not None:
+        raise fault("cells cannot vary a material that is given by rho_xx. Give it a mobility.", "cells")
     varied = {}
     for key, value in written.items():
         with at("cells", key):
-            varied[key] = _checked(values(key, value), RULES[key], shape, points)
+            varied[key] = checked_values(values(key, value), RULES[key], shape, points).ravel()
     with at("cells"):
-        properties = overridden(properties_of(definition, home.number), varied, definition)
-        resistance = np.broadcast_to(sheet_resistance(properties), shape)
-        message = "is both open and shorted. Make it one or the other"
-        _refuse(np.isnan(resistance), resistance, message, points)
-    mobility = np.broadcast_to(properties["mobility"], shape)
-    return Films(Drude(np.array([resistance, mobility], float).reshape(2, 1, count)), scope.field)
+        law = varied_law(definition, home, varied)
+        resistance = law.carriers[0].reshape(shape)
+        _refuse(
+            np.isnan(resistance), resistance, "is both open and shorted. Make it one or the other", points
+        )
+    return Films(law)
 
 
 def table_values(value: Any, rule: Rule, shape: tuple[int, int] | None, scope: Scope) -> Floats:
@@ -228,10 +240,12 @@ def checked_table(value: Any, rule: Rule, scope: Scope) -> Floats:
     table = table_values(value, rule, None, scope)
     if not table.size:
         raise CircuitError("the table is empty. Give it rows, such as [[1, 2], [3, 4]].")
-    return _checked(table, rule, table.shape)
+    return checked_values(table, rule, table.shape)
 
 
-def _checked(values: Floats, rule: Rule, shape: tuple[int, ...], points: Numbers | None = None) -> Floats:
+def checked_values(
+    values: Floats, rule: Rule, shape: tuple[int, ...], points: Numbers | None = None
+) -> Floats:
     """The values, if they have this shape and obey the rule."""
     if values.shape != shape:
         found, wanted = (" x ".join(map(str, each)) for each in (values.shape, shape))

@@ -9,8 +9,16 @@ from numpy.typing import ArrayLike
 from pydantic import SerializeAsAny, WrapValidator
 
 from circuitnet.errors import CircuitError, suggest
+from circuitnet.model.accepted import default
 from circuitnet.model.base import Model, fault, validated
+from circuitnet.model.quantity import Quantity, Rule
+from circuitnet.model.random_quantity import MayBeRandom, Random
 from circuitnet.model.scope import Scope
+from circuitnet.quantities import kinds
+
+# `Any` lets the elements that have an extent take maps too.
+_Scale = Annotated[Quantity | Any, MayBeRandom(Rule(kinds.NUMBER))]
+_Bias = Annotated[Quantity | Any, MayBeRandom(Rule(kinds.FIELD))]
 
 
 class Element(Model):
@@ -22,6 +30,8 @@ class Element(Model):
 
     Attributes:
         type: The name of this kind of element in a file.
+        field_scale: The element feels `field_bias` plus this number times the applied field. Default: 1.
+        field_bias: The field along +z that it feels when none is applied, in tesla. Default: 0.
 
     Example:
         >>> import circuitnet as cn
@@ -40,6 +50,8 @@ class Element(Model):
     """
 
     type: str
+    field_scale: Random[_Scale | None] = default(None)
+    field_bias: Random[_Bias | None] = default(None)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         """The names of the terminals, in order. The last is the reference of `impedance`.
@@ -74,7 +86,7 @@ class Element(Model):
         network.
 
         Args:
-            field: the magnetic field along +z, in tesla.
+            field: the local field along +z, in tesla.
             scope: gives the values of the element's quantities and materials. The network passes it in.
 
         Returns:

@@ -1,18 +1,18 @@
-"""Materials, as users write them, and the law that each comes to."""
+"""Materials, as users write them."""
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal, Self, SupportsFloat
 
-import numpy as np
 from pydantic import Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
 from circuitnet.errors import CircuitError, at
-from circuitnet.model.accepted import Also, Listed, Scalar, default
+from circuitnet.model.accepted import Also, Kept, Listed, default
 from circuitnet.model.base import Model, as_text, fault
-from circuitnet.model.quantity import Mobility, PositiveLength, Quantity, Rule
-from circuitnet.physics.drude import ELEMENTARY_CHARGE, Drude
-from circuitnet.physics.material import MaterialLaw
+from circuitnet.model.distributions import Distribution
+from circuitnet.model.field_tables import AgainstField, FieldTable
+from circuitnet.model.quantity import Quantity, Rule
+from circuitnet.model.random_quantity import MayBeRandom, Random, RandomAngle
 from circuitnet.quantities import kinds
 
 FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "density")
@@ -21,10 +21,25 @@ FORMS = ("sheet_resistance", "resistivity", "conductivity", "sheet_density", "de
 THICKEST = 0.05
 """Metres. A thicker film comes from a slip of units."""
 
-_PROPERTIES = (*FORMS, "thickness", "mobility")
-_BULK_FORMS = ("resistivity", "conductivity", "density")
+BULK_FORMS = ("resistivity", "conductivity", "density")
 
-_SheetResistance = Annotated[Quantity, Rule(kinds.SHEET_RESISTANCE, "positive")]
+_PRINCIPAL = ("sheet_resistance", "resistivity", "conductivity", "mobility")
+
+_Principal = Also[Kept, SupportsFloat | Distribution | Iterable[Any]]
+_Values = Quantity | tuple[Quantity, ...]
+_SheetResistance = Annotated[_Values, MayBeRandom(Rule(kinds.SHEET_RESISTANCE, "positive"), principal=True)]
+_Resistivity = Annotated[_Values, MayBeRandom(Rule(kinds.RESISTIVITY, "positive"), principal=True)]
+_Conductivity = Annotated[_Values, MayBeRandom(Rule(kinds.CONDUCTIVITY, "not negative"), principal=True)]
+_Mobility = Annotated[_Values, MayBeRandom(Rule(kinds.MOBILITY), principal=True)]
+_SheetDensity = Annotated[Quantity, MayBeRandom(Rule(kinds.SHEET_DENSITY, "not negative"))]
+_Density = Annotated[Quantity, MayBeRandom(Rule(kinds.DENSITY, "not negative"))]
+_Thickness = Annotated[Quantity, MayBeRandom(Rule(kinds.LENGTH, "positive"))]
+_HallFactor = Annotated[Quantity, MayBeRandom(Rule(kinds.NUMBER, "not negative"))]
+_HallCoefficient = Annotated[Quantity, MayBeRandom(Rule(None))]
+
+_Curve = Also[Kept, SupportsFloat | Mapping[str, Any]]
+_RhoXX = Annotated[Quantity | FieldTable, AgainstField(Rule(kinds.RESISTANCE, "positive", variables=("B",)))]
+_RhoXY = Annotated[Quantity | FieldTable, AgainstField(Rule(kinds.RESISTANCE, variables=("B",)))]
 
 
 class Carrier(Model):
@@ -32,6 +47,10 @@ class Carrier(Model):
 
     Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density` and `density`. A density
     or a conductivity may be zero, as in a gate sweep, as long as another carrier conducts.
+
+    An anisotropic carrier has a list of principal values as its `sheet_resistance`, `resistivity` or
+    `conductivity`, or as its `mobility` beside a density. A film uses the first two. With one `mobility`,
+    rho_xy = sqrt(rho_1 rho_2) x mobility x B.
 
     Attributes:
         sheet_resistance: The resistance of a square of the film at zero field, in ohms.
@@ -44,6 +63,11 @@ class Carrier(Model):
             holes. Default: 0, for no Hall effect.
         carrier: `electron` or `hole`. With `hole`, the mobility is negative whichever sign it is given.
             Default: as the sign of `mobility` says.
+        rotation: The angle from +x to the first principal axis, in radians counter-clockwise. Default: 0.
+        hall_factor: The scattering factor that multiplies rho_xy, a bare number. Default: 1.
+        hall_coefficient: In place of `mobility`, the Hall coefficient, which is negative for electrons. It is
+            the bulk's in m^3/C, or the sheet's in ohm/T, as a bare number beside `sheet_resistance` is.
+            Default: none.
 
     Example:
         >>> import circuitnet as cn
@@ -56,34 +80,54 @@ class Carrier(Model):
         array([4.])
     """
 
-    sheet_resistance: Scalar[_SheetResistance | None] = default(None)
-    resistivity: Scalar[Annotated[Quantity, Rule(kinds.RESISTIVITY, "positive")] | None] = default(None)
-    conductivity: Scalar[Annotated[Quantity, Rule(kinds.CONDUCTIVITY, "not negative")] | None] = default(None)
-    sheet_density: Scalar[Annotated[Quantity, Rule(kinds.SHEET_DENSITY, "not negative")] | None] = default(
-        None
-    )
-    density: Scalar[Annotated[Quantity, Rule(kinds.DENSITY, "not negative")] | None] = default(None)
-    thickness: Scalar[PositiveLength | None] = default(None)
-    mobility: Scalar[Mobility | None] = default(None)
+    sheet_resistance: _Principal[_SheetResistance | None] = default(None)
+    resistivity: _Principal[_Resistivity | None] = default(None)
+    conductivity: _Principal[_Conductivity | None] = default(None)
+    sheet_density: Random[_SheetDensity | None] = default(None)
+    density: Random[_Density | None] = default(None)
+    thickness: Random[_Thickness | None] = default(None)
+    mobility: _Principal[_Mobility | None] = default(None)
     carrier: Literal["electron", "hole"] | None = None
+    rotation: Random[RandomAngle | None] = default(None)
+    hall_factor: Random[_HallFactor | None] = default(None)
+    hall_coefficient: Random[_HallCoefficient | None] = default(None)
+
+    @property
+    def principal_key(self) -> str | None:
+        """The key that has principal values, if the carrier is anisotropic."""
+        return next((key for key in _PRINCIPAL if type(self.__dict__[key]) is tuple), None)
 
     def _check_form(self, thickness: Quantity | None) -> None:
         given = [form for form in FORMS if getattr(self, form) is not None]
         if len(given) != 1:
             found = f"has both {given[0]} and {given[1]}" if given else "does not say how well it conducts"
             raise CircuitError(f"the material {found}. Give one of {', '.join(FORMS)}.")
-        _check_needs(given[0], self.thickness is not None or thickness is not None, self.mobility is not None)
+        if self.hall_coefficient is not None:
+            for key in ("mobility", "carrier", "hall_factor", "sheet_density", "density"):
+                if getattr(self, key) is not None:
+                    raise fault("cannot stand beside 'hall_coefficient', which sets rho_xy. Remove one.", key)
+        if type(self.mobility) is tuple and not given[0].endswith("density"):
+            message = f"can have principal values only beside a density. Give them to the {given[0]}."
+            raise fault(message, "mobility")
+        check_needs(given[0], self.thickness is not None or thickness is not None, self.mobility is not None)
 
 
 class Material(Carrier):
     """A conducting film.
 
-    Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density`, `density` and `carriers`.
-    Each quantity is a number in SI, a number with a unit, or an expression in the parameters.
+    Give one of `sheet_resistance`, `resistivity`, `conductivity`, `sheet_density`, `density`, `carriers` and
+    `rho_xx`. Each quantity is a number in SI, a number with a unit, or an expression in the parameters. For
+    an anisotropic film, give a list of principal values, as `Carrier` describes.
 
     Attributes:
         carriers: Several kinds of carrier, whose conductivity tensors add. They take the place of all other
-            keys but `thickness`, which they may share. Default: one kind, given by the other keys.
+            keys but `thickness`, `rotation` and `hall_factor`, which they may share. Default: one kind, given
+            by the other keys.
+        rho_xx: The sheet resistivity in ohms, in place of all other keys but `thickness`. It is an expression
+            in the local field `B`, a table `{field: [...], values: [...]}`, or `{file: ..., column: ...}`. A
+            table with no negative fields is continued evenly. Default: none.
+        rho_xy: Beside `rho_xx`, the Hall resistivity in the same forms. It is positive for electrons in a
+            positive field. A table with no negative fields is continued oddly. Default: 0.
 
     Example:
         >>> import circuitnet as cn
@@ -95,42 +139,42 @@ class Material(Carrier):
     """
 
     carriers: Listed[Annotated[tuple[Carrier, ...], Field(min_length=1)] | None] = default(None)
+    rho_xx: _Curve[_RhoXX | None] = default(None)
+    rho_xy: _Curve[_RhoXY | None] = default(None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
+        if self.rho_xx is not None or self.rho_xy is not None:
+            if self.rho_xx is None:
+                raise fault("needs 'rho_xx' beside it, in place of any other key but 'thickness'.", "rho_xy")
+            for key, value in self.__dict__.items():
+                if value is not None and key not in ("rho_xx", "rho_xy", "thickness"):
+                    raise fault(
+                        "cannot stand beside 'rho_xx', which describes the whole film. Remove one.", key
+                    )
+            return self
         if self.carriers is None:
             self._check_form(None)
             return self
-        for key in (*FORMS, "mobility", "carrier"):
+        for key in (*FORMS, "mobility", "carrier", "hall_coefficient"):
             if getattr(self, key) is not None:
                 raise fault("cannot stand beside 'carriers'. Move it into one of the carriers.", key)
         for index, carrier in enumerate(self.carriers):
             with at("carriers", index):
                 carrier._check_form(self.thickness)
+                if carrier.hall_coefficient is not None and self.hall_factor is not None:
+                    raise fault(
+                        "already holds any 'hall_factor'. Move that to the others.", "hall_coefficient"
+                    )
         return self
 
 
-def _check_needs(form: str, has_thickness: bool, has_mobility: bool) -> None:
+def check_needs(form: str, has_thickness: bool, has_mobility: bool) -> None:
     """Refuse a form without the other properties that it needs."""
-    if form in _BULK_FORMS and not has_thickness:
+    if form in BULK_FORMS and not has_thickness:
         raise CircuitError(f"a {form} needs a thickness. Add one, such as 'thickness: 1 um'.")
     if form.endswith("density") and not has_mobility:
         raise CircuitError(f"a {form} needs a mobility. Add one, such as 'mobility: 5000 cm^2/V/s'.")
-
-
-def sheet_resistance(properties: Mapping[str, Any]) -> Any:
-    """Ohms a square from one form in SI, as numbers or arrays: rho / t, 1 / (sigma t) or 1 / (n e |mu|)."""
-    if "sheet_resistance" in properties:
-        return properties["sheet_resistance"]
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if "resistivity" in properties:
-            return np.divide(properties["resistivity"], properties["thickness"])
-        if "conductivity" in properties:
-            return np.divide(1, properties["conductivity"] * properties["thickness"])
-        density = properties.get("sheet_density")
-        if density is None:
-            density = properties["density"] * properties["thickness"]
-        return np.divide(1, density * ELEMENTARY_CHARGE * abs(properties["mobility"]))
 
 
 class MaterialName(str):
@@ -163,56 +207,3 @@ MaterialLike = Annotated[Material | str | Any, GetPydanticSchema(_name_or_materi
 MaterialOrName = Annotated[Material | str, GetPydanticSchema(_name_or_material)]
 MaterialKey = Also[MaterialOrName, Mapping[str, Any] | int]
 """The `material` of a built-in element. A number is a name."""
-
-
-def properties_of(carrier: Carrier, number: Callable[[Quantity], float]) -> dict[str, float]:
-    """The properties that a carrier gives, with the mobility signed. `number` turns a quantity into SI."""
-    written = carrier.__dict__
-    found = {key: number(written[key]) for key in _PROPERTIES if written[key] is not None}
-    mobility = found.setdefault("mobility", 0.0)
-    if carrier.carrier == "hole":
-        found["mobility"] = -abs(mobility)
-    elif carrier.carrier == "electron" and mobility < 0:
-        raise fault("a negative mobility means holes. Drop the sign, or 'carrier: electron'.", "mobility")
-    return found
-
-
-def overridden(properties: dict[str, Any], varied: dict[str, Any], material: Material) -> dict[str, Any]:
-    """The `properties` of a material, with the arrays that its cells give in `varied` in their place."""
-    own_form = next(form for form in FORMS if form in properties)
-    form = next((form for form in FORMS if form in varied), own_form)
-    merged = {key: value for key, value in properties.items() if key != own_form or key == form} | varied
-    _check_needs(form, "thickness" in merged, material.mobility is not None or "mobility" in varied)
-    if "thickness" in varied and form not in _BULK_FORMS:
-        if form in varied or "thickness" not in properties:
-            message = f"has no effect on a {form}. Give the material a thickness, or a resistivity with one."
-            raise fault(message, "thickness")
-        with np.errstate(divide="ignore"):
-            ratio = varied["thickness"] / properties["thickness"]
-            merged[form] = merged[form] * (ratio if form == "sheet_density" else 1 / ratio)
-    if material.carrier == "hole":
-        merged["mobility"] = -abs(merged["mobility"])
-    return merged
-
-
-def law_of(material: Material, number: Callable[[Quantity], float]) -> MaterialLaw:
-    """The law of one film of this material. This is the one place where a material's keys choose its law."""
-    found = []
-    for carrier in material.carriers or (material,):
-        properties = properties_of(carrier, number)
-        if material.carriers and material.thickness is not None:
-            properties.setdefault("thickness", number(material.thickness))
-        is_absent = any(properties.get(form) == 0 for form in ("conductivity", "sheet_density", "density"))
-        resistance = np.inf if is_absent else float(sheet_resistance(properties))
-        if not is_absent and not 0 < resistance < 1e150:
-            raise CircuitError(
-                f"the sheet resistance comes to {resistance:g} ohm. Check the units; a density needs "
-                "a mobility other than zero."
-            )
-        found.append((resistance, properties["mobility"]))
-    if all(resistance == np.inf for resistance, _ in found):
-        raise CircuitError(
-            "the material has no carriers, so its resistance is infinite. At a Dirac point, give electrons "
-            "and holes a residual density n0, as in (sqrt(n^2 + 4 * n0^2) + n) / 2 and the same with -n."
-        )
-    return Drude(np.array(found, float, ndmin=3).T)

@@ -6,13 +6,17 @@ object through which the netlist, the studies and the pictures ask all that they
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 
+from circuitnet.errors import CircuitError
 from circuitnet.model.discretisation import Convergence, Discretisation
 from circuitnet.model.element import Element
+from circuitnet.model.local_fields import even_field, even_part, field_layer
 from circuitnet.model.materials import Material
-from circuitnet.model.scope import Scope
+from circuitnet.model.scope import FieldLayer, Scope
+from circuitnet.physics.field import APPLIED_FIELD, LocalField
+from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import Block
 
 Pins = Mapping[str, int]
@@ -41,6 +45,7 @@ class Placed(Protocol):
         built_in_materials: names that it takes without an entry under `materials`.
         stamps_open_terminals: false for a large element, whose unused terminals are better left out.
         cache_entries: how many results it may keep in the network's cache.
+        has_cells: its material may vary from place to place, so a distribution belongs under `cells`.
         is_device: its terminals are the contacts of one device, which `rank_contacts` takes by default.
         is_gridded: it is solved on a grid. Its results then jump as a shape moves across the cells, and
             their limit at high field is that of the grid, not of the device.
@@ -54,6 +59,7 @@ class Placed(Protocol):
     built_in_materials: ClassVar[tuple[str, ...]] = ()
     stamps_open_terminals: ClassVar[bool] = True
     cache_entries: ClassVar[int] = 0
+    has_cells: ClassVar[bool] = False
     is_device: ClassVar[bool] = False
     is_gridded: ClassVar[bool] = False
     picture: ClassVar[str] = ""
@@ -91,6 +97,33 @@ class Placed(Protocol):
         given = (getattr(each, "material", None) for each in getattr(self.element, "regions", [self.element]))
         return [each for each in given if each is not None and each not in self.built_in_materials]
 
+    def field_layers(self) -> tuple[FieldLayer, ...]:
+        """The scales and biases of the circuits around it, and then its own."""
+        return (*self.scope.field_layers, field_layer(self.element, self.scope, "elements", self._own_name))
+
+    def even_field(self) -> LocalField:
+        """Its local field, if it has no extent."""
+        if (
+            self.element.field_scale is None
+            and self.element.field_bias is None
+            and not self.scope.field_layers
+        ):
+            return APPLIED_FIELD
+        return even_field(self.field_layers(), self.name)
+
+    def film(self, material: Material | str, *path: str | int) -> Films:
+        """One film of the material at `path` within it, in the applied field."""
+        try:
+            return self.scope.films(material, partial(self.locating, *path))
+        except CircuitError:  # it is quicker than entering `locating` for every element
+            with self.locating(*path):
+                raise
+
+    def typical_films(self) -> Iterable[Films]:
+        """One film of each of its `materials`, in its local field as far as that is even."""
+        field = even_part(self.field_layers())
+        return (self.scope.films(each).in_field(field) for each in self.materials())
+
     def bytes_needed(self) -> float:
         """The memory that one solve takes, if that is large and known beforehand."""
         return 0.0
@@ -108,7 +141,11 @@ class Placed(Protocol):
 
     def locating(self, *path: str | int) -> AbstractContextManager[None]:
         """Give any error from the enclosed code this element's path, file and line."""
-        return self.scope.locating("elements", self.name.rpartition(".")[2], *path)
+        return self.scope.locating("elements", self._own_name, *path)
+
+    @property
+    def _own_name(self) -> str:
+        return self.name.rpartition(".")[2]
 
 
 @runtime_checkable

@@ -1,20 +1,42 @@
 """The parameters, materials, field and files that an element can see."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from circuitnet import limits
-from circuitnet.errors import CircuitError, Path, Problem, at, suggest
+from circuitnet.errors import CircuitError, Path, Problem, WholePath, at, suggest
 from circuitnet.model.base import Model, written_texts
 from circuitnet.model.cache import Cache
-from circuitnet.model.materials import Material, MaterialName, law_of
+from circuitnet.model.material_laws import Locating, law_of
+from circuitnet.model.materials import Material, MaterialName
 from circuitnet.model.quantity import Quantity, Rule, Written
-from circuitnet.physics.field import APPLIED_FIELD, LocalField
+from circuitnet.model.random_quantity import RandomQuantity
 from circuitnet.physics.films import Films
 from circuitnet.quantities.expressions import evaluate, in_si, names_in, unknown_names
 from circuitnet.quantities.functions import Value
 from circuitnet.readers.access import Files
 from circuitnet.readers.text.documents import Document
+
+
+class FieldValue(NamedTuple):
+    """A `field_scale` or a `field_bias` as it is written, with the scope and the path that it stands at."""
+
+    key: str
+    written: Any
+    scope: "Scope"
+    path: Path
+
+    def locating(self) -> AbstractContextManager[None]:
+        return self.scope.locating(*self.path, self.key)
+
+
+FieldLayer = tuple[FieldValue, ...]
+"""The scale and the bias of one circuit, element or region, as far as it gives them."""
 
 
 class Scope:
@@ -42,7 +64,7 @@ class Scope:
         array([[300.]])
     """
 
-    field: LocalField = APPLIED_FIELD
+    field_layers: tuple[FieldLayer, ...] = ()  # of the circuits that it lies within, outermost first
 
     def __init__(
         self,
@@ -59,7 +81,7 @@ class Scope:
         self._broken: set[str] = set(outer._broken) if outer else set()
         self.materials: dict[str, tuple[Material, Scope]] = dict(outer.materials) if outer else {}
         self.materials.update({name: (material, self) for name, material in materials.items()})
-        self._films: dict[str, Films] = {}
+        self._films: dict[str | Material, Films] = {}
 
     def number(self, quantity: Quantity, *, length_unit: float = 1.0, rule: Rule | None = None) -> float:
         """The value of a quantity in SI.
@@ -107,6 +129,9 @@ class Scope:
             rho_xx and rho_xy, in ohms. With one kind of carrier, rho_xy is rho_xx times the mobility and the
             field.
 
+        Raises:
+            CircuitError: if the material is anisotropic, since two numbers cannot describe it.
+
         Example:
             >>> import circuitnet as cn
             >>> import math
@@ -126,7 +151,12 @@ class Scope:
             >>> cn.sweep(network, [1])["R"].magnetoresistance.round(6)  # (mu B)^2
             array([4.])
         """
-        xx, xy = self.films(material).at(field)[:, 0]
+        films = self.films(material)
+        if films.material.stretch.any():
+            raise CircuitError(
+                "an element of your own cannot take an anisotropic material. Give it one value."
+            )
+        xx, xy = films.material.resistivity(np.array([[field]], float)).flat
         return float(xx), float(xy)
 
     def value(self, text: str, *, length_unit: float = 1.0, **variables: Value) -> Value:
@@ -134,6 +164,9 @@ class Scope:
         if self._broken and names_in(text) & self._broken:
             raise CircuitError()  # the parameter's own fault is reported once, where it is defined
         return evaluate(text, {**self._values, **variables} if variables else self._values, length_unit)
+
+    def has_parameter(self, name: str) -> bool:
+        return name in self._values or name in self._broken
 
     def material(self, material: Material | str) -> tuple[Material, "Scope"]:
         """The material itself, and the scope that it was defined in."""
@@ -144,14 +177,19 @@ class Scope:
             raise CircuitError(f"there is no material '{material}'. {known} Define it there, or inline.")
         return self.materials[material]
 
-    def films(self, material: Material | str) -> Films:
-        """One film of the material, in this scope's field."""
+    def films(self, material: Material | str, locating: Locating = at) -> Films:
+        """One film of the material, in the applied field. `locating` is as in `law_of`, for an inline one."""
         if not isinstance(material, str):
-            return Films(law_of(material, self.number), self.field)
+            if material.rho_xx is None:
+                return Films(law_of(material, self, locating))
+            if material not in self._films:  # many disks may have one table
+                self._films[material] = Films(law_of(material, self, locating))
+            return self._films[material]
         if material not in self._films:
             definition, home = self.material(material)
-            with home.locating("materials", str(material)):
-                self._films[material] = Films(law_of(definition, home.number), self.field)
+            locating = partial(home.locating, "materials", str(material))
+            with locating():
+                self._films[material] = Films(law_of(definition, home, locating))
         return self._films[material]
 
     def define(self, parameters: Mapping[str, Quantity | Value]) -> list[Problem]:
@@ -182,6 +220,8 @@ class Scope:
 
     def _define(self, name: str, written: Quantity | Value) -> Sequence[Problem]:
         try:
+            if isinstance(written, RandomQuantity):
+                written.check(self.value)
             if isinstance(written, str):
                 written = self.value(written)
         except CircuitError as error:
@@ -199,12 +239,19 @@ class Scope:
                 if isinstance(text, MaterialName):
                     if text not in built_in:
                         self.material(text)
-                elif isinstance(text, Written):
-                    self.number(text) if not text.rule.variables else self._check_names(text)
+                else:
+                    self.check_quantity(text)
             except CircuitError as error:
                 errors.append(error.under(*path))
         if errors:
             raise CircuitError(*(problem for error in errors for problem in error.problems))
+
+    def check_quantity(self, text: Any) -> None:
+        """Evaluate one quantity that is written as text, or check its names if it has variables."""
+        if isinstance(text, Written):
+            self.number(text) if not text.rule.variables else self._check_names(text)
+        if isinstance(text, RandomQuantity):
+            text.check(self.value)
 
     def _check_names(self, text: Written) -> None:
         known = [*text.rule.variables, *self._values, *self._broken]
@@ -214,7 +261,9 @@ class Scope:
     def locate(self, error: CircuitError) -> CircuitError:
         """Give an error, whose path starts at this circuit, its full path, file and line."""
         error = error.under(*self.path)
-        return self.document.locate(error) if self.document else error
+        if self.document:
+            return self.document.locate(error)
+        return type(error)(*(replace(each, path=WholePath(each.path)) for each in error.problems))
 
     @contextmanager
     def locating(self, *path: str | int) -> Iterator[None]:
@@ -227,6 +276,8 @@ class Scope:
 
 
 def _names(written: Quantity | Value) -> frozenset[str]:
+    if isinstance(written, RandomQuantity):
+        return frozenset().union(*(names_in(text) for _, text in written_texts(written.stands_for)))
     return names_in(written) if isinstance(written, str) else frozenset()
 
 

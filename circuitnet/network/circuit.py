@@ -10,10 +10,14 @@ from circuitnet.elements.lumped.electrode import Electrode
 from circuitnet.errors import CircuitError
 from circuitnet.model.accepted import Also, FilePath, Listed, Named, Scalar, default
 from circuitnet.model.base import FileReference, Model, Name, Text, fault, validated
+from circuitnet.model.distributions import Distribution
 from circuitnet.model.element import AnyElement, Element, register
+from circuitnet.model.local_fields import FIELD_KEYS, BiasMap, FieldKey, ScaleMap
 from circuitnet.model.materials import Material
-from circuitnet.model.quantity import FreeQuantity, Seed
+from circuitnet.model.quantity import Quantity, Rule, Seed
+from circuitnet.model.random_quantity import MayBeRandom
 from circuitnet.model.scope import Scope
+from circuitnet.network.field_direction import FieldDirection
 from circuitnet.network.measurements import FieldLike, Measurement
 from circuitnet.network.yaml_names import restore_names
 from circuitnet.quantities.expressions import check_parameter_name
@@ -29,6 +33,7 @@ def _parameter_name(name: str) -> str:
     return name
 
 
+_Parameter = Annotated[Quantity, MayBeRandom(Rule(None, infinite=True))]
 _ParameterName = Annotated[str, AfterValidator(_parameter_name)]
 
 
@@ -37,24 +42,28 @@ class Description(Model):
 
     Attributes:
         name: Any text, as a title. Default: none.
-        parameters: Quantities by name, for use in any expression. They may use each other. Default: none.
+        parameters: Quantities by name, for use in any expression. They may use each other. One may be a
+            distribution, which an ensemble draws from. Default: none.
         materials: Materials by name, for the elements to refer to. Default: none.
         elements: The elements by name. A name has no dot. Default: none.
         connections: The nets. Each is a list of terminals that an ideal wire joins, written
             `element.terminal` or as the name of an electrode. Other terminals are open. Default: none.
         measurements: The resistances to measure, by name. Default: none.
-        field: The magnetic field along +z for studies that are given no other, in tesla. It is one value, a
+        field: The applied magnetic field for studies that are given no other, in tesla. It is one value, a
             list, or a range with `start`, `stop` and `points`. Default: none.
+        field_direction: The direction of the applied field, as `[x, y, z]` or `{polar, azimuth}`. A film
+            feels only its z part. Only the outermost circuit's counts. Default: +z.
         metadata: Anything of your own. It is kept when the circuit is saved. Default: none.
     """
 
     name: Scalar[Text | None] = default(None)
-    parameters: Named[dict[_ParameterName, FreeQuantity]] = default({})
+    parameters: Named[dict[_ParameterName, _Parameter]] = default({})
     materials: Named[dict[Text, Material]] = default({})
     elements: Named[dict[Name, AnyElement]] = default({})
     connections: Listed[tuple[Annotated[tuple[Text, ...], Field(min_length=1)], ...]] = default(())
     measurements: Named[dict[Text, Measurement]] = default({})
     field: Also[FieldLike | None, SupportsFloat | Iterable[Any]] = default(None)
+    field_direction: Also[FieldDirection | None, Iterable[Any]] = default(None)
     metadata: Any = None
 
 
@@ -120,6 +129,9 @@ class Circuit(Description, Element):
             then replaces some of its own. Default: none, for an inline circuit.
         seed: A whole number that gives each random element within other values. They depend on this seed, the
             element's name and its own seed. Default: none, which leaves their values as they are.
+        field_scale: All within it are in the field `field_bias` plus this number times the applied one. If it
+            holds only plates and lattices, this may be a map, as theirs may. Default: 1.
+        field_bias: The field along +z when none is applied, in tesla, in the same forms. Default: 0.
 
     Example:
         >>> import circuitnet as cn
@@ -137,11 +149,22 @@ class Circuit(Description, Element):
     type: Literal["circuit"] = "circuit"
     file: FilePath[FileReference | None] = default(None)
     seed: Scalar[Seed | None] = default(None)
+    field_scale: FieldKey[ScaleMap | None] = default(None)
+    field_bias: FieldKey[BiasMap | None] = default(None)
 
     @model_validator(mode="after")
     def _inline_or_file(self) -> Self:
         if self.file is None and not self.elements:
             raise CircuitError("a circuit needs 'elements', or a 'file' to read them from.")
+        if self.field_direction is not None:
+            raise fault(
+                "belongs at the top of the file. To tilt a part, use 'field_scale'.", "field_direction"
+            )
+        for key in FIELD_KEYS:
+            if isinstance(getattr(self, key), Distribution):
+                raise fault(
+                    "cannot be a distribution here. Give one to each element, or to a parameter.", key
+                )
         for key in ("materials", "elements", "connections", "measurements"):
             if self.file is not None and getattr(self, key):
                 raise fault("cannot stand beside 'file', which gives the whole circuit. Remove one.", key)

@@ -15,6 +15,7 @@ from circuitnet.model.distributions import Distribution
 from circuitnet.model.materials import THICKEST
 from circuitnet.model.scope import Scope
 from circuitnet.network.netlist import Netlist
+from circuitnet.quantities.expressions import names_in
 from circuitnet.quantities.kinds import BARE
 from circuitnet.readers.text.tables import read_table, table_heading
 
@@ -73,10 +74,22 @@ def _mistakes(model: Model, scope: Scope, path: Path) -> Iterator[Problem]:
                 yield Problem(
                     "is left blank, and so has no effect. Give it a value, or remove it.", (*path, key)
                 )
+        elif (
+            key.startswith("rho_x")
+            and isinstance(value, str)
+            and "B" in names_in(value)
+            and scope.has_parameter("B")
+        ):
+            yield Problem(
+                "takes the parameter 'B' for B, and so ignores the field. Rename that parameter.",
+                (*path, key),
+            )
         elif type(value) is TableFile and (problem := _unread_unit(value, key, scope, (*path, key))):
             yield problem
         elif usual := _USUAL.get(key):
-            if type(value) is not float or not usual.low <= abs(value) <= usual.high:
+            if type(value) is tuple and not isinstance(value[0], tuple):  # principal values
+                yield from _judged(value[0], usual, scope, (*path, key))
+            elif type(value) is not float or not usual.low <= abs(value) <= usual.high:
                 yield from _judged(value, usual, scope, (*path, key))
         elif type(value) in (tuple, dict):
             for step, item in value.items() if type(value) is dict else enumerate(value):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,24 @@ from circuitnet.arrays import Ints
 from circuitnet.connectivity import components
 from circuitnet.elements.lumped.electrode import Electrode
 from circuitnet.errors import CircuitError, LimitError, Path, at, suggest
-from circuitnet.model.base import unchecked_copy
 from circuitnet.model.discretisation import Discretisation
-from circuitnet.model.materials import law_of
+from circuitnet.model.draws import (
+    drawn,
+    drawn_parameters,
+    draws_in,
+    refuse_random_materials,
+    refuse_random_name,
+)
+from circuitnet.model.field_tables import FieldTable
+from circuitnet.model.local_fields import field_layer
+from circuitnet.model.material_laws import law_of
+from circuitnet.model.materials import Material
 from circuitnet.model.placed import Pins, Placed, place
-from circuitnet.model.scope import Scope
-from circuitnet.model.seeds import mixed, seed_of
+from circuitnet.model.scope import FieldValue, Scope
 from circuitnet.network.circuit import Circuit, Description, contents_of
+from circuitnet.network.field_direction import normal_part
 from circuitnet.network.measurements import field_values
+from circuitnet.physics.films import Films
 from circuitnet.progress import pause
 from circuitnet.solver.blocks.block import Block
 
@@ -47,6 +58,7 @@ class Netlist:
 
     Attributes:
         placed: every element by its full name, with those of inner circuits in place of the circuits.
+        draws_within: the outermost circuits that have a distribution which `placed` does not show.
     """
 
     def __init__(self, description: Description, scope: Scope, how: Discretisation | None = None) -> None:
@@ -56,6 +68,7 @@ class Netlist:
         self._wires: list[str] = []  # both ends of each wire in turn
         self._errors: list[CircuitError] = []
         self._included = 0
+        self.draws_within: set[str] = set()
         self._flatten(description, scope, "", {}, ())
         scope.cache.reserve(self._included + sum(each.cache_entries for each in self.placed.values()))
         for name, measurement in description.measurements.items():
@@ -89,6 +102,37 @@ class Netlist:
     def probes(self) -> list[str]:
         """The terminals that are points, and so have an infinite resistance."""
         return [f"{name}.{probe}" for name, each in self.placed.items() for probe in each.probes()]
+
+    @cached_property
+    def has_tables(self) -> bool:
+        """Whether a material is a table against the field."""
+        for placed in {(id(each.element), id(each.scope)): each for each in self.placed.values()}.values():
+            for given in placed.materials():
+                material = placed.scope.materials.get(given, [None])[0] if isinstance(given, str) else given
+                if isinstance(material, Material) and FieldTable in (
+                    type(material.rho_xx),
+                    type(material.rho_xy),
+                ):
+                    return True
+        return False
+
+    @cached_property
+    def _blind_films(self) -> Films | None:
+        """Films whose tables do not reach zero applied field, if there are any."""
+        if not self.has_tables:
+            return None
+        used = (each.dependence for block in self.stamp().blocks for each in block.pieces)
+        return next((each.films for each in used if each and not each.films.knows_zero), None)
+
+    @property
+    def knows_zero(self) -> bool:
+        """Whether it can be solved with no field applied. A material's table may not reach that far."""
+        return self._blind_films is None
+
+    def require_zero(self) -> None:
+        """Refuse to go on unless it `knows_zero`, with the range of the table."""
+        if (films := self._blind_films) is not None:
+            films.material.resistivity(films.field.bias[:, None])
 
     def mixes_ports(self, first: str, second: str) -> bool:
         """Whether two terminals lie in different `Placed.ports` of one element."""
@@ -154,12 +198,21 @@ class Netlist:
         seed: int | None = None,
     ) -> None:
         """Add a circuit's elements under `prefix`. `chain` holds the circuits that it lies within."""
-        if problems := scope.define({**circuit.parameters, **overrides}):
+        parameters = circuit.parameters if seed is None else drawn_parameters(circuit.parameters, seed)
+        if problems := scope.define({**parameters, **overrides}):
             self._report(CircuitError(*problems), scope)
+        if not chain and circuit.field_direction is not None:
+            try:
+                tilt = FieldValue("field_scale", normal_part(circuit.field_direction, scope), scope, ())
+                scope.field_layers = ((tilt,),)
+            except CircuitError as error:
+                self._report(error, scope, "field_direction")
+        self.draws_within |= {prefix.partition(".")[0]} if chain and draws_in(circuit.parameters) else set()
         for name, material in circuit.materials.items():
             try:
                 scope.check(material)
-                law_of(material, scope.number)
+                refuse_random_name(material)
+                law_of(material, scope)
             except CircuitError as error:
                 self._report(error, scope, "materials", name)
         limits.require(
@@ -171,14 +224,21 @@ class Netlist:
                 break
             try:
                 part = element
-                if seed is not None and "seed" in type(element).model_fields:
-                    part = unchecked_copy(element, seed=mixed(seed, name, seed_of(element, scope)))
+                if seed is not None:
+                    part = drawn(element, seed, name, scope)
+                    self.draws_within |= (
+                        {prefix.partition(".")[0]}
+                        if part is not element and not hasattr(part, "seed")
+                        else set()
+                    )
                 if isinstance(part, Circuit):
                     self._include(part, scope, prefix, name, chain)
                 else:
                     self.placed[prefix + name] = placed = place(part, prefix + name, scope)
                     if id(element) not in checked:
                         placed.check()
+                        if placed.has_cells:
+                            refuse_random_materials(element)
                 if id(element) not in checked:
                     names = element.terminal_names(scope)
                     if isinstance(part, Circuit) and not names:
@@ -212,11 +272,17 @@ class Netlist:
         limits.require(self._included, limits.SUBCIRCUITS, "circuits used as elements", "Use a lattice.")
         with at("seed"):
             seed = None if circuit.seed is None else round(outer.number(circuit.seed))
+        own = field_layer(circuit, outer, "elements", name)
+        for each in own:
+            with at(each.key):
+                outer.check_quantity(each.written)
+        layers = (*outer.field_layers, own) if own else outer.field_layers
         if circuit.file is None:
             path = (*outer.path, "elements", name)
             scope = Scope(
                 circuit.materials, outer.files, outer.cache, outer=outer, document=outer.document, path=path
             )
+            scope.field_layers = layers
             return self._flatten(circuit, scope, f"{prefix}{name}.", {}, (*chain, None), seed)
         with at("file"):
             contents, document = contents_of(circuit, outer)
@@ -224,11 +290,15 @@ class Netlist:
             if location in chain:
                 raise CircuitError(f"'{circuit.file}' includes itself. Remove one of the references.")
         overrides = {}
-        for key, value in circuit.parameters.items():
+        self.draws_within |= {(prefix + name).partition(".")[0]} if draws_in(circuit.parameters) else set()
+        parameters = circuit.parameters if seed is None else drawn_parameters(circuit.parameters, seed)
+        for key, value in parameters.items():
             with at("parameters", key):
                 require_parameter(key, contents.parameters)
+                outer.check_quantity(value)
                 overrides[key] = outer.value(value) if isinstance(value, str) else value
         scope = Scope(contents.materials, outer.files.beside(circuit.file), outer.cache, document=document)
+        scope.field_layers = layers
         return self._flatten(contents, scope, f"{prefix}{name}.", overrides, (*chain, location), seed)
 
     def _check_terminal(

@@ -28,7 +28,7 @@ from circuitnet.readers.text.documents import Document
 if TYPE_CHECKING:
     import networkx as nx
 
-_SETTINGS = ("name", "parameters", "materials", "measurements", "field", "metadata")
+_SETTINGS = ("name", "parameters", "materials", "measurements", "field", "field_direction", "metadata")
 
 
 class Network:
@@ -39,14 +39,17 @@ class Network:
 
     Args:
         name: any text, as a title. Default: none.
-        parameters: quantities by name, for use in any expression. They may use each other. Default: none.
+        parameters: quantities by name, for use in any expression. They may use each other. One may be a
+            distribution, which an ensemble draws from. Default: none.
         materials: materials by name, for the elements to refer to. Default: none.
         elements: the elements by name. A name has no dot. Default: none.
         connections: the nets. Each is a list of terminals that an ideal wire joins, written
             `element.terminal` or as the name of an electrode. Other terminals are open. Default: none.
         measurements: the resistances to measure, by name. Default: none.
-        field: the magnetic field along +z for studies that are given no other, in tesla. It is one value, a
+        field: the applied magnetic field for studies that are given no other, in tesla. It is one value, a
             list, or a range with `start`, `stop` and `points`. Default: none.
+        field_direction: the direction of the applied field, as `[x, y, z]` or as a dict with `polar` and
+            `azimuth`. A film feels only its z part. Default: +z.
         metadata: anything of your own. It is kept when the circuit is saved. Default: none.
 
     Example:
@@ -74,10 +77,11 @@ class Network:
         connections: Iterable[Iterable[Any]] | None = None,
         measurements: Mapping[Any, Any] | None = None,
         field: Any = None,
+        field_direction: Any = None,
         metadata: Any = None,
     ) -> None:
-        values = name, parameters, materials, elements, connections, measurements, field, metadata
-        given = zip(Description.model_fields, values, strict=True)
+        parts = name, parameters, materials, elements, connections, measurements
+        given = zip(Description.model_fields, (*parts, field, field_direction, metadata), strict=True)
         self._fill(validated(Description, {key: value for key, value in given if value is not None}))
 
     def _fill(
@@ -88,6 +92,7 @@ class Network:
         self.materials: dict[str, Any] = dict(description.materials)
         self.measurements: dict[str, Any] = dict(description.measurements)
         self.field: Any = description.field
+        self.field_direction: Any = description.field_direction
         self.metadata = description.metadata
         self._wiring: Wiring = ListedWiring(dict(description.elements), list(description.connections))
         self._files, self._document, self._cache = files or Files(), document, Cache()
@@ -420,12 +425,13 @@ def discretised(network: Network, discretisation: Discretisation) -> Network:
 def _as_circuit(network: Network) -> Circuit:
     """An inline circuit. Its references to files become absolute, so that they work in any network."""
     description = network._description()
-    elements = {
-        name: with_files_relinked(element, lambda path: network._files.locate(path).as_posix())
-        for name, element in description.elements.items()
-    }
-    keys = {key: getattr(description, key) for key in ("parameters", "materials", "connections")}
-    return Circuit(elements=elements, **{key: value for key, value in keys.items() if value})
+    keys: dict[str, Any] = {key: getattr(description, key) for key in ("parameters", "connections")}
+    for key in ("materials", "elements"):
+        keys[key] = {
+            name: with_files_relinked(each, lambda path: network._files.locate(path).as_posix())
+            for name, each in getattr(description, key).items()
+        }
+    return Circuit(**{key: value for key, value in keys.items() if value})
 
 
 def _same(old: Description, new: Description) -> bool:
@@ -433,4 +439,4 @@ def _same(old: Description, new: Description) -> bool:
     keys = ("parameters", "materials", "elements", "measurements")
     if any(list(getattr(old, key).items()) != list(getattr(new, key).items()) for key in keys):
         return False
-    return old.connections == new.connections and old.field == new.field
+    return all(getattr(old, key) == getattr(new, key) for key in ("connections", "field", "field_direction"))

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.arrays import Bools, Floats, Numbers
 from circuitnet.physics.drude import Drude
-from circuitnet.physics.field import APPLIED_FIELD, LocalField
+from circuitnet.physics.field import APPLIED_FIELD, LocalField, joined_fields
 from circuitnet.physics.material import MaterialLaw
-
-_NO_CARRIER = np.array([[[np.inf]], [[0.0]]])
+from circuitnet.physics.mixture import joined_laws
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +27,9 @@ class Films:
         """The films that an index array, a mask or a slice picks."""
         return Films(self.material[which], self.field[which])
 
+    def in_field(self, field: LocalField) -> "Films":
+        return self if field is self.field else Films(self.material, field)
+
     @property
     def conducts(self) -> Bools:
         """For each film, whether it is anything but an open cell."""
@@ -35,20 +37,56 @@ class Films:
 
     @property
     def mobility(self) -> float:
-        """The mobility of largest magnitude, in m^2/(V s). It is zero only if no film has a Hall effect."""
-        return strongest(self.material.carriers[1])
+        """The largest mobility times field scale, in m^2/(V s): the beta that one applied tesla adds."""
+        return strongest(self.material.carriers[1] * self.field.scale)
+
+    @property
+    def has_hall_effect(self) -> bool:
+        """False if rho_xy is sure to be zero at every field."""
+        return not self.material.is_smooth or bool(self.material.carriers[1].any())
+
+    @property
+    def turns(self) -> bool:
+        """Whether the anisotropy of a film changes with the field. `tensor` alone then describes it."""
+        return bool(np.isnan(self.material.stretch).any())
+
+    @property
+    def knows_zero(self) -> bool:
+        """Whether all tables reach the local field that is left when none is applied."""
+        return self.material.is_smooth or not (self._at_zero() != self.field.bias).any()
+
+    def _at_zero(self) -> Floats:
+        return self.material.nearest_known(self.field.bias)
+
+    def _felt(self, applied: Numbers) -> Numbers:
+        """The local fields. The solver takes its scales at zero field, so a table's end may stand for that.
+
+        Studies ask `knows_zero` before they report anything there.
+        """
+        local = self.field.at(applied)
+        if self.knows_zero:
+            return local
+        return np.where(applied.real == 0, local - local.real + self._at_zero()[:, None], local)
 
     def resistivity(self, applied: Numbers) -> Numbers:
         """rho_xx and rho_xy in ohms, as (2, n, fields), for an array of `applied` fields in tesla."""
-        return self.material.resistivity(self.field.at(applied))
+        return self.material.resistivity(self._felt(applied))
+
+    def tensor(self, applied: Numbers) -> Numbers:
+        """The same for `MaterialLaw.tensor`, as (4, n, fields)."""
+        return self.material.tensor(self._felt(applied))
 
     def at(self, applied: float) -> Floats:
-        """The same at one applied field, as (2, n)."""
+        """`resistivity` at one applied field, as (2, n)."""
         return self.resistivity(np.array([applied]))[..., 0]
 
     def carrier_slopes(self, applied: float) -> Floats:
         """`MaterialLaw.carrier_slopes` at one applied field."""
-        return self.material.carrier_slopes(self.field.at(np.array([applied]))[:, 0])
+        return self.material.carrier_slopes(self._felt(np.array([applied]))[:, 0])
+
+    def tensor_slopes(self, applied: float) -> Floats:
+        """`MaterialLaw.tensor_slopes` at one applied field."""
+        return self.material.tensor_slopes(self._felt(np.array([applied]))[:, 0])
 
     def made_finite(self) -> "Films":
         """With ideal metal in place of each open cell. An open cell has no current, so any value will do."""
@@ -63,42 +101,10 @@ IDEAL_CONDUCTOR = Films(Drude(np.zeros((2, 1, 1))))
 
 def joined(parts: Sequence[Films]) -> Films:
     """All the films of `parts`, in order. They may differ in their laws and in their fields."""
-    carriers = _side_by_side([each.material.carriers for each in parts], _NO_CARRIER)
-    if all(type(each.material) is Drude and each.field is APPLIED_FIELD for each in parts):
-        return Films(Drude(carriers))
-    return Films(_Mixture(parts, np.arange(carriers.shape[-1]), carriers))
-
-
-@dataclass(frozen=True)
-class _Mixture:
-    """Unlike `parts` as one `MaterialLaw` of the applied field. `rows` picks among all their films."""
-
-    parts: Sequence[Films]
-    rows: Ints
-    carriers: Floats
-
-    @property
-    def is_linear(self) -> bool:
-        return all(each.material.is_linear for each in self.parts)
-
-    def __getitem__(self, which: Any) -> "_Mixture":
-        return _Mixture(self.parts, self.rows[which], self.carriers[..., which])
-
-    def resistivity(self, field: Numbers) -> Numbers:
-        return np.hstack([each.resistivity(field[0]) for each in self.parts])[:, self.rows]
-
-    def carrier_slopes(self, field: Floats) -> Floats:
-        return _side_by_side([each.carrier_slopes(field[0]) for each in self.parts], 0.0)[..., self.rows]
-
-
-def _side_by_side(tables: list[Floats], absent: Floats | float) -> Floats:
-    """Join tables (2, carriers, ..., films) along their films, filling missing carriers with `absent`."""
-    most = max(table.shape[1] for table in tables)
-
-    def padded(table: Floats) -> Floats:
-        return np.hstack([table, np.full((2, most - table.shape[1], *table.shape[2:]), absent)])
-
-    return np.concatenate([each if each.shape[1] == most else padded(each) for each in tables], axis=-1)
+    law = joined_laws([each.material for each in parts])
+    if all(each.field is APPLIED_FIELD for each in parts):
+        return Films(law)
+    return Films(law, joined_fields([each.field for each in parts], [len(each) for each in parts]))
 
 
 def strongest(mobilities: Floats) -> float:

@@ -72,7 +72,7 @@ def curves(
         >>> len(ax.lines), ax.get_xlabel()
         (2, 'Field (T)')
     """
-    chosen = _chosen(result, Curve, measurements, label, "sweep")
+    chosen = chosen_curves(result, Curve, measurements, label, "sweep")
     ax = axes(ax)
     for name, (place, curve) in chosen.items():
         values = getattr(curve, choice(quantity, LABELS, "quantity"))
@@ -125,7 +125,7 @@ def ensemble(
         >>> ax.get_ylabel()
         'Resistance (Ω)'
     """
-    chosen = _chosen(result, CurveStatistics, measurements, label, "ensemble")
+    chosen = chosen_curves(result, CurveStatistics, measurements, label, "ensemble")
     ax = axes(ax)
     for name, (place, curve) in chosen.items():
         each = getattr(curve, choice(quantity, LABELS, "quantity"))
@@ -134,7 +134,9 @@ def ensemble(
     return _finished(ax, quantity, [(Patch(color=INK, alpha=a, linewidth=0), name) for name, a in bands])
 
 
-def _chosen(result: Any, kind: type, names: Any, label: str | None, study: str) -> dict[str, tuple[int, Any]]:
+def chosen_curves(
+    result: Any, kind: type, names: Any, label: str | None, study: str
+) -> dict[str, tuple[int, Any]]:
     """The curves to draw, each with its place in the result, by their names in the legend."""
     if isinstance(result, kind):
         return {label or "": (0, result)}

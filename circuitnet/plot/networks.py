@@ -11,10 +11,12 @@ from circuitnet.errors import CircuitError, suggest
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.plot.canvas import choice, literal
+from circuitnet.plot.elements import plates
 from circuitnet.plot.elements.circuits import draw_circuit, named_terminals
 from circuitnet.plot.elements.film_slopes import DERIVATIVES, FilmSlopes
 from circuitnet.plot.elements.painters import PAINTERS
 from circuitnet.studies.design.gradient import Gradient
+from circuitnet.studies.design.hall_weight import HallWeight, state_of
 from circuitnet.studies.operating_point import OperatingPoint
 
 QUANTITIES = ("potential", "current_density", "dissipation")
@@ -31,9 +33,9 @@ def draw(
         network: the network to draw.
         element: the name of the plate or lattice to show. Default: the whole circuit, unless it is just
             one plate or lattice and electrodes.
-        quantity: `"sheet_resistance"` (ohm) or `"mobility"` (m^2/(V s)), to colour a film by. Default: the
-            mobility if that varies, or else the sheet resistance. A plate with no `cells` is coloured by
-            its materials.
+        quantity: `"sheet_resistance"` (ohm), `"mobility"` (m^2/(V s)), `"field_scale"` or `"field_bias"` (T),
+            to colour a film by. Default: a field map or the mobility if that varies, or else the sheet
+            resistance. A plate in which nothing varies is coloured by its materials.
         ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
 
     Returns:
@@ -154,6 +156,34 @@ def gradient(
     placed, slopes = netlist.placed[name], FilmSlopes(network, result, name, quantity)
     ax = PAINTERS[placed.picture].gradient_map(ax, placed, slopes, used_terminals(netlist, name))
     ax.set_title(f"{literal(result.measurement)} at {EngFormatter('T')(result.field)}")
+    return ax
+
+
+def hall_weight(network: Network, weight: HallWeight, *, ax: Axes | None = None) -> Axes:
+    """Map where on a plate a measurement feels the field.
+
+    Args:
+        network: the network that the weight is of, unchanged since.
+        weight: the `HallWeight` that `circuitnet.hall_weight` found for it.
+        ax: the matplotlib axes to draw on. Default: those of a new figure, which needs no screen.
+
+    Returns:
+        The axes, to draw more on or to pass to `circuitnet.plot.save`.
+
+    Example:
+        >>> import circuitnet as cn
+        >>> cross = cn.example("greek_cross")
+        >>> cn.plot.hall_weight(cross, cn.hall_weight(cross, measurement="hall")).get_title()
+        'hall at 0 T'
+    """
+    netlist = netlist_of(network)
+    if not isinstance(weight, HallWeight):
+        raise CircuitError(f"the weight must be that of hall_weight(); got {type(weight).__name__}.")
+    placed: Any = netlist.placed.get(weight.element)
+    if placed is None or placed.picture != "plate" or not plates.belongs(placed, state_of(weight)):
+        raise _mismatch()
+    ax = plates.density_map(ax, placed, weight, "Hall weight (1{per})")
+    ax.set_title(f"{literal(weight.measurement)} at {EngFormatter('T')(weight.field)}")
     return ax
 
 

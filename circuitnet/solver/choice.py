@@ -83,6 +83,8 @@ def suits_reduced_sweep(system: System, ports: Ports, fields: Floats) -> bool:
     quicker = len(fields) > REDUCED_FIELDS * (count + 1) and len(fields) * system.size > REDUCED_WORK
     safe = count <= REDUCED_PORTS and modes >= REDUCED_MODES and system.contrast < REDUCED_CONTRAST
     safe = safe and all(part.shapes for part in system.impedances.parts)
+    # Away from rest, its bound needs shapes that each make heat, as S alone does.
+    safe = safe and (system.rests_at_zero or all(len(part.shapes) <= 2 for part in system.impedances.parts))
     suits = quicker and safe and fits(modes * (REDUCED_BYTES + REDUCED_PORT_BYTES * count))
     log.debug("sweep: %s, for %d fields and %d ports", "reduced" if suits else "direct", len(fields), count)
     return suits

@@ -7,14 +7,19 @@ The typical resistance s balances the two kinds of row. One net of each island i
 a voltage move to the right-hand side.
 """
 
+import copy
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from circuitnet.arrays import Floats, Ints, Sparse
 from circuitnet.connectivity import components
+from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import PRIVATE, Block
+from circuitnet.solver.blocks.laws import LinearLaw
 from circuitnet.solver.impedances import FullPart, Impedances, Part, times
 
 
@@ -93,6 +98,34 @@ class System:
         self.stiffness = 1e-13 * self.least
         self.coupling = self.incidence[self.free] * self.scale
         self.coupling_transposed = self.coupling.T
+
+    @cached_property
+    def films(self) -> list[Films]:
+        """The films of each block that has some."""
+        used = (each.dependence for block in self.topology.blocks for each in block.pieces)
+        return list({id(each.films): each.films for each in used if each}.values())
+
+    @cached_property
+    def rests_at_zero(self) -> bool:
+        """Whether Z is symmetric at zero field, and makes least heat there, as with no bias or table."""
+        pairs = zip(self.impedances.parts, self.impedances.at(0.0), strict=True)
+        is_symmetric = not any(each[part.odd > 0].any() for part, each in pairs if part.shapes)
+        return is_symmetric and all(
+            each.material.is_smooth and not each.field.bias.any() for each in self.films
+        )
+
+    def at_rest(self, fields: Floats) -> "System":
+        """The symmetric system in which each piece makes the least heat that it does at these fields."""
+        parts = []
+        for part in self.impedances.parts:
+            batches = np.array_split(fields, 1 + min(len(fields) - 1, len(fields) * part.count // 400_000))
+            least = np.min(
+                [part.law.values(each).min(axis=2) for each in batches[: 1 if part.linear else None]], axis=0
+            )
+            parts.append(replace(part, law=LinearLaw(least * (1 - part.odd)[:, None], 0 * least)))
+        twin = copy.copy(self)
+        twin.impedances = Impedances(parts, self.modes)
+        return twin
 
     def sources(self, injected: Floats, held: Floats | None = None) -> Floats:
         """The right-hand side (size, columns), from each net's `injected` current and `held` voltage."""

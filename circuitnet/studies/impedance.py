@@ -43,7 +43,8 @@ class ImpedanceMatrix(Tabular):
         mobility: the reference mobility, in m^2/(V s), for which beta = mobility x B.
         Z: `Z[i][j]` is the voltage of terminal i against the last, per unit current into j and out of the
             last, in ohms.
-        A: the antisymmetric part (Z - Z^T) / (2 beta), or its limit at B = 0, in ohms.
+        A: the antisymmetric part (Z - Z^T) / (2 beta), in ohms. At B = 0 it is the slope of that part
+            against beta, so with a bias field, `Z` alone holds the part that is left there.
         error: the absolute numerical error of each entry of Z, in ohms.
     """
 
@@ -67,7 +68,8 @@ class ImpedanceMatrix(Tabular):
     def as_element(self) -> Impedance:
         """Make one element that stands for the whole network, with this S and A.
 
-        It is exact at plus and minus `field`, and at any field if S and A are constant, as for a disk.
+        It is exact at `field`, and at minus that if nothing is biased. It is exact at any field if S and A
+        are constant, as for a disk.
 
         Returns:
             An `Impedance` with the same terminals. A dot in a name becomes an underscore, as in `d_west`.
@@ -85,6 +87,11 @@ class ImpedanceMatrix(Tabular):
             [600.0]
         """
         names = tuple(name.replace(".", "_") for name in self.terminals)
+        if not self.beta and (abs(self.Z - self.Z.T) > 2 * (self.error + self.error.T)).any():
+            odd = (self.Z - self.S).tolist()  # from a bias alone, so the element holds it at every field
+            return Impedance(
+                terminals=names, S=self.S.tolist(), A=odd, mobility=1, field_scale=0, field_bias=1
+            )
         return Impedance(terminals=names, S=self.S.tolist(), A=self.A.tolist(), mobility=self.mobility)
 
     def _repr_html_(self) -> str:
@@ -115,7 +122,8 @@ def impedance(
     """Reduce the network to its impedance matrix Z = S + beta A at one field.
 
     V = Z I gives the voltages of the terminals against the last one, from the currents into them. S is
-    symmetric, A is antisymmetric, and beta = mobility x B. Reversing the field transposes Z.
+    symmetric, A is antisymmetric, and beta = mobility x B. Reversing the field, and any bias,
+    transposes Z.
 
     Args:
         network: the network to solve.
@@ -124,7 +132,7 @@ def impedance(
         terminals: two or more names, such as `"d1.west"`; the last is the reference. Default: the
             electrodes or, if there are fewer than two, the measured terminals that are not point probes.
         mobility: the mobility in beta, in m^2/(V s). It scales A and leaves Z as it is. Default: the
-            network's mobility of largest magnitude.
+            network's mobility of largest magnitude, times any `field_scale`.
         progress: a function that is called with the fraction done, from 0 to 1. Default: none.
         cancel: a function of no arguments that is called often. Once it returns true, the study raises
             `CancelledError`. Default: none.
@@ -159,5 +167,6 @@ def impedance(
     # A user's element may feel the field with no material to give a mobility.
     if own == 0 and (np.abs(slope - slope.T).max() > 0 or (np.abs(z - z.T) > 2 * (error + error.T)).any()):
         own, reference = 1.0, reference or 1.0
-    odd = slope - slope.T if abs(own * tesla) < _WEAK_BETA else (z - z.T) / tesla
+    is_weak = abs(own * tesla) < _WEAK_BETA and (posed.system.rests_at_zero or not tesla)
+    odd = slope - slope.T if is_weak else (z - z.T) / tesla
     return ImpedanceMatrix(names, tesla, float(reference), z, odd / (2 * (reference or 1)) + 0.0, error)

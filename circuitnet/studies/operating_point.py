@@ -178,13 +178,17 @@ def solve(
     return _solved(netlist, drives, question, tesla, monitor)
 
 
-def adjoint_point(network: Network, tesla: float, measurement: str) -> OperatingPoint:
+def adjoint_point(
+    network: Network, tesla: float, measurement: str, monitor: Monitor | None = None
+) -> OperatingPoint:
     """The state of the transposed network, with one ampere through a measurement's voltage contacts."""
     netlist = netlist_of(network)
     (chosen,) = chosen_measurements(netlist, measurement).values()
     plus, minus = chosen.voltage or chosen.current
     question = Question([(plus, minus), chosen.current], np.array([[1, 0]]), [("measurements", measurement)])
-    return _solved(netlist, Drives({minus: 0.0}, {plus: 1.0}), question, tesla, Monitor(), adjoint=True)
+    return _solved(
+        netlist, Drives({minus: 0.0}, {plus: 1.0}), question, tesla, monitor or Monitor(), adjoint=True
+    )
 
 
 def _solved(

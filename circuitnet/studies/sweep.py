@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from circuitnet.arrays import Floats
+from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.notebook import html_table
 from circuitnet.progress import Cancel, Monitor, Progress
@@ -126,13 +127,15 @@ def sweep(
     chosen, fields = chosen_measurements(netlist, measurements), chosen_fields(netlist, field)
     distinct, question = np.unique(np.append(fields, 0.0)), Question.of_measurements(chosen)
     response, _ = converged_response(netlist, question, distinct, Monitor(progress, cancel), direct)
-    return curves_from(chosen, fields, distinct, response)
+    return curves_from(netlist, chosen, fields, distinct, response)
 
 
-def curves_from(names: Iterable[str], fields: Floats, distinct: Floats, response: Response) -> Curves:
+def curves_from(
+    netlist: Netlist, names: Iterable[str], fields: Floats, distinct: Floats, response: Response
+) -> Curves:
     """The curves at `fields`, from the response at the `distinct` ones, which are sorted and include zero."""
     curves, asked, zero = {}, np.searchsorted(distinct, fields), np.searchsorted(distinct, 0.0)
     for name, value, slope, error in zip(names, response.value, response.slope, response.error, strict=True):
-        at_zero = value[zero] if abs(value[zero]) > 2 * error[zero] else np.nan
+        at_zero = value[zero] if netlist.knows_zero and abs(value[zero]) > 2 * error[zero] else np.nan
         curves[name] = Curve(fields, value[asked], value[asked] / at_zero - 1, slope[asked], error[asked])
     return Curves(fields, curves)

@@ -106,7 +106,7 @@ cn.Network.from_graph(grid)
 # What is read back has the type that the model keeps, and not all those that it takes.
 assert_type(circle.radius, float | str)
 assert_type(circle.center, tuple[float | str, float | str])
-assert_type(film.mobility, float | str | None)
+assert_type(film.mobility, float | str | tuple[float | str, ...] | None)
 assert_type(disk.material, cn.Material | str)
 assert_type(lattice.rows, int | str)
 assert_type(lattice.bus_bars, bool)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 
 from circuitnet.arrays import Numbers
-from circuitnet.elements.batches import batch, film_of
+from circuitnet.elements.batches import batch
 from circuitnet.elements.contact.crowding import JOINTS, Crowding, contact_pieces, crowding
 from circuitnet.model.accepted import Also, Scalar, Several, default
 from circuitnet.model.base import Model, fault
@@ -16,7 +16,8 @@ from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
 from circuitnet.model.materials import Material, MaterialOrName
 from circuitnet.model.placed import Pins, Placed, Symbol, place
-from circuitnet.model.quantity import Quantity, Resistance, Rule
+from circuitnet.model.quantity import Quantity, Rule
+from circuitnet.model.random_quantity import Random, RandomResistance
 from circuitnet.model.scope import Scope
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
 from circuitnet.quantities import kinds
@@ -63,7 +64,7 @@ class Contact(ContactModel, Element):
 
     type: Literal["contact"] = "contact"
     between: Also[tuple[MaterialOrName, MaterialOrName], Several]
-    resistance: Scalar[Resistance] = default(0)
+    resistance: Random[RandomResistance] = default(0)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return ("a", "b")
@@ -73,12 +74,18 @@ class Contact(ContactModel, Element):
 class PlacedContact(Placed):
     built_in_materials = ("ideal_conductor",)
 
+    def materials(self) -> list[Material | str]:
+        return [
+            each for each in self.element.between if each != "ideal_conductor" or each in self.scope.materials
+        ]
+
     def symbol(self) -> Symbol:
         return Symbol("contact")
 
-    def _film(self, side: Material | str) -> Films:
+    def _film(self, index: int) -> Films:
+        side = self.element.between[index]
         is_metal = side == "ideal_conductor" and side not in self.scope.materials
-        return IDEAL_CONDUCTOR if is_metal else film_of(self, side)
+        return IDEAL_CONDUCTOR if is_metal else self.film(side, "between", index).in_field(self.even_field())
 
     @classmethod
     def blocks(cls, alike: Sequence[Self], pins: Mapping[str, Pins], how: Discretisation) -> Iterable[Block]:
@@ -86,7 +93,7 @@ class PlacedContact(Placed):
         for each in alike:
             groups[each.element.model, each.element.h, each.scope if each.element.h else None].append(each)
         for (model, h, _), group in groups.items():
-            films = joined([each._film(side) for each in group for side in each.element.between])
+            films = joined([each._film(index) for each in group for index in (0, 1)])
             first, second = np.arange(len(films)).reshape(-1, 2).T
             series = np.array([[each.scope.number(each.element.resistance)] for each in group], dtype=float)
             joint = partial(JOINTS[model], h=crowding_of(h, group[0]))

@@ -1,5 +1,6 @@
 """The block of a user's own element, which is known only as a function from the field to Z."""
 
+import inspect
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element
 from circuitnet.model.materials import Material, MaterialName
 from circuitnet.model.placed import Pins, Placed, place
+from circuitnet.model.scope import FieldLayer
 from circuitnet.physics.films import IDEAL_CONDUCTOR, joined
 from circuitnet.solver.blocks.block import Block, Pieces
 
@@ -36,21 +38,32 @@ class _NumericalLaw:
 
 @place.register(Element)
 class PlacedCustom(Placed):
+    def field_layers(self) -> tuple[FieldLayer, ...]:
+        """A type that declares its own `field_scale` or `field_bias` also applies it."""
+        *outer, own = super().field_layers()
+        classes = (each for each in type(self.element).__mro__ if each is not Element)
+        declared = {key for each in classes for key in inspect.get_annotations(each)}
+        return (*outer, tuple(each for each in own if each.key not in declared))
+
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
         """Each pair of modes i <= j is one piece, whose three shapes span any 2 x 2 matrix that Z needs."""
         element, scope, size = self.element, self.scope, len(pins) - 1
         materials = [each for each in element.__dict__.values() if isinstance(each, Material | MaterialName)]
         mobility = joined([IDEAL_CONDUCTOR, *map(scope.films, materials)]).mobility
         first, second = np.triu_indices(size)
+        felt = self.even_field()
+        scale, bias = felt.scale.item(), felt.bias.item()
+        mobility *= scale
 
-        def coefficients(field: float) -> Floats:
+        def coefficients(applied: float) -> Floats:
+            field = bias + scale * applied
             with self.locating():
                 z = _checked(element.impedance(field, scope), size, field)
             upper, lower, apart = z[first, second], z[second, first], first != second
             return np.stack([upper * ~apart, (upper + lower) / 2 * apart, (upper - lower) / 2])
 
         shapes = np.array([[[[1.0, 0], [0, 0]]], [[[0, 1], [1, 0]]], [[[0, 1], [-1, 0]]]])
-        law = _NumericalLaw(coefficients, 1 / abs(mobility or 1))
+        law = _NumericalLaw(coefficients, 1 / abs(mobility or scale or 1))
         modes = sparse.eye_array(size, format="csr")
         pieces = Pieces(list(shapes), law, modes[np.concatenate([first, second])])
         incidence = sparse.vstack([modes, sparse.csr_array(-np.ones((1, size)))], format="csr")

@@ -7,23 +7,24 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from circuitnet.elements.batches import batch, by_size, film_of
-from circuitnet.elements.disk.matrices import COMPASS, TERMINAL_WIDTH, against_last, disk_matrices
-from circuitnet.model.accepted import Named, Scalar, default
+from circuitnet.elements.batches import batch, by_size
+from circuitnet.elements.disk.matrices import COMPASS, TERMINAL_WIDTH
+from circuitnet.elements.disk.pieces import disk_pieces
+from circuitnet.model.accepted import Named, default
 from circuitnet.model.base import Name, fault
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
 from circuitnet.model.materials import MaterialKey
 from circuitnet.model.placed import Pins, Placed, Symbol, place
-from circuitnet.model.quantity import Angle, PositiveAngle
+from circuitnet.model.quantity import Quantity, Rule
+from circuitnet.model.random_quantity import MayBeRandom, Random, RandomAngle
 from circuitnet.model.scope import Scope
 from circuitnet.physics.films import joined
-from circuitnet.solver.blocks.block import Block, Pieces
-from circuitnet.solver.blocks.film_dependence import FilmDependence
-from circuitnet.solver.blocks.laws import film_law
+from circuitnet.quantities import kinds
+from circuitnet.solver.blocks.block import Block
 
 _COMPASS_NAMES, _COMPASS_ANGLES = tuple(COMPASS), tuple(COMPASS.values())
-_Terminals = Annotated[dict[Name, Angle], Field(min_length=2, max_length=2000)]
+_Terminals = Annotated[dict[Name, RandomAngle], Field(min_length=2, max_length=2000)]
 
 
 @register
@@ -48,7 +49,9 @@ class Disk(Element):
 
     type: Literal["disk"] = "disk"
     material: MaterialKey
-    terminal_width: Scalar[PositiveAngle] = default(TERMINAL_WIDTH)
+    terminal_width: Random[Annotated[Quantity, MayBeRandom(Rule(kinds.ANGLE, "positive"))]] = default(
+        TERMINAL_WIDTH
+    )
     terminals: Named[_Terminals | None] = default(None)
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
@@ -89,7 +92,8 @@ class PlacedDisk(Placed):
         for group in by_size(alike, pins):
             rims = [each._rim() for each in group]
             table = np.array(rims[:1] if len(set(rims)) == 1 else rims, dtype=float)
-            shapes = [against_last(matrix) for matrix in disk_matrices(table[:, 1:], table[:, 0])]
-            films = joined([film_of(each, each.element.material) for each in group])
-            pieces = Pieces(shapes, film_law(films), None, FilmDependence(films, [np.arange(len(group))]))
+            films = joined(
+                [each.film(each.element.material, "material").in_field(each.even_field()) for each in group]
+            )
+            pieces = disk_pieces(films, np.arange(len(group)), table[:, 1:], table[:, 0], None)
             yield batch(pieces, group, pins, mobility=films.mobility)

@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.special import zeta
 
-from circuitnet.arrays import Floats
+from circuitnet.arrays import Floats, Numbers
 
 TERMINAL_WIDTH = 0.14
 """Radians: the value of Parish and Littlewood."""
 
 COMPASS = {"east": 0.0, "north": np.pi / 2, "west": np.pi, "south": 3 * np.pi / 2}
 
+_TERMS_AT_ONCE = 1_000_000
 _ORDERS = np.arange(26, 0, -1)
 _CLAUSEN_SERIES = np.append(zeta(2.0 * _ORDERS) / (_ORDERS * (2 * _ORDERS + 1)), 1.0)
 
@@ -38,6 +39,37 @@ def disk_matrices(angles: Floats, width: Floats) -> tuple[Floats, Floats]:
     return symmetric, -np.sign(apart) / 2
 
 
+def anisotropic_part(angles: Floats, width: Floats, stretch: Numbers, step: Numbers | None = None) -> Numbers:
+    """What anisotropy adds to S against the last terminal, as (disks, cases, terminals - 1, terminals - 1).
+
+    The stretched disk is an ellipse, on whose rim harmonic n of the current meets a potential that is larger
+    or smaller by a known factor. With u = |s|^2n, the sum is
+
+        sum_n 2 sinc(n w / 2) / (pi n (1 - u)) Re[u exp(i n (t_i - t_j)) + s^n exp(-i n (t_i + t_j))].
+
+    Args:
+        stretch: s, as (disks, cases).
+        step: a tiny change of s. Its effect is returned as the imaginary part, as of a complex step.
+    """
+    count = int(np.log(1e-17) / np.log(max(abs(stretch).max(), 1e-9))) + 2
+    batch, total = max(1, _TERMS_AT_ONCE // (max(stretch.size, len(angles)) * angles.shape[1])), 0
+    for start in range(1, count + 1, batch):
+        n, s = np.arange(start, min(start + batch, count + 1)), stretch[..., None]
+        waves = np.exp(1j * n * angles[:, None, :, None])
+        waves = waves[:, :, :-1] - waves[:, :, -1:]
+        power, u = s**n, abs(s) ** (2 * n)
+        factors = [(u / (1 - u), power / (1 - u))]
+        if step is not None:
+            change = n * s ** (n - 1) * step[..., None]
+            growth = 2 * (power.conj() * change).real / (1 - u) ** 2
+            factors.append((growth, change / (1 - u) + power * growth))
+        weights = 2 * np.sinc(n * width[:, None, None] / (2 * np.pi)) / (np.pi * n)
+        for unit, (even, turning) in zip((1, 1j), factors, strict=False):
+            mixed = (weights * even)[:, :, None] * waves + (weights * turning)[:, :, None] * waves.conj()
+            total = total + unit * (mixed @ waves.conj().mT).real
+    return (total + np.swapaxes(total, -1, -2)) / 2
+
+
 def against_last(matrix: Floats) -> Floats:
     """The same impedance with the last terminal as the reference: one row and one column fewer."""
     rows = matrix[..., :-1, :] - matrix[..., -1:, :]
@@ -56,6 +88,10 @@ def cell_matrices(width: float, calibrated: bool = False) -> tuple[Floats, Float
     symmetric, antisymmetric = disk_matrices(np.array([list(COMPASS.values())]), np.array([width]))
     factor = effective_medium(width)[0] if calibrated else 1
     return against_last(symmetric) / factor, against_last(antisymmetric)
+
+
+MEAN_CURRENT = np.array([[-0.5 - 0.5j, -1j, 0.5 - 0.5j]])
+"""j_x + i j_y in a unit square, for an ampere that enters at the east, north or west and leaves southward."""
 
 
 def effective_medium(width: float) -> tuple[float, float]:

@@ -8,14 +8,16 @@ import numpy as np
 from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
 from circuitnet.connectivity import components
 from circuitnet.elements.contact.crowding import JOINTS, Crowding, crowding, half_bridge, interface
-from circuitnet.elements.disk.matrices import cell_matrices
+from circuitnet.elements.disk.matrices import COMPASS, MEAN_CURRENT, cell_matrices
+from circuitnet.elements.disk.pieces import disk_pieces
+from circuitnet.elements.film_pieces import cell_pieces
 from circuitnet.elements.lattice.loops import Loops
 from circuitnet.elements.lattice.state import LatticeState, lattice_state, link_ends
 from circuitnet.model.cache import Cache
 from circuitnet.physics.films import IDEAL_CONDUCTOR, Films, joined
 from circuitnet.solver.blocks.block import ONE_RESISTOR, Block, Pieces
 from circuitnet.solver.blocks.film_dependence import FilmDependence
-from circuitnet.solver.blocks.laws import AnalyticLaw, constant_law, film_law
+from circuitnet.solver.blocks.laws import AnalyticLaw, constant_law
 
 _CACHED_CELLS = 10_000
 
@@ -71,15 +73,20 @@ def lattice_block(
     key = "lattice", shape, rim.tobytes(), len(pins), disk
     skeleton = cache.recall(key, build) if is_shared else build()
     with_metal = joined([films, IDEAL_CONDUCTOR]) if links.model else films
-    dependence = FilmDependence(with_metal, [np.arange(len(films))])
-    disks = Pieces(skeleton.shapes, film_law(films), skeleton.into_cells, dependence)
+    (width, is_calibrated), own = disk, np.arange(len(films))
+    if is_calibrated or not films.material.stretch.any():
+        disks = cell_pieces(with_metal, own, skeleton.shapes, lambda: MEAN_CURRENT, skeleton.into_cells)
+    else:
+        angles = np.array([list(COMPASS.values())])
+        disks = disk_pieces(with_metal, own, angles, np.array([width]), skeleton.into_cells)
     joints = (
         [_joints(shape, with_metal, links, skeleton.through_links)] if links.resistance or links.model else []
     )
 
-    def inside(field: float, modes: Floats, voltages: Floats) -> LatticeState:
+    def inside(field: float, modes: Floats, voltages: Floats, is_adjoint: bool) -> LatticeState:
         fields = np.array([field])
-        resistivity, currents = disks.law.values(fields)[..., 0], skeleton.through_links @ modes
+        resistivity, currents = disks.law.values(fields)[..., 0].copy(), skeleton.through_links @ modes
+        resistivity[1] *= -1 if is_adjoint else 1
         link_resistance = joints[0].law.values(fields)[0, :, 0] if joints else 0.0
         return lattice_state(conducting, rim, disks.shapes, resistivity, link_resistance, currents, voltages)
 

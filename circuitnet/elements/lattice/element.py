@@ -13,6 +13,7 @@ from circuitnet.model.accepted import Also, Named, Scalar, default
 from circuitnet.model.base import fault
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
+from circuitnet.model.local_fields import BiasMap, FieldKey, ScaleMap
 from circuitnet.model.materials import MaterialKey
 from circuitnet.model.quantity import Count, PositiveAngle, Resistance, Seed
 from circuitnet.model.scope import Scope
@@ -42,7 +43,7 @@ class Lattice(Element):
         material: The material, inline or as a name under `materials`.
         terminal_width: The angle that each terminal of a disk spans, in radians, up to pi/2. Default: 0.14.
         cells: Properties that vary from disk to disk. Default: none.
-        seed: A whole number that fixes the random values of `cells`. Default: 0.
+        seed: A whole number that fixes the random values of `cells` and of the field. Default: 0.
         link_resistance: A constant resistance between neighbouring disks, in ohms. A link to the outside has
             half of it. Default: 0.
         link_contact: A contact resistor in each link, as `metal_bridge`, `interface` or a mapping with
@@ -53,6 +54,9 @@ class Lattice(Element):
             terminals are then `left`, `right`, `bottom` and `top`. Default: false.
         calibrated: Whether the disks are chosen so that a uniform lattice has the material's own sheet
             resistance and mobility. Default: false.
+        field_scale: Each disk feels `field_bias` plus this number times the applied field. It takes every
+            form that a key of `cells` does, and in Python a function of the same x and y. Default: 1.
+        field_bias: The field along +z when none is applied, in tesla, in the same forms. Default: 0.
 
     Example:
         >>> import circuitnet as cn
@@ -77,6 +81,8 @@ class Lattice(Element):
     bus_bars: Also[bool, np.bool_] = default(True)
     periodic: Also[bool, np.bool_] = default(False)
     calibrated: Also[bool, np.bool_] = default(False)
+    field_scale: FieldKey[ScaleMap | None] = default(None)
+    field_bias: FieldKey[BiasMap | None] = default(None)
 
     @model_validator(mode="after")
     def _has_edges(self) -> Self:

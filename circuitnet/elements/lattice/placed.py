@@ -15,12 +15,24 @@ from circuitnet.elements.lattice.block import Links, lattice_block
 from circuitnet.elements.lattice.element import Lattice, rim_terminals
 from circuitnet.elements.lattice.state import along_side
 from circuitnet.elements.periodic import PORTS, Seams, periodic_block
+from circuitnet.errors import CircuitError
 from circuitnet.memory import require_memory
 from circuitnet.model.base import fault, unchecked_copy
-from circuitnet.model.cells import RULES, AnyTable, expression_values, table_values, varied_films
+from circuitnet.model.cells import (
+    RULES,
+    AnyTable,
+    checked_values,
+    expression_values,
+    table_values,
+    varied_films,
+)
 from circuitnet.model.discretisation import Discretisation
-from circuitnet.model.distributions import Distribution, correlation_length, from_gaussian, random_stream
+from circuitnet.model.distributions import Distribution
+from circuitnet.model.field_functions import FieldFunction, FieldSource
+from circuitnet.model.local_fields import local_field
 from circuitnet.model.placed import Pins, Placed, place
+from circuitnet.model.random_cells import correlation_length, from_gaussian, random_stream
+from circuitnet.model.scope import FieldValue, Scope
 from circuitnet.model.seeds import seed_of
 from circuitnet.physics.disorder import gaussian_field, periodic_field
 from circuitnet.physics.films import Films
@@ -34,6 +46,7 @@ class PlacedLattice(Placed):
 
     stamps_open_terminals = False
     cache_entries = 2
+    has_cells = True
     picture = "cells"
 
     def shape(self) -> tuple[int, int]:
@@ -61,11 +74,19 @@ class PlacedLattice(Placed):
 
     def films(self) -> Films:
         """The film of every disk, row by row from the top."""
-        return varied_films(self.element.material, self.element.cells, self._values, self.shape(), self.scope)
+        lattice, values = self.element, partial(self._values, self.scope)
+        film = self.film(lattice.material, "material")
+        with self.locating():
+            films = varied_films(lattice.material, film, lattice.cells, values, self.shape(), self.scope)
+        return films.in_field(local_field(self.field_layers(), self._sampled))
 
-    def _values(self, key: str, value: Any) -> Floats:
-        """The table of one key of `cells`. In an expression, x and y run from 0 to 1 across the lattice."""
-        scope, rule, (rows, columns) = self.scope, RULES[key], self.shape()
+    def _sampled(self, given: FieldValue) -> Floats:
+        values = self._values(given.scope, given.key, given.written)
+        return checked_values(values, RULES[given.key], self.shape()).ravel()
+
+    def _values(self, scope: Scope, key: str, value: Any) -> Floats:
+        """The table of one key. In an expression or a function, x and y run from 0 to 1 across it."""
+        rule, (rows, columns) = RULES[key], self.shape()
         if isinstance(value, Distribution):
             length = correlation_length(value, kinds.NUMBER, scope)
             random = random_stream(key, seed_of(self.element, scope))
@@ -77,6 +98,13 @@ class PlacedLattice(Placed):
         if isinstance(value, AnyTable):
             return table_values(value, rule, (rows, columns), scope)
         x, y = (np.arange(columns) + 0.5) / columns, (np.arange(rows)[::-1] + 0.5) / rows
+        if isinstance(value, FieldFunction):
+            if isinstance(value.source, FieldSource):
+                raise CircuitError(
+                    "a source needs positions in metres, and a lattice has no size. Give a function of x and "
+                    "y, which run from 0 to 1, or use a plate."
+                )
+            return value(np.tile(x, rows), np.repeat(y, columns)).reshape(rows, columns)
         return expression_values(value, rule, x[None, :], y[:, None], 1, scope)
 
     @classmethod
@@ -87,8 +115,7 @@ class PlacedLattice(Placed):
 
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
         lattice, scope = self.element, self.scope
-        with self.locating():
-            films = self.films()
+        films = self.films()
         links = Links(scope.number(lattice.link_resistance), wrap=lattice.periodic)
         if contact := lattice.link_contact:
             links = replace(links, model=contact.model, h=crowding_of(contact.h, self, "link_contact"))

@@ -80,13 +80,14 @@ def lattice_state(
     currents: Floats,
     voltages: Floats,
 ) -> LatticeState:
-    """The state from the links' `currents` and the nodes' `voltages`; `resistivity` is (2, cells)."""
+    """The state from the links' `currents` and the nodes' `voltages`; `resistivity` is (shapes, cells)."""
     rows, columns = shape = len(conducting), conducting.shape[1]
     along_x = currents[: rows * (columns + 1)].reshape(rows, -1)
     along_y = currents[rows * (columns + 1) :].reshape(-1, columns)
     entering = np.stack([-along_x[:, 1:], -along_y[:-1], along_x[:, :-1]]).reshape(3, -1)
-    against_south = sum(rho * (matrix[0] @ entering) for rho, matrix in zip(resistivity, shapes, strict=True))
-    terminals = np.vstack([against_south, np.zeros(conducting.size)])
+    images = (s[0] @ entering if len(s) == 1 else np.einsum("pab,bp->ap", s, entering) for s in shapes)
+    terms = [rho * image for rho, image in zip(resistivity, images, strict=True)]
+    terminals = np.vstack([sum(terms), np.zeros(conducting.size)])
     east, north, west, south = (terminals - terminals.mean(axis=0)).reshape(4, rows, columns)
     drop_x = np.pad(west, ((0, 0), (0, 1))) - np.pad(east, ((0, 0), (1, 0)))
     drop_y = np.pad(south, ((1, 0), (0, 0))) - np.pad(north, ((0, 1), (0, 0)))
@@ -101,7 +102,7 @@ def lattice_state(
     noise = (ohms[behind] + ohms[ahead] + link_resistance)[used]
     potential = _integrated(behind[used], ahead[used], drops[used], noise, known)
 
-    heat = resistivity[0] * (entering * (shapes[0][0] @ entering)).sum(axis=0)
+    heat = (entering * sum(terms[2:], terms[0])).sum(axis=0)  # the Hall term makes none
     share = link_resistance * currents**2 / np.where(np.maximum(behind, ahead) < conducting.size, 2, 1)
     heat += sum(np.bincount(end, share, len(known))[: conducting.size] for end in (behind, ahead))
     cells = potential[: conducting.size].reshape(shape)

@@ -16,9 +16,10 @@ from circuitnet.model.element import Element, register
 from circuitnet.model.placed import Pins, Placed, place
 from circuitnet.model.quantity import Mobility, SignedResistance
 from circuitnet.model.scope import Scope
+from circuitnet.physics.field import joined_fields
 from circuitnet.physics.films import strongest
 from circuitnet.solver.blocks.block import Block, Pieces
-from circuitnet.solver.blocks.laws import ZERO_AND_ONE, linear_law
+from circuitnet.solver.blocks.laws import LinearLaw
 
 
 def _rows(matrix: Any) -> Any:
@@ -96,7 +97,8 @@ class PlacedImpedance(Placed):
     def blocks(cls, alike: Sequence[Self], pins: Mapping[str, Pins], how: Discretisation) -> Iterable[Block]:
         for group in by_size(alike, pins):
             s, a = zip(*(each._matrices() for each in group), strict=True)
-            mobility = np.array([[each.scope.number(each.element.mobility)] for each in group], dtype=float)
-            beta = mobility * np.vstack([each.scope.field.at(ZERO_AND_ONE) for each in group])
-            law = linear_law(np.stack([np.ones_like(beta), beta]))
-            yield batch(Pieces([np.array(s), np.array(a)], law), group, pins, mobility=strongest(mobility))
+            mobility = np.array([each.scope.number(each.element.mobility) for each in group], dtype=float)
+            fields = joined_fields([each.even_field() for each in group], [1] * len(group))
+            at_zero, per_tesla = mobility * fields.bias, mobility * fields.scale
+            law = LinearLaw(np.stack([1 + 0 * at_zero, at_zero]), np.stack([0 * at_zero, per_tesla]))
+            yield batch(Pieces([np.array(s), np.array(a)], law), group, pins, mobility=strongest(per_tesla))

@@ -6,11 +6,10 @@ from typing import Literal, Self
 import numpy as np
 
 from circuitnet.elements.batches import batch
-from circuitnet.model.accepted import Scalar
 from circuitnet.model.discretisation import Discretisation
 from circuitnet.model.element import Element, register
 from circuitnet.model.placed import Pins, Placed, Symbol, place
-from circuitnet.model.quantity import Resistance
+from circuitnet.model.random_quantity import Random, RandomResistance
 from circuitnet.model.scope import Scope
 from circuitnet.solver.blocks.block import ONE_RESISTOR, Block, Pieces
 from circuitnet.solver.blocks.laws import constant_law
@@ -33,7 +32,7 @@ class Resistor(Element):
     """
 
     type: Literal["resistor"] = "resistor"
-    resistance: Scalar[Resistance]
+    resistance: Random[RandomResistance]
 
     def terminal_names(self, scope: Scope) -> Sequence[str]:
         return ("a", "b")

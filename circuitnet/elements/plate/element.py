@@ -14,6 +14,7 @@ from circuitnet.model.accepted import Also, EditorShape, Geometry, Named, Pint, 
 from circuitnet.model.base import Model, Name, Text, as_text, fault
 from circuitnet.model.cells import Cells
 from circuitnet.model.element import Element, register
+from circuitnet.model.local_fields import BiasMap, FieldKey, ScaleMap
 from circuitnet.model.materials import MaterialKey
 from circuitnet.model.quantity import Count, Quantity, Rule, Seed
 from circuitnet.model.scope import Scope
@@ -43,8 +44,10 @@ class Region(Model):
         material: The material, inline or as a name under `materials`. `insulator` cuts a hole, and
             `ideal_conductor` is floating metal.
         shape: The area that it covers. In Python, a shape of shapely, gdstk or KLayout may stand for it.
-        cells: Properties that vary from place to place. They need a plate with `method: lattice`. Default:
-            none.
+        cells: Properties that vary from place to place. They need the method `lattice`. Default: none.
+        field_scale: Replaces the plate's `field_scale` here. A table fills the box around the region.
+            Default: the plate's.
+        field_bias: Replaces the plate's `field_bias` here, in tesla. Default: the plate's.
 
     Example:
         >>> import circuitnet as cn
@@ -56,6 +59,8 @@ class Region(Model):
     material: MaterialKey
     shape: Also[Shape, Mapping[str, Any] | Geometry | EditorShape]
     cells: Named[Cells | None] = default(None)
+    field_scale: FieldKey[ScaleMap | None] = default(None)
+    field_bias: FieldKey[BiasMap | None] = default(None)
 
 
 class Interface(Model):
@@ -67,8 +72,10 @@ class Interface(Model):
         between: Two names, each of a material that a region names, or of a contact. At least one is a film.
             Either may be a list of names, as in `[film, [a, b, c]]`.
         resistivity: The specific contact resistivity, in ohm m^2. It acts over the thickness of the thinner
-            side.
+            side or, with `on_top`, over the area that the two share.
         line_resistivity: The resistance times the length of the interface, in ohm m.
+        on_top: Whether the contact, or the later region, lies on the film, which goes on beneath it. No
+            current then passes through the side walls. Default: false.
 
     Example:
         >>> import circuitnet as cn
@@ -88,11 +95,16 @@ class Interface(Model):
     between: Also[tuple[_Names, _Names], Several]
     resistivity: Scalar[_ContactResistivity | None] = default(None)
     line_resistivity: Scalar[_LineResistivity | None] = default(None)
+    on_top: Also[bool, np.bool_] = default(False)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if (self.resistivity is None) == (self.line_resistivity is None):
             raise CircuitError("an interface takes either resistivity (ohm m^2) or line_resistivity (ohm m).")
+        if self.on_top and self.resistivity is None:
+            raise fault(
+                "acts along an edge. With 'on_top', give a resistivity (ohm m^2).", "line_resistivity"
+            )
         return self
 
 
@@ -108,15 +120,22 @@ class Plate(Element):
             `polyline` or an `arc` on the film's edge, or a `point` on the edge or inside. Only a periodic
             plate has none.
         interfaces: Resistances between its materials and contacts. Default: none.
-        tolerance: The relative error to which each result is refined. Default: 1e-4, but with
-            `method: lattice` the plate is refined past `resolution` only if a tolerance is given.
-        method: `boundary` for boundary elements, or `lattice` for a lattice of disks, which is less accurate
-            but lets regions have `cells`. Default: `boundary`.
+        tolerance: The relative error to which each result is refined. Default: 1e-4, or 1e-3 if the plate
+            picks a lattice by itself. With `method: lattice`, or with `cells`, the plate is refined past
+            `resolution` only if a tolerance is given.
+        method: `boundary` for boundary elements, or `lattice` for a lattice of disks. That is slower and less
+            accurate, but takes `cells`, field maps, `on_top`, and carriers of unlike anisotropy. Default:
+            `boundary`, unless the plate has one of those.
         resolution: With `method: lattice`, the number of cells along the film's longer side, 6 or more.
             Default: 60.
-        seed: A whole number that fixes the random values of its regions' `cells`. Default: 0.
+        seed: A whole number that fixes the random values of its regions' `cells`, and of its field.
+            Default: 0.
         periodic: Whether it is the unit cell of an endless medium. The cell is its first region, a rectangle,
             and its terminals are `left`, `right`, `bottom` and `top`. Default: false.
+        field_scale: The film feels `field_bias` plus this number times the applied field. It takes every form
+            that a key of `cells` does; a table fills the box around the film. In Python it may also be a
+            function of x and y in metres, or a source from Magpylib. Default: 1.
+        field_bias: The field along +z when none is applied, in tesla, in the same forms. Default: 0.
 
     Example:
         >>> import circuitnet as cn
@@ -142,6 +161,8 @@ class Plate(Element):
     resolution: Scalar[Count | None] = default(None)
     seed: Scalar[Seed] = default(0)
     periodic: Also[bool, np.bool_] = default(False)
+    field_scale: FieldKey[ScaleMap | None] = default(None)
+    field_bias: FieldKey[BiasMap | None] = default(None)
 
     @model_validator(mode="after")
     def _has_terminals(self) -> Self:

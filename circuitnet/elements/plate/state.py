@@ -21,7 +21,8 @@ class PlateState(ABC):
 
     `OperatingPoint.inside` returns it. Its methods give NaN where there is no conductor, and at a point
     that carries current, where all are infinite. Their values are less accurate than the terminals'
-    voltages, most of all close to an edge.
+    voltages, most of all close to an edge. Where a conductor lies on top of the film, the potential and the
+    current are the film's, and the heat is that of both and of the contact between them.
 
     Example:
         >>> import circuitnet as cn
@@ -46,8 +47,8 @@ class PlateState(ABC):
     _feeds: Numbers  # the working points that carry current
 
     @abstractmethod
-    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Numbers]:
-        """As `values_at`, for a flat array of working points. The current is in amperes a working unit."""
+    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Floats]:
+        """As `values_at`, for a flat array of working points, and with lengths in working units."""
 
     def __repr__(self) -> str:
         return "<PlateState: potential(x, y), current_density(x, y), dissipation(x, y)>"
@@ -111,7 +112,7 @@ class PlateState(ABC):
         return current.real, current.imag
 
     def dissipation(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """The heat rho_xx j^2 at points of the plate.
+        """The heat j . E at points of the plate.
 
         Args:
             x: a number or an array in the plate's unit, or a pint length.
@@ -136,24 +137,21 @@ class PlateState(ABC):
             >>> print(round(inside.dissipation(0, 0) / 1e6, 2))  # 100 ohm times (100 A/m)^2
             1.0
         """
-        _, current, resistivity = values_at(self, x, y)
-        return np.where(resistivity == 0, 0, resistivity.real * abs(current) ** 2)[()]
+        return values_at(self, x, y)[2]
 
 
-def values_at(state: PlateState, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Numbers, Numbers]:
-    """The potential, the current j_x + i j_y, and the resistivity rho_xx - i rho_xy, all in SI.
-
-    The product of the last two is E_x + i E_y. In ideal metal the resistivity is zero.
-    """
+def values_at(state: PlateState, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Numbers, Floats]:
+    """The potential, the current j_x + i j_y, and the heat, all in SI."""
     points = _as_points(x, y, state._unit)
     working = state._layout.frame.inward(points).ravel()
-    potential, current, resistivity = state._evaluate(working)
+    potential, current, heat = state._evaluate(working)
     for feed in state._feeds:
         on_it = abs(working - feed) <= state._layout.frame.snap
-        potential[on_it], current[on_it] = np.nan, complex(np.nan, np.nan)
-    current /= state._layout.frame.size * state._unit
+        potential[on_it], current[on_it], heat[on_it] = np.nan, complex(np.nan, np.nan), np.nan
+    metres = state._layout.frame.size * state._unit
+    current, heat = state._layout.frame.unstretched(current) / metres, heat / metres**2
     shape = points.shape
-    return potential.reshape(shape)[()], current.reshape(shape)[()], resistivity.reshape(shape)[()]
+    return potential.reshape(shape)[()], current.reshape(shape)[()], heat.reshape(shape)[()]
 
 
 def along_side(state: PlateState, axis: int) -> Floats:
@@ -164,8 +162,8 @@ def along_side(state: PlateState, axis: int) -> Floats:
 
 
 def feeds_of(state: PlateState) -> Numbers:
-    """The working points that carry current."""
-    return state._feeds
+    """The points that carry current, in the plate's unit."""
+    return state._layout.frame.outward(state._feeds)
 
 
 def is_state_of(state: Any, layout: Layout) -> bool:

@@ -10,7 +10,8 @@ from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.geometry.drawing import WIDEST_FACET, CircularArc, Drawing, Line
 from circuitnet.geometry.faces import Faces
-from circuitnet.geometry.layout.painting import EMPTY, Frame, short_circuit
+from circuitnet.geometry.layout.painting import Frame, short_circuit
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import Strokes, cross, dot
 
 REACH = 1e-4

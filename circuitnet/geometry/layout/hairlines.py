@@ -4,7 +4,8 @@ import numpy as np
 
 from circuitnet.arrays import Ints
 from circuitnet.errors import Problem
-from circuitnet.geometry.layout.painting import EMPTY, SNAP, Frame
+from circuitnet.geometry.layout.painting import SNAP, Frame
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import Strokes, cross, pairs
 
 HAIRLINE = 1e-4

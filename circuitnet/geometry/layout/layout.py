@@ -1,6 +1,6 @@
 """A plate after painting: which conductor lies where, and what touches what."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,8 +15,9 @@ from circuitnet.geometry.drawing import WIDEST_FACET, CircularArc, Drawing, Fill
 from circuitnet.geometry.faces import Faces
 from circuitnet.geometry.layout.contacts import REACH, cut, place_curves
 from circuitnet.geometry.layout.hairlines import hairline_gaps
-from circuitnet.geometry.layout.painting import EMPTY, Frame, frame_of, no_film, paint, short_circuit
+from circuitnet.geometry.layout.painting import Frame, frame_of, no_film, paint, short_circuit
 from circuitnet.geometry.layout.periodic import facing_sides, image_labels, matched_sides
+from circuitnet.geometry.layout.stacking import EMPTY, covers_along
 from circuitnet.geometry.strokes import Strokes, pairs, segments
 
 POLYGON_STEP = 2 * np.pi / 1024
@@ -55,6 +56,9 @@ class Layout:
         probes: the contacts that are points.
         notes: warnings of likely mistakes in the drawing.
         period: for a periodic cell, its width + i height in working units; else 0.
+        covers: for each side, the paint that lies on top of the film on its left, or `EMPTY`.
+        tops: for each side, the body of its cover if that is ideal metal, and else its own.
+        stretches: if a film is anisotropic, the stretch that each body of film needs beyond the frame's.
     """
 
     drawing: Drawing
@@ -66,7 +70,24 @@ class Layout:
     terminals: dict[str, int]
     probes: dict[str, Probe]
     notes: tuple[Problem, ...]
-    period: complex = 0j
+    period: complex
+    covers: Ints
+    tops: Ints
+    stretches: tuple[complex, ...] = ()
+
+    @property
+    def key(self) -> Hashable:
+        """All that it is made from, for caches."""
+        return self.drawing, self.frame.stretch, self.stretches
+
+    @property
+    def metals(self) -> int:
+        """The number of bodies of metal."""
+        return int(max(self.bodies.max(), self.tops.max())) + 1 - len(self.films)
+
+    def stretch_of(self, bodies: Ints) -> Numbers:
+        """`stretches` for any bodies. It is 0 for all but film."""
+        return np.append(np.array(self.stretches, complex), 0)[np.clip(bodies, -1, len(self.stretches))]
 
     @cached_property
     def opposite(self) -> Ints:
@@ -95,11 +116,11 @@ class Layout:
     @property
     def metal_seams(self) -> tuple[Ints, Ints, Numbers]:
         """Pairs of metal bodies that touch across the periodic cell, and the cells between the two."""
-        metal = np.flatnonzero((self.bodies >= len(self.films)) & self.on_seam[self.faces.tail])
+        metal = np.flatnonzero((self.tops >= len(self.films)) & self.on_seam[self.faces.tail])
         vertex = self.faces.tail[metal]
         _, first, which = np.unique(self.images[vertex], return_index=True, return_inverse=True)
         steps = self.cells_along(self.faces.vertices[vertex] - self.faces.vertices[vertex[first[which]]])
-        return self.bodies[metal[first[which]]], self.bodies[metal], steps
+        return self.tops[metal[first[which]]], self.tops[metal], steps
 
     @cached_property
     def sites(self) -> dict[str, int]:
@@ -129,8 +150,17 @@ class Layout:
             elif isinstance(drawn, Line | CircularArc):
                 found[name] = shapely.line_merge(shapely.multilinestrings(self._lines(self.paints == index)))
             else:
-                found[name] = self._polygon(self.paints == index)
+                found[name] = self._area_of(index)
         return found
+
+    @cached_property
+    def on_top(self) -> dict[int, Any]:
+        """For each paint that lies on film, the polygons that it covers there."""
+        paints = np.unique(self.covers[self.covers != EMPTY]).tolist()
+        return {paint: self._polygon(_outer(self.covers == paint)) for paint in paints}
+
+    def _area_of(self, paint: int) -> Any:
+        return self._polygon(_outer((self.paints == paint) | (self.covers == paint)))
 
     def region_at(self, x: Any, y: Any) -> Ints:
         """The index of the region at each point; len(regions) + k on contact k; -1 off the plate."""
@@ -160,13 +190,19 @@ class Layout:
         return shapely.build_area(shapely.node(shapely.multilinestrings(self._lines(sides))))
 
 
+def _outer(sides: Bools) -> Bools:
+    """Those of the marked sides whose reverse is not marked."""
+    return sides & ~sides[np.arange(len(sides)) ^ 1]
+
+
 def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
     """Paint the regions and place the contacts. Refuses a contact that misses the film or shorts another.
 
     The `doubts` about the drawing come first among the layout's notes.
     """
     frame = frame_of(drawing)
-    strokes, beside = paint(drawing, frame)
+    painted, beside, above = paint(drawing, frame)
+    strokes = painted
     film_paints = [index for index, (_, fill) in enumerate(drawing.regions) if fill is Fill.FILM]
     if not np.isin(beside, film_paints).any():
         raise no_film()
@@ -186,15 +222,27 @@ def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
     on_film = np.isin(paints, film_paints)
     bodies = np.full(len(paints), EMPTY)
     _, first, bodies[on_film] = np.unique(faces.face[on_film], return_index=True, return_inverse=True)
-    metal = np.flatnonzero(~on_film & (paints != EMPTY))
-    bodies[metal] = len(first) + _join_metal(drawing, frame, faces, paints, metal)
+    covers = covers_along(strokes, painted, above)
+    topmost, tops = np.maximum(paints, covers), bodies.copy()
+    metal = np.flatnonzero(~np.isin(topmost, [EMPTY, *film_paints]))
+    tops[metal] = len(first) + _join_metal(drawing, frame, faces, topmost, metal)
+    bodies = np.where(on_film, bodies, tops)
 
     terminals = {}
     for index, (name, drawn) in enumerate(drawing.contacts, len(drawing.regions)):
         if not isinstance(drawn, PointProbe):
-            own = bodies[paints == index]
-            if not len(own) or not on_film[np.flatnonzero(bodies == own[0]) ^ 1].any():
+            own = tops[topmost == index]
+            rim = np.flatnonzero(tops == own[0]) if len(own) else np.zeros(0, int)
+            if not on_film[np.append(rim, rim ^ 1)].any():
                 raise _pad_misses(name, frame, faces.sides[paints == index], faces.sides[on_film])
+            touched = zip(
+                paints[rim ^ 1][on_film[rim ^ 1]].tolist(),
+                paints[rim][on_film[rim ^ 1]].tolist(),
+                strict=True,
+            )
+            if not on_film[rim].any() and drawing.stacked.issuperset(touched):
+                message = f"contact '{name}' is 'on_top', but only touches the film's edge. Overlap them."
+                raise CircuitError(Problem(message, ("contacts", name)))
             terminals[name] = int(own[0])
     layout = Layout(
         drawing,
@@ -207,6 +255,8 @@ def lay_out(drawing: Drawing, doubts: Sequence[Problem] = ()) -> Layout:
         {},
         (*doubts, *notes),
         period,
+        covers,
+        tops,
     )
     layout.probes.update({name: _probe(layout, name, point) for name, point in spots.items()})
     return replace(layout, notes=(*layout.notes, *_points_on_pinches(layout)))
@@ -283,13 +333,14 @@ def _probe(layout: Layout, name: str, point: complex) -> Probe:
         sides = np.append(sides, sides ^ 1)
     else:
         sides = layout._side_at(np.array([point]))
-    top = layout.paints[sides].max()
+    topmost = np.maximum(layout.paints, layout.covers)[sides]
+    top = topmost.max()
     if top >= len(drawing.regions):
         own = len(drawing.regions) + [each for each, _ in drawing.contacts].index(name)
         raise short_circuit(drawing, top, own, f"touch at {layout.frame.name(point)}")
-    body = layout.bodies[sides].max()
+    body = layout.tops[sides].max()
     if body < len(layout.films):
-        body = layout.bodies[sides][layout.paints[sides] == top][0]
+        body = layout.bodies[sides][topmost == top][0]
     return Probe(point, int(body))
 
 

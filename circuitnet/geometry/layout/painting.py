@@ -14,10 +14,9 @@ from circuitnet.geometry.faces import OUTSIDE, Faces
 from circuitnet.geometry.layout.crossings import cut_outlines
 from circuitnet.geometry.layout.rounding import rounding_tolerance
 from circuitnet.geometry.layout.seams import close_seams, seam_outlines
+from circuitnet.geometry.layout.stacking import EMPTY, TooDeepError, stack_of, too_deep
 from circuitnet.geometry.strokes import Strokes, pairs
-
-EMPTY = -1
-"""The paint of a place with no conductor. Region r has the paint r, and contacts follow the regions."""
+from circuitnet.physics.anisotropy import stretched
 
 SNAP = 1e-6
 """The usual distance within which points count as touching, as a share of the film's size."""
@@ -32,23 +31,30 @@ class Frame:
     Attributes:
         origin, size: the centre and the longer side of the film's bounding box, in the plate's unit.
         snap: the working distance within which points count as touching.
+        stretch: that of an anisotropic film, if they are stretched to make it isotropic.
     """
 
     origin: complex
     size: float
     snap: float
+    stretch: complex = 0j
 
     def inward(self, points: Numbers) -> Numbers:
         """From the plate's coordinates to working ones."""
-        return (points - self.origin) / self.size
+        offsets = points - self.origin
+        return (stretched(offsets, self.stretch) if self.stretch else offsets) / self.size
 
     def outward(self, points: Numbers) -> Numbers:
         """From working coordinates to the plate's."""
-        return self.origin + self.size * points
+        return self.origin + self.size * self.unstretched(points)
+
+    def unstretched(self, vectors: Numbers) -> Numbers:
+        """Working vectors in their true directions and proportions."""
+        return stretched(vectors, -self.stretch) if self.stretch else vectors
 
     def name(self, point: complex) -> str:
         """A working point as the user would write it, to a hundred-thousandth of the film."""
-        drawn = self.origin + self.size * complex(point)
+        drawn = complex(self.outward(np.array(point)))
         decimals = 5 - int(np.floor(np.log10(self.size)))
         x, y = (round(each, decimals) + 0.0 for each in (drawn.real, drawn.imag))
         return f"({x:.15g}, {y:.15g})"
@@ -124,8 +130,8 @@ def short_circuit(drawing: Drawing, first: int, second: int, how: str) -> Circui
     return CircuitError(Problem(message, ("contacts", other)))
 
 
-def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
-    """The strokes between different paints, and the paints (strokes, 2) on their left and right."""
+def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints, Ints]:
+    """The strokes between different paints, the paints (strokes, 2) on their two sides, and the covers."""
     figures = drawing.areas
     users: dict[Outline, set[int]] = defaultdict(set)
     for index, figure in figures.items():
@@ -138,7 +144,7 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
         placed |= close_seams(rings_first, _grid_tolerance(drawing, frame.size), frame.snap)
     faces, bounded = _planar_faces(list(placed.values()), frame.snap)
 
-    paints = np.full(faces.face.max() + 1, EMPTY)
+    paints = np.full((faces.face.max() + 1, 2), EMPTY)
     for face, inside in _enclosing_outlines(faces, bounded).items():
         within = {distinct[each] for each in inside}
         candidates = {index for outline in within for index in users[outline]}
@@ -148,11 +154,13 @@ def paint(drawing: Drawing, frame: Frame) -> tuple[Strokes, Ints]:
         if len(layers) > 1 and layers[-2] >= len(drawing.regions):
             where = frame.name(faces.sides.start[faces.face == face][0])
             raise short_circuit(drawing, layers[-2], layers[-1], f"overlap at {where}")
-        if layers and (layers[-1] >= len(drawing.regions) or drawing.regions[layers[-1]][1] is not Fill.VOID):
-            paints[face] = layers[-1]
-    beside = paints[faces.face].reshape(-1, 2)
-    parting = beside[:, 0] != beside[:, 1]
-    return faces.strokes[parting], beside[parting]
+        try:
+            paints[face] = stack_of(drawing, layers)
+        except TooDeepError:
+            raise too_deep(frame.name(faces.sides.start[faces.face == face][0])) from None
+    beside = paints[faces.face].reshape(-1, 2, 2)
+    parting = (beside[:, 0] != beside[:, 1]).any(axis=1)
+    return faces.strokes[parting], beside[parting, :, 0], beside[parting, :, 1]
 
 
 def _planar_faces(placed: list[Outline], snap: float) -> tuple[Faces, list[frozenset[int]]]:

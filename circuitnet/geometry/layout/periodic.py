@@ -9,7 +9,7 @@ from circuitnet.arrays import Ints, Numbers
 from circuitnet.connectivity import components
 from circuitnet.geometry.faces import Faces
 from circuitnet.geometry.layout.contacts import cut
-from circuitnet.geometry.layout.painting import EMPTY
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import Strokes, pairs
 
 _SAME = 1e-13

@@ -10,6 +10,7 @@ from typing import Any
 from circuitnet.errors import CircuitError, Problem
 from circuitnet.io.results.catalog import Result, result_text
 from circuitnet.model.base import plain
+from circuitnet.model.field_functions import functions_in
 from circuitnet.network.circuit import FORMAT_VERSION
 from circuitnet.network.network import Network, description_of
 from circuitnet.writers.atomic import write_atomically
@@ -53,6 +54,9 @@ def network_text(network: Network, path: str | os.PathLike[str]) -> str:
     """The text of the circuit file that would be saved at `path`."""
     suffix = circuit_suffix(path)
     description, files = description_of(network)
+    for place in functions_in(description):
+        message = "is a Python function or a source, which no file can hold. Give an expression or a table."
+        raise CircuitError(Problem(message, place))
     old_folder, new_folder = files.folder, Path(path).absolute().parent
     data: dict[str, Any] = {"circuitnet": FORMAT_VERSION}
     for key, value in description.__dict__.items():

@@ -31,9 +31,10 @@ def example(name: str, *, parameters: Mapping[str, Any] | None = None) -> Networ
     The command `circuitnet example NAME` prints the same device as a file to edit.
 
     Args:
-        name: `"antidot_cell"`, `"checkerboard"`, `"corbino_disc"`, `"emr_bar"`, `"emr_branched_disc"`,
-            `"emr_bridge"`, `"emr_disc"`, `"greek_cross"`, `"hall_bar"`, `"inclusion_cell"`,
-            `"pn_junction"` or `"van_der_pauw"`.
+        name: `"antidot_cell"`, `"checkerboard"`, `"corbino_disc"`, `"emr_bar"`, `"emr_bar_on_top"`,
+            `"emr_branched_disc"`, `"emr_bridge"`, `"emr_disc"`, `"graphene_emr_disc"`, `"greek_cross"`,
+            `"hall_bar"`, `"hall_probe"`, `"inclusion_cell"`, `"pn_junction"`, `"stressed_hall_plate"`,
+            `"transfer_length"`, `"van_der_pauw"` or `"vertical_hall"`.
         parameters: values that replace the device's own `parameters`, by name, such as
             `{"filling": 0.75}`. Default: none.
 

@@ -20,7 +20,7 @@ from circuitnet.studies.core.refinement import Refiner, converged_response
 
 _FIELDS_A_SIDE = 65
 _SEARCH_FIELDS = 513
-"""A user's own law may have a narrow peak anywhere. This many fields look for it."""
+"""A table, or a user's own law, may have a narrow peak anywhere. This many fields look for it."""
 
 _MOST_GIVEN_FIELDS = 1000
 _ROUNDS = 10
@@ -39,7 +39,7 @@ def fit_field_model(
         try:
             model = _fit_range(netlist, terminals, FieldSpan(*ends), asked, monitor)
             break
-        # A user's element may hold only at the fields that were asked for, and may raise what it likes.
+        # A table or a user's element may hold only at the fields asked for, and may raise anything.
         except (ValueError, ArithmeticError) as error:
             if ends == narrowest or isinstance(error, CancelledError | LimitError):
                 raise
@@ -60,6 +60,8 @@ def _fit_range(
     blocks = coarse.stamped.blocks
     knee = span.reach / max(1, span.reach * max(abs(block.mobility) for block in blocks))
     is_known = all(isinstance(each.law, LinearLaw | AnalyticLaw) for block in blocks for each in block.pieces)
+    # Only Drude's law with no bias is sure to bend near zero field and nowhere else.
+    is_known = is_known and coarse.system.rests_at_zero
     nodes = _graded_fields(span, knee)
     is_mirrored = is_known and _is_reciprocal(coarse, np.array([0.37 * knee, 0.81 * span.reach]), monitor)
     del coarse, blocks  # the solves need the memory

@@ -1,13 +1,15 @@
 """A gradient, in the forms in which the map of one element shows it."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from circuitnet.arrays import Floats
-from circuitnet.elements.plate.state import values_at
+from circuitnet.elements.plate.placed import PlacedPlate
 from circuitnet.errors import CircuitError
-from circuitnet.network.network import Network
+from circuitnet.geometry.strokes import dot
+from circuitnet.network.network import Network, netlist_of
+from circuitnet.physics.anisotropy import electric_field
 from circuitnet.physics.films import Films
 from circuitnet.studies.design.gradient import Gradient
 from circuitnet.studies.operating_point import adjoint_point, solve
@@ -49,7 +51,14 @@ def derivative_density(
     forward = solve(network, result.field, measurement=result.measurement).inside(name)
     adjoint = adjoint_point(network, result.field, result.measurement).inside(name)
     current, weight = (np.tensordot([1, 1j], state.current_density(x, y), 1) for state in (forward, adjoint))
-    change = values_at(forward, x, y)[2]
+    placed = cast(PlacedPlate, netlist_of(network).placed[name])
+    regions = placed.layout().region_at(x, y)
+    on_film, found = np.isin(regions, placed.layout().films), np.full(len(x), np.nan)
+    films = placed.films_at(regions[on_film], (x + 1j * y)[on_film]).made_finite()
+    by_resistance, by_mobility = films.tensor_slopes(result.field)
     if quantity == "mobility":
-        change = -1j * result.field * change.real
-    return (weight.conj() * change * current).real
+        change = by_mobility.sum(axis=0)
+    else:
+        change = (by_resistance * np.nan_to_num(films.material.carriers[0], posinf=0)[:, None]).sum(axis=0)
+    found[on_film] = dot(weight[on_film], electric_field(change, current[on_film]))
+    return found

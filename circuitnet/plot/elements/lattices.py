@@ -13,6 +13,7 @@ from circuitnet.arrays import Floats
 from circuitnet.elements.lattice.placed import PlacedLattice
 from circuitnet.elements.lattice.state import LatticeState
 from circuitnet.geometry.strokes import pairs
+from circuitnet.physics.drude import Drude
 from circuitnet.physics.films import Films
 from circuitnet.plot.canvas import axes, choice, size_for
 from circuitnet.plot.elements.film_slopes import FilmSlopes
@@ -26,7 +27,12 @@ MOST_DISKS = 40
 _OUTWARD = {"left": -1, "right": 1, "top": 1j, "bottom": -1j}
 _PIXELS = 1000
 _SLENDEREST = 12
-_PROPERTIES = {"sheet_resistance": "Sheet resistance (Ω)", "mobility": "Mobility (m²/(V s))"}
+_PROPERTIES = {
+    "sheet_resistance": "Sheet resistance (Ω)",
+    "mobility": "Mobility (m²/(V s))",
+    "field_scale": "Field scale",
+    "field_bias": "Bias field (T)",
+}
 _LABELS = {
     "potential": "Potential (V)",
     "current_density": "Current through a cell (A)",
@@ -40,15 +46,19 @@ def draw(ax: Axes | None, placed: PlacedLattice, quantity: str | None, used: Col
 
 
 def cell_property(films: Films, quantity: str | None) -> tuple[Floats, Colours, str]:
-    """The values, colours and title of a property. The default is the mobility if that varies."""
+    """The values, colours and title of a property. The default is one that varies."""
     mobilities = films.material.carriers[1]
     with np.errstate(divide="ignore", invalid="ignore"):
-        xx, xy = films.material.resistivity(np.array([[1e-9]]))[..., 0]
+        xx, xy = Drude(films.material.carriers).resistivity(np.array([[1e-9]]))[..., 0]
         mobility = mobilities[0] if len(mobilities) == 1 else 1e9 * xy / xx
+    known = {"mobility": mobility, "field_scale": films.field.scale, "field_bias": films.field.bias}
     if quantity is None:
-        quantity = "mobility" if np.ptp(mobilities, axis=1).any() else "sheet_resistance"
+        varying = (
+            key for key, each in (known | {"mobility": mobilities}).items() if np.ptp(each, axis=-1).any()
+        )
+        quantity = next(varying, "sheet_resistance")
     title = _PROPERTIES[choice(quantity, _PROPERTIES, "property")]
-    values = np.where(films.conducts, mobility if quantity == "mobility" else xx, np.nan)
+    values = np.where(films.conducts, known.get(quantity, xx), np.nan)
     if (values < 0).any() and (values > 0).any():
         return values, signed_colours(values), title
     strengths = strength_colours(values)

@@ -1,6 +1,6 @@
 """Triangles over a plate's film, on which its maps are drawn. No result depends on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,9 +12,12 @@ from scipy.spatial import Delaunay, KDTree
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
 from circuitnet.geometry.edges import Edge, find_edges
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import EMPTY
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import cross, pairs
 from circuitnet.plot.scales import Colours
+
+Details = Sequence[tuple[complex, float]]
+"""Working points, each with the size that triangles should have there."""
 
 SizeAt = Callable[[Numbers], Floats]
 
@@ -82,13 +85,13 @@ class Mesh:
             ax.tripcolor(grid, finite, shading="gouraud", rasterized=True, **colours.options)
 
 
-def mesh_of(layout: Layout, count: int = 2500, foci: Numbers = NO_POINTS) -> Mesh:
-    """A mesh of about `count` points, and more near corners and near the working points `foci`."""
+def mesh_of(layout: Layout, count: int = 2500, foci: Numbers = NO_POINTS, details: Details = ()) -> Mesh:
+    """A mesh of about `count` points, and more near corners, the working points `foci` and the `details`."""
     edges, walks = find_edges(layout)
     faces = layout.faces
     area = faces.areas[np.unique(faces.walk[layout.on_film])].sum()
     usual = max(np.sqrt(area / count), faces.sides.length[layout.on_film].sum() / (2 * count))
-    sizes = _sizes(edges, usual, foci)
+    sizes = _sizes(edges, usual, foci, details)
     fractions = [_cut(edge, sizes) for edge in edges]
     on_edges = np.concatenate([edge.at(each) for edge, each in zip(edges, fractions, strict=True)])
     inner = _inner_points(layout, sizes, on_edges)
@@ -124,7 +127,7 @@ def _beyond(layout: Layout, side: int) -> int:
     return int(layout.bodies.max() + 1 + round(2 * heading / np.pi) % 4)
 
 
-def _sizes(edges: list[Edge], usual: float, foci: Numbers) -> SizeAt:
+def _sizes(edges: list[Edge], usual: float, foci: Numbers, details: Details) -> SizeAt:
     """The size of triangle that is wanted at any working points."""
     corners = [
         (edge.at(np.array([float(end)]))[0], min(usual, edge.strokes.length.sum() / 2) / (8 if breaks else 2))
@@ -136,6 +139,7 @@ def _sizes(edges: list[Edge], usual: float, foci: Numbers) -> SizeAt:
         corners = []
     apart = abs(foci[:, None] - foci)
     corners += zip(foci, np.where(apart > 0, apart / 4, usual).min(axis=1, initial=usual) / 8, strict=True)
+    corners += details
     if not corners:
         return lambda points: np.full(len(points), usual)
     places, least = (np.array(each) for each in zip(*corners, strict=True))

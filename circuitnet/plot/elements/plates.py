@@ -1,8 +1,9 @@
 """A plate to scale: its regions and contacts, and the current within."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter
 
-from circuitnet.arrays import Numbers
+from circuitnet.arrays import Floats, Numbers
 from circuitnet.elements.plate.placed import PlacedPlate
 from circuitnet.elements.plate.state import PlateState, feeds_of, is_state_of
 from circuitnet.geometry.drawing import Fill
@@ -49,8 +50,10 @@ _MOST_MATERIALS = len(_TINTS) * len(_HATCHES)
 
 
 def draw(ax: Axes | None, placed: PlacedPlate, quantity: str | None, used: Collection[str]) -> Axes:
-    """The film by its materials, or by the values of a property if that is asked for or cells vary it."""
+    """The film by its materials, or by the values of a property if that is asked for or varies."""
     ax = plate_axes(ax, placed.layout())
+    if quantity is None and not any(region.cells for region in placed.element.regions):
+        quantity = next((each.key for each in placed.maps()), None)
     if quantity is not None or any(region.cells for region in placed.element.regions):
         _paint_property(ax, placed, quantity)
     else:
@@ -72,8 +75,8 @@ def _paint_property(ax: Axes, placed: PlacedPlate, quantity: str | None) -> None
 
 def _mesh(placed: PlacedPlate, foci: Numbers = NO_POINTS) -> Mesh:
     """A film whose cells vary needs more points. Its values cost less each than boundary elements' do."""
-    has_cells = any(region.cells for region in placed.element.regions)
-    return mesh_of(placed.layout(), 16_000 if has_cells else 2500, foci)
+    varies = placed.maps() or any(region.cells for region in placed.element.regions)
+    return mesh_of(placed.layout(), 16_000 if varies else 2500, foci, placed.details())
 
 
 def _paint_materials(ax: Axes, placed: PlacedPlate) -> None:
@@ -87,15 +90,20 @@ def _paint_materials(ax: Axes, placed: PlacedPlate) -> None:
             ax.add_patch(area_patch(region.polygon, **keys.setdefault(name, style)))
     entries: list[tuple[Artist, str]] = [(Patch(**style), f" {name}") for name, style in keys.items()]
     del entries[_MOST_MATERIALS:]
-    if any(shapely.area(each) for each in _metal(layout)):
+    if (layout.bodies >= len(layout.films)).any() and any(shapely.area(each) for each in _metal(layout)):
         entries.append((Patch(facecolor=METAL), " ideal conductor"))
+    regions = placed.element.regions
+    covers = (regions[k].material if k < len(regions) else "contact" for k in layout.on_top)
+    if names := ", ".join(dict.fromkeys(literal(str(each)).replace("_", " ") for each in covers)):
+        entries.append((Patch(fill=False, hatch="\\\\", edgecolor=METAL), f" {names} on top"))
     legend(ax, entries, outside=True)
 
 
 def _material_name(material: Any, scope: Scope) -> str:
     if isinstance(material, str):
         return literal(material)
-    ohms, carriers = scope.resistivity(material, 0)[0], scope.films(material).material.carriers
+    film = scope.films(material)
+    ohms, carriers = film.at(0.0)[0, 0], film.material.carriers
     mobilities = " and ".join(f"{mobility:.4g}" for mobility in carriers[1].flat)
     return f"{EngFormatter('Ω')(float(f'{ohms:.4g}'))}, {mobilities} m²/(V s)"
 
@@ -106,12 +114,17 @@ def belongs(placed: PlacedPlate, inside: Any) -> bool:
 
 def gradient_map(ax: Axes | None, placed: PlacedPlate, slopes: FilmSlopes, used: Collection[str]) -> Axes:
     """The derivative per area."""
-    layout = placed.layout()
     slopes.totals(placed.films()[: len(placed.element.regions)])  # refuses the result of another network
+    return density_map(ax, placed, partial(derivative_density, *slopes), slopes.label("per area", "{per}"))
+
+
+def density_map(ax: Axes | None, placed: PlacedPlate, density: Callable[..., Floats], title: str) -> Axes:
+    """A signed `density`(x, y) per m^2, shown per square of the plate's unit, which fills in `{per}`."""
+    layout = placed.layout()
     points = np.array([probe.at for probe in layout.probes.values()], complex)
     ax, mesh = plate_axes(ax, layout), mesh_of(layout, foci=points)
-    title = slopes.label("per area", f"/{literal(placed.element.unit.replace('um', 'µm'))}²")
-    values = derivative_density(*slopes, *mesh.samples) * placed.unit**2
+    title = title.replace("{per}", f"/{literal(placed.element.unit.replace('um', 'µm'))}²")
+    values = density(*mesh.samples) * placed.unit**2
     colours = signed_colours(mesh.by_area(values))
     mesh.paint(ax, values, colours)
     colours.bar(ax, title)
@@ -123,7 +136,7 @@ def state_map(
 ) -> Axes:
     """A quantity of the plate's state in colour, under the streamlines."""
     layout, feeds = placed.layout(), feeds_of(inside)
-    ax, mesh = plate_axes(ax, layout), _mesh(placed, feeds)
+    ax, mesh = plate_axes(ax, layout), _mesh(placed, layout.frame.inward(feeds))
     values = getattr(inside, quantity)(*mesh.samples)
     values = np.hypot(*values) if quantity == "current_density" else values
     if quantity == "potential":
@@ -136,7 +149,7 @@ def state_map(
         colours = strength_colours(mesh.by_area(values))
     mesh.paint(ax, values, colours)
     colours.bar(ax, _LABELS[quantity])
-    lines = plate_streamlines(mesh, inside.current_density, layout.frame.outward(feeds))
+    lines = plate_streamlines(mesh, inside.current_density, feeds)
     draw_streamlines(ax, lines, layout.frame.size)
     return outline(ax, placed)
 
@@ -159,12 +172,17 @@ def outline(ax: Axes, placed: PlacedPlate) -> Axes:
         ax.add_patch(area_patch(polygon, fill=False, edgecolor=INK, linewidth=0.9, zorder=3))
     shapes = [*film, *_metal(layout), *_cell(layout)]
     point = to_scale(ax, shapely.total_bounds(shapes))
+    for covered in layout.on_top.values():  # the film shows through
+        ax.add_patch(area_patch(covered, fill=False, hatch="\\\\", edgecolor=METAL, linewidth=0, zorder=3))
+        ax.add_patch(area_patch(covered, fill=False, edgecolor=INK, linewidth=0.9, zorder=3))
+    covered = shapely.union_all([*layout.on_top.values()])
     for shape in _metal(layout):
         if shape.length < 4 * point:  # a probe, or a contact too small to see
             fill = INK if shape.length else "white"
             ax.plot(*shape.centroid.xy, "o", color=INK, markerfacecolor=fill, markersize=5, zorder=5)
         elif shape.area:
-            ax.add_patch(area_patch(shape, facecolor=METAL, edgecolor=INK, linewidth=0.9, zorder=3))
+            if (bare := shape.difference(covered) if layout.on_top else shape).area > 1e-9 * shape.area:
+                ax.add_patch(area_patch(bare, facecolor=METAL, edgecolor=INK, linewidth=0.9, zorder=3))
         else:
             lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shape)]
             ax.add_collection(LineCollection(lines, colors=INK, linewidths=4, capstyle="butt", zorder=4))

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import cross, pairs, runs
 from circuitnet.plot.elements.mesh import NO_POINTS, Mesh
 from circuitnet.plot.scales import INK
@@ -69,6 +70,7 @@ def plate_streamlines(mesh: Mesh, density: Density, feeds: Numbers = NO_POINTS) 
     The current through each side of each triangle is made exactly conserved, and zero on a free edge. A line
     then crosses each triangle straight, and can end nowhere but on a contact.
     """
+    mesh = _without_covers(mesh)
     for feed in feeds:
         mesh = _with_contact_at(mesh, feed)
     tails, heads = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
@@ -111,6 +113,18 @@ def plate_streamlines(mesh: Mesh, density: Density, feeds: Numbers = NO_POINTS) 
     ink = sum(abs(np.diff(line)).sum() for line in lines)
     room = mesh.areas.sum() / (_CLOSEST * mesh.layout.frame.size)
     return lines if ink <= room else traced(max(3, int(LINES * room / ink)))
+
+
+def _without_covers(mesh: Mesh) -> Mesh:
+    """The mesh with metal in place of all that is covered, since the film loses its current there."""
+    layout = mesh.layout
+    is_gone = layout.on_film & ((layout.covers != EMPTY) | np.isin(layout.paints, layout.covers))
+    if not is_gone.any():
+        return mesh
+    gone, metal = np.unique(layout.bodies[is_gone]), max(mesh.beyond.max() + 1, len(layout.films))
+    kept = ~np.isin(mesh.bodies, gone)
+    beyond = np.where(np.isin(mesh.beyond, gone), metal + mesh.beyond, mesh.beyond)
+    return replace(mesh, triangles=mesh.triangles[kept], bodies=mesh.bodies[kept], beyond=beyond)
 
 
 def _with_contact_at(mesh: Mesh, point: complex) -> Mesh:

@@ -23,6 +23,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+]?(?:[.,]?[0-9][0-9.,' ’]*(?:[ed][-+]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
 _MISTYPED = re.compile(r"[-+]?[.,]?[0-9]|#|n/?a$", re.IGNORECASE)
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_UNIT = re.compile(r"|[(\[].*[)\]]|[nuµμmkM]?(?:T|Oe|[Oo]hms?|[ΩΩ]|V|A|K|s)(?:[ /*-]\w+)?")
 _MARKS = {".": "point", ",": "comma"}
 _WRITTEN_WITH = {
     decimal: re.compile(
@@ -39,11 +40,15 @@ class _Row(NamedTuple):
     cells: list[str]
 
 
-def read_delimited(text: str) -> Floats:
-    """The numbers in `text`, without its title, header, row labels, comments and empty rows."""
+def read_delimited(text: str) -> tuple[list[str], Floats]:
+    """The heading of each column, which is empty if there is none, and the numbers.
+
+    Titles, row labels, comments and empty rows are left out.
+    """
+    every = (text if text.isascii() else text.translate(_SIGNS)).split("\n")
     lines = [
         (number, line)
-        for number, line in enumerate((text if text.isascii() else text.translate(_SIGNS)).split("\n"), 1)
+        for number, line in enumerate(every, 1)
         if line.strip(' \t,;"') and not _COMMENT.match(line)
     ]
     declared = _DECLARED.fullmatch(lines[0][1]) if lines else None
@@ -62,7 +67,27 @@ def read_delimited(text: str) -> Floats:
             )
     has_marks_to_settle = delimiter == ";" or any("," in "".join(row.cells) for row in rows)
     decimal = _decimal_mark(rows, delimiter) if has_marks_to_settle else "."
-    return np.array([_numbers(row, decimal) for row in rows])
+    headings = _headings(every[: rows[0].line - 1], delimiter, len(rows[0].cells))
+    return headings, np.array([_numbers(row, decimal) for row in rows])
+
+
+def _headings(above: list[str], delimiter: str | None, width: int) -> list[str]:
+    """From the last lines above the numbers, which may be comments. Units may have a line of their own."""
+    rows: list[list[str]] = []
+    for line in [line for line in above if line.strip(' \t,;"')][::-1][:2]:
+        line = line[comment.end() :].strip(" ") if (comment := _COMMENT.match(line)) else line
+        try:
+            cells = _split(0, line, delimiter).cells
+        except CircuitError:
+            break
+        if delimiter is None:  # a unit in brackets belongs to the word before it
+            cells = re.sub(r"\n(?=[(\[])", " ", "\n".join(cells)).split("\n")
+        if len(cells) < width or any(cells[: -width - 1]) or _DECLARED.fullmatch(line):
+            break
+        rows.append(cells[-width:])
+    if len(rows) == 2 and all(map(_UNIT.fullmatch, rows[0])):
+        return [f"{name} ({unit.strip('()[]')})" if unit else name for unit, name in zip(*rows, strict=True)]
+    return rows[0] if rows else [""] * width
 
 
 def _fault(line: int, message: str) -> CircuitError:

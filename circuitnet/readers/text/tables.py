@@ -21,13 +21,22 @@ def read_table(data: bytes, name: str, *, shape: tuple[int, int] | None = None) 
 
     If the `shape` is known, a header or a first column that only counts (0, 1, 2, ...) can be told from data.
     """
-    suffix = PurePath(name).suffix.lower()
+    table = read_columns(data, name)[1]
+    return table if shape is None or _is_npy(data, name) else _without_counters(table, shape)
+
+
+def _is_npy(data: bytes, name: str) -> bool:
+    return data.startswith(npy.MAGIC_PREFIX) or PurePath(name).suffix.lower() == ".npy"
+
+
+def read_columns(data: bytes, name: str) -> tuple[list[str], Floats]:
+    """The heading of each column of the file `name`, which is empty if there is none, and its rows."""
     try:
-        if data.startswith(npy.MAGIC_PREFIX) or suffix == ".npy":
-            return _read_npy(data)
-        if suffix in _TEXT_SUFFIXES:
-            table = read_delimited(decode(data, name, letters_matter=False))
-            return table if shape is None else _without_counters(table, shape)
+        if _is_npy(data, name):
+            table = _read_npy(data)
+            return [""] * table.shape[1], table
+        if PurePath(name).suffix.lower() in _TEXT_SUFFIXES:
+            return read_delimited(decode(data, name, letters_matter=False))
         raise CircuitError("tables are read from .npy, .csv, .tsv and .txt files. Save it as one of those.")
     except CircuitError as error:
         raise type(error)(*(Problem(p.message, file=name, line=p.line) for p in error.problems)) from None

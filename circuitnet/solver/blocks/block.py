@@ -60,7 +60,8 @@ class Block:
         pins: for each node, the network's number for that terminal, or `PRIVATE`.
         groups: for each node, a label from 0 that it shares with the nodes that this block's conductor joins
             it to. The modes must be able to carry any currents that sum to zero within each group.
-        inside: given the field, the mode currents and the node voltages, the state within the element.
+        inside: given the field, the mode currents and the node voltages, the state within the element. A last
+            argument says whether these are of the adjoint network, in which rho_xy has the opposite sign.
         name: the element, if the block is a single one.
         mobility: its mobility of largest magnitude, in m^2/(V s), which may set the network's beta.
         banded: its modes are numbered so that Z, less the modes that reach a node, is a narrow band.
@@ -76,7 +77,7 @@ class Block:
     incidence: Sparse
     pins: Ints
     groups: Ints
-    inside: Callable[[float, Floats, Floats], Any] | None = None
+    inside: Callable[[float, Floats, Floats, bool], Any] | None = None
     name: str | None = None
     mobility: float = 0.0
     banded: bool = False

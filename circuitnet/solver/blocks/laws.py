@@ -6,10 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from circuitnet.arrays import Floats, Numbers
+from circuitnet.arrays import COMPLEX_STEP, Floats, Numbers
 from circuitnet.physics.films import Films
 
-COMPLEX_STEP = 1e-40
 ZERO_AND_ONE = np.array([0.0, 1.0])  # tesla
 
 

@@ -2,8 +2,8 @@
 
 Each round factors the system where the error is large, and uses that factor and its transpose to turn the
 small model's residuals into new current patterns; for Z = S + B A these are rational Krylov vectors. A factor
-at zero field then bounds the error at every field: |R - R_small| <= |r| |r_adjoint|, in the norm of S^-1.
-The bound rests on Z being symmetric at zero applied field.
+of S then bounds the error at every field: |R - R_small| <= |r| |r_adjoint|, in the norm of S^-1. S must be
+symmetric, and make no more heat than Z does at any field. Most often it is Z at zero field.
 """
 
 from contextlib import suppress
@@ -12,15 +12,15 @@ import numpy as np
 
 from circuitnet.arrays import Bools, Floats
 from circuitnet.progress import Monitor
+from circuitnet.solver.choice import choose_factoriser
 from circuitnet.solver.direct import quick_solution
 from circuitnet.solver.factor.factoriser import Factoriser, Solve
 from circuitnet.solver.ports import Ports, Response, tolerance_size
 from circuitnet.solver.sweep.reduced_model import ReducedModel
-from circuitnet.solver.sweep.separation import RANK_TOLERANCE
 from circuitnet.solver.system import System
 
 TOLERANCE = 3e-9
-"""The bound on the relative error. The true error is most often a hundred times smaller."""
+"""The bound on the relative error, unless a grid needs less. The true error is often 100 times smaller."""
 
 _MARGIN = 0.7
 """The estimated error must be below this share of the tolerance, since the estimate may be too low."""
@@ -34,27 +34,30 @@ solves, and together they cost about as much as the factorisation."""
 
 
 def reduced_sweep(
-    system: System, method: Factoriser, ports: Ports, fields: Floats, monitor: Monitor
+    system: System, method: Factoriser, ports: Ports, fields: Floats, tolerance: float, monitor: Monitor
 ) -> tuple[Response, Bools]:
-    """The response, and the fields at which it meets the tolerance. The rest need direct solves."""
+    """The response, and the fields at which it meets the relative `tolerance`. The rest are left out."""
     response, done = Response.empty(len(ports.pairs), len(fields)), np.zeros(len(fields), bool)
-    start = quick_solution(system, method, np.zeros(1), ports.sources(system))
+    rest = system if system.rests_at_zero else system.at_rest(fields)
+    start = quick_solution(
+        rest, method if rest is system else choose_factoriser(rest), np.zeros(1), ports.sources(system)
+    )
     if not start or not start[1].converged.all():
         return response, done
-    model = ReducedModel(system, fields, start[1].unknowns[: system.modes, 0].T)
+    model = ReducedModel(system, rest, fields, start[1].unknowns[: system.modes, 0].T, tolerance)
     largest_basis = min(_BASIS_BYTES / 8 / system.modes, system.modes / 3, 150 + 100 * len(ports.nets))
-    failing = fields != 0
+    failing = unsolved = (fields != 0) | (rest is not system)  # the start may have solved zero field
     shift = _nearest(fields, np.abs(fields).max() / 1.5, failing)
     with suppress(np.linalg.LinAlgError):
         for round_ in range(_MOST_ROUNDS):
             during = monitor.part(1 - 0.6**round_, 1 - 0.6 ** (round_ + 1))
             _enrich_around(model, method.factor(fields[[shift]]), shift, failing, during)
             last = round_ + 1 == _MOST_ROUNDS or model.size > largest_basis
-            response, excess, within = _certified(model, ports, start[0].approximate, last)
-            failing = (excess > _MARGIN) & (fields != 0)  # zero field was solved at the start
-            failing = failing if failing.any() else ~within & (fields != 0)
+            response, excess, within = _certified(model, ports, start[0].approximate, unsolved, last)
+            failing = (excess > _MARGIN) & unsolved
+            failing = failing if failing.any() else ~within & unsolved
             if last or not failing.any():
-                rounded = response.error > 2 * TOLERANCE * np.maximum(response.scale, abs(response.value))
+                rounded = response.error > 2 * tolerance * np.maximum(response.scale, abs(response.value))
                 return response, within & ~rounded.any(axis=0)
             shift = int(np.where(failing, excess, 0).argmax())
     return response, done
@@ -87,7 +90,7 @@ def _enrich_around(model: ReducedModel, solve: Solve, shift: int, failing: Bools
 
 
 def _certified(
-    model: ReducedModel, ports: Ports, at_zero: Solve, last: bool
+    model: ReducedModel, ports: Ports, at_zero: Solve, unsolved: Bools, last: bool
 ) -> tuple[Response, Floats, Bools]:
     """The response with its error bound, each field's likely error over the tolerance, and where it holds.
 
@@ -98,7 +101,7 @@ def _certified(
     """
     size, random = model.size, np.random.default_rng(model.size)
     solutions = np.concatenate([model.solutions(some) for some in model.batches()], axis=1)
-    allowed = _allowed(_response(model, ports, solutions))
+    allowed = _allowed(_response(model, ports, solutions), model.tolerance)
     unit = allowed.min(axis=0)[:, None]
 
     def product(squares: Floats) -> Floats:
@@ -117,7 +120,7 @@ def _certified(
         squares = _squared_norms(model, solutions)
         excess = (product(squares) / allowed).max(axis=0)
         # While a field fails, another round follows, and the bound need not be sharp.
-        if missed < 0.05 or (not last and (excess[model.fields != 0] > _MARGIN).any()):
+        if missed < 0.05 or (not last and (excess[unsolved] > _MARGIN).any()):
             break
     bound = product(squares + 5 * missed * unit)
     solutions = np.concatenate([model.solutions(some) for some in model.batches()], axis=1)
@@ -136,9 +139,9 @@ def _squared_norms(model: ReducedModel, solutions: Floats) -> Floats:
     return np.concatenate(squares, axis=1)
 
 
-def _allowed(response: Response) -> Floats:
+def _allowed(response: Response, tolerance: float) -> Floats:
     """The absolute error that the tolerance allows."""
-    return TOLERANCE * tolerance_size(response.value, response.scale) + 1e-200
+    return tolerance * tolerance_size(response.value, response.scale) + 1e-200
 
 
 def _response(model: ReducedModel, ports: Ports, solutions: Floats) -> Response:
@@ -146,7 +149,7 @@ def _response(model: ReducedModel, ports: Ports, solutions: Floats) -> Response:
     response = Response.empty(len(ports.pairs), len(model.fields))
     sense, drive = ports.pairs.T
     linear = all(part.linear for part in model.system.impedances.parts)
-    rounding = _ROUNDING if linear else 10 * RANK_TOLERANCE
+    rounding = _ROUNDING if linear else 10 * model.rank_tolerance
     for some in model.batches():
         z, (forward, adjoint) = model.matrices(some), solutions[:, some]
         matrix, sizes = z[:, : model.ports] @ forward, np.abs(adjoint.mT) @ np.abs(z) @ np.abs(forward)

@@ -1,7 +1,7 @@
 """A small model of a network, projected on a few current patterns.
 
 The basis starts with one pattern for each port, which carries unit current through it. All further patterns
-are closed loops, orthonormal in the dissipation at zero field. The projection of Z keeps its symmetries, so
+are closed loops, orthonormal in the dissipation at rest. The projection of Z keeps its symmetries, so
 the small model is passive and reciprocal, and its error is the product of two residuals.
 
 Vectors of modes are rows here, since NumPy is slow along a short last axis.
@@ -18,15 +18,21 @@ from circuitnet.solver.system import System
 
 
 class ReducedModel:
-    """The model of `system` over `fields`, which starts from the ports' mode currents (ports, modes)."""
+    """The model of `system` over `fields`, which starts from the ports' mode currents (ports, modes).
 
-    def __init__(self, system: System, fields: Floats, patterns: Floats) -> None:
+    `rest` is the system whose heat measures the patterns, and `tolerance` the relative error to aim for.
+    """
+
+    def __init__(
+        self, system: System, rest: System, fields: Floats, patterns: Floats, tolerance: float
+    ) -> None:
+        self.tolerance, self.rank_tolerance = tolerance, tolerance / 3000
         self.system, self.fields, self.ports = system, fields, len(patterns)
-        self._terms = separated(system.impedances, fields)
+        self._terms = separated(system.impedances, fields, self.rank_tolerance)
         self._signs = np.concatenate([[terms.sign] * len(terms.weights) for terms in self._terms])
         self._weights = np.concatenate([terms.weights for terms in self._terms])
         self._slopes = np.concatenate([terms.slopes for terms in self._terms])
-        impedances = system.impedances
+        impedances = rest.impedances
         pairs = zip(impedances.parts, impedances.values(np.zeros(1)), strict=True)
         self._dissipation = [each * (1 - part.odd)[:, None, None] for part, each in pairs]
         self._reaching = np.unique(system.coupling.indices)

@@ -9,7 +9,7 @@ from circuitnet.solver.direct import ROUNDING, Equations, Solution, solutions
 from circuitnet.solver.factor.factoriser import Factoriser
 from circuitnet.solver.ports import Ports, Response
 from circuitnet.solver.sweep.interpolated import interpolated_sweep
-from circuitnet.solver.sweep.reduced import reduced_sweep
+from circuitnet.solver.sweep.reduced import TOLERANCE, reduced_sweep
 from circuitnet.solver.system import System
 
 _SOURCE_ENTRIES = 4_000_000
@@ -23,10 +23,12 @@ def respond(
     monitor: Monitor,
     direct: bool = False,
     tolerance: float = 1e-7,
+    is_gridded: bool = False,
 ) -> Response:
     """The response at each field. Unless `direct`, it comes from a few solves where that is quicker.
 
-    Interpolation between those is held well within the relative `tolerance`.
+    Interpolation between those is held well within the relative `tolerance`. So is a reduced model, if the
+    system `is_gridded`; otherwise it is exact to about nine digits.
     """
     monitor.reach(0)
     method = choose_factoriser(system)
@@ -38,12 +40,12 @@ def respond(
             _solve_each(system, method, ports, some, np.arange(len(some)), found, monitor)
             return found
 
-        mobility = max(1 / abs(fields).max(), *(abs(block.mobility) for block in system.topology.blocks))
-        response, done = interpolated_sweep(solve, ports, fields, mobility, tolerance, monitor.part(0, 0.8))
+        response, done = interpolated_sweep(solve, system, ports, fields, tolerance, monitor.part(0, 0.8))
         monitor = monitor.part(0.8 * done.any(), 1)
         log.debug("sweep: interpolation leaves %d of %d fields to direct solves", (~done).sum(), len(done))
     elif not direct and suits_reduced_sweep(system, ports, fields):
-        response, done = reduced_sweep(system, method, ports, fields, monitor.part(0, 0.9))
+        bound = max(TOLERANCE, is_gridded * tolerance / 100)
+        response, done = reduced_sweep(system, method, ports, fields, bound, monitor.part(0, 0.9))
         monitor = monitor.part(0.9, 1)
         log.debug("sweep: the reduced model leaves %d fields to direct solves", (~done).sum())
     _solve_each(system, method, ports, fields, np.flatnonzero(~done), response, monitor)

@@ -1,7 +1,7 @@
 """Z(B) as a short sum of fixed matrices, sum_t f_t(B) Z_t, over the fields of one sweep.
 
 Linear parts give Z0 + B Z1. For the others, the symmetric and antisymmetric coefficients at all fields are
-interpolated, to rounding, from those at a few fields that a pivoted QR picks.
+interpolated from those at a few fields that a pivoted QR picks.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,6 @@ from circuitnet.arrays import Floats
 from circuitnet.solver.impedances import Coefficients, Impedances
 
 _SKETCH_ROWS = 256
-RANK_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -37,8 +36,8 @@ class Terms:
         return self.impedances.apply(self.coefficients, vectors[..., None])[..., 0]
 
 
-def separated(impedances: Impedances, fields: Floats) -> list[Terms]:
-    """The terms of Z at these fields."""
+def separated(impedances: Impedances, fields: Floats, tolerance: float) -> list[Terms]:
+    """The terms of Z at these fields, to this relative `tolerance`."""
     terms = []
     linear = impedances.where(lambda part: part.linear)
     varying = impedances.where(lambda part: not part.linear)
@@ -53,7 +52,7 @@ def separated(impedances: Impedances, fields: Floats) -> list[Terms]:
     if varying.parts:
         for sign, sketch in zip((1, -1), _sketches(varying, fields), strict=True):
             if sketch.any():
-                terms.append(_interpolated(varying, fields, sketch, sign))
+                terms.append(_interpolated(varying, fields, sketch, sign, tolerance))
     return terms
 
 
@@ -89,7 +88,9 @@ def _sketches(impedances: Impedances, fields: Floats) -> Floats:
     return sketches.reshape(2, _SKETCH_ROWS, -1)
 
 
-def _interpolated(impedances: Impedances, fields: Floats, sketch: Floats, sign: int) -> Terms:
+def _interpolated(
+    impedances: Impedances, fields: Floats, sketch: Floats, sign: int, tolerance: float
+) -> Terms:
     count = len(fields)
     # B dZ/dB has the size of Z, so that values and slopes are matched equally well.
     levers = np.concatenate(
@@ -100,7 +101,7 @@ def _interpolated(impedances: Impedances, fields: Floats, sketch: Floats, sign: 
     levers /= np.tile(sizes + 1e-8 * sizes.max() + 1e-100, 2)
     _, triangle, order = linalg.qr(sketch * levers, mode="economic", pivoting=True)
     diagonal = np.abs(np.diag(triangle))
-    rank = int((diagonal > RANK_TOLERANCE * diagonal[0]).sum())
+    rank = int((diagonal > tolerance * diagonal[0]).sum())
     weights = np.empty((rank, 2 * count))
     weights[:, order] = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])
     chosen = order[:rank]

@@ -45,7 +45,10 @@ def chosen_fields(netlist: Netlist, fields: Any) -> Floats:
         message = "no field is given. Add one to the circuit, such as 'field: [0, 1]', or pass it (--field)."
         raise netlist.scope.locate(CircuitError(message))
     with at("field"):
-        return field_values(fields, netlist.scope)
+        values = field_values(fields, netlist.scope)
+    if not values.all():
+        netlist.require_zero()
+    return values
 
 
 def one_field(netlist: Netlist, field: Any) -> float:

@@ -91,10 +91,7 @@ def driven_state(
     span = max(np.ptp(pinned[known & ~lost]), _POINTS_SHARE * np.ptp(pinned[known]))
     voltages[infinite] = np.nan
     pin_voltages = zip(stamped.pins, voltages[stamped.nets].tolist(), strict=True)
-    # A film's resistivity tensor is transposed by reversing the field.
-    terminal_currents, insides = _within_elements(
-        stamped, topology, -tesla if adjoint else tesla, modes, voltages
-    )
+    terminal_currents, insides = _within_elements(stamped, topology, tesla, modes, voltages, adjoint)
     return DrivenState(
         {name: voltage for name, voltage in pin_voltages if voltage == voltage},
         [name for name, pin in stamped.pins.items() if lost[pin]],
@@ -129,7 +126,7 @@ def _outside_currents(
 
 
 def _within_elements(
-    stamped: Stamped, topology: Topology, tesla: float, modes: Floats, voltages: Floats
+    stamped: Stamped, topology: Topology, tesla: float, modes: Floats, voltages: Floats, adjoint: bool
 ) -> tuple[dict[str, float], dict[str, Callable[[], Any]]]:
     entering, on_block = np.zeros(len(stamped.pins)), np.zeros(len(stamped.pins), bool)
     insides: dict[str, Callable[[], Any]] = {}
@@ -140,6 +137,6 @@ def _within_elements(
         np.add.at(entering, block.pins[named], (block.incidence @ own)[named])
         on_block[block.pins[named]] = True
         if block.inside and block.name:
-            insides[block.name] = cache(partial(block.inside, tesla, own, voltages[nets]))
+            insides[block.name] = cache(partial(block.inside, tesla, own, voltages[nets], adjoint))
     listed = zip(stamped.pins, entering.tolist(), on_block.tolist(), strict=True)
     return {name: current for name, current, wanted in listed if wanted}, insides

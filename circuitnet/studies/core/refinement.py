@@ -5,6 +5,7 @@ result has the plates' tolerance; those of grids are extrapolated. A field drops
 have it.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -217,6 +218,7 @@ def converged_response(
             monitor.part(0.5, 1),
             direct,
             min(refiner.tolerance, 1e-3),
+            math.isfinite(refiner.order),
         )
         _check_finite(response, fields[which])
         scales[:, which] = response.scale

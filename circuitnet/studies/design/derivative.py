@@ -117,6 +117,8 @@ def derivative(
     family = _Family(network, parameter, Question.of_measurements(chosen), distinct)
     found = family.slopes(Monitor(progress, cancel))
     (slopes, resistances), (slope_errors, resistance_errors) = (np.split(a[:, places], 2) for a in found)
+    if not netlist.knows_zero:
+        resistances[:, -1] = np.nan
     return ByMeasurement(
         (name, _derivative(family.variable, fields, *rows))
         for name, *rows in zip(chosen, resistances, resistance_errors, slopes, slope_errors, strict=True)

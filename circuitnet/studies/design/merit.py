@@ -18,7 +18,7 @@ from circuitnet.physics.films import Films
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.quantities import kinds
 from circuitnet.quantities.expressions import PHYSICAL_CONSTANTS
-from circuitnet.solver.blocks.laws import film_law
+from circuitnet.solver.blocks.laws import Law, film_law
 from circuitnet.studies.core.arguments import (
     Fields,
     QuantityLike,
@@ -77,8 +77,8 @@ class Merit(Tabular):
             voltage bias it is taken with the input shorted.
         noise_equivalent_field: noise / abs(sensitivity), in T/sqrt(Hz).
         hall_factor: the size of (R(B) - R(-B)) / (2 rho_xy), which is 1 for a long bar with point probes.
-            rho_xy is that of the material with the largest Hall coefficient; the factor is NaN if there is
-            none, or if an element of your own has no value at -B.
+            rho_xy is the odd part of that of the material with the largest Hall coefficient, in its local
+            field without any map. The factor is NaN if there is none, or if the network has no value at -B.
         magnetoresistance: R(B) / R(0) - 1, where R is the output per current. NaN if R(0) is zero within its
             error.
     """
@@ -261,7 +261,7 @@ def figures_of_merit(
     # Beside an infinite output resistance, `backward` has no effect.
     backward = z.get((0, 1), np.zeros_like(infinite))
     two_port = TwoPort(z.get((0, 0), infinite), z[1, 0], backward, opposite[:, 0], z.get((1, 1), infinite))
-    if not (two_port.input[0] > 0).all():
+    if (two_port.input[0] <= 0).any():
         with netlist.scope.locating("measurements", name, "current"):
             raise CircuitError("these contacts are shorted together, so no current enters the device.")
     return Merit(ports[0], ports[1], fields, **two_port.figures(bias, hall_resistance(netlist, fields)))
@@ -287,9 +287,11 @@ def transfers(
     except (CancelledError, Warning):
         raise
     except Exception:
-        # A user's element may be defined for one sign only, which costs just the Hall factor.
+        # A user's element or a table may cover one sign only, which costs just the Hall factor.
         here = solved(wanted)
         opposite = np.where(wanted == 0, here, np.nan)
+    if not netlist.knows_zero:
+        here[..., -1] = np.nan
     return here, opposite
 
 
@@ -297,16 +299,27 @@ def hall_resistance(netlist: Netlist, fields: Floats) -> Floats:
     """rho_xy and its slope, at `fields` and then zero, of the material of largest Hall coefficient."""
     wanted = np.append(fields, 0.0)
     laws = map(film_law, _films(netlist))
-    curves = (np.stack([law.values(wanted)[1, 0], law.slopes(wanted)[1, 0]]) for law in laws)
+    curves = (curve for law in laws if (curve := _odd_part(law, wanted)) is not None)
     strongest = max(curves, key=lambda curve: abs(curve[1, -1]), default=np.zeros((2, len(wanted))))
     return strongest if strongest.any() else np.full_like(strongest, np.nan)
+
+
+def _odd_part(law: Law, fields: Floats) -> Floats | None:
+    """The part of rho_xy that reverses with the applied field, and its slope; None beyond a table."""
+    both = np.append(fields, -fields)
+    try:
+        values, slopes = (each[1, 0].reshape(2, -1) for each in (law.values(both), law.slopes(both)))
+    except CircuitError:
+        return None
+    return np.stack([values[0] - values[1], slopes[0] + slopes[1]]) / 2
 
 
 def _films(netlist: Netlist) -> Iterator[Films]:
     """Each material that an element, or a region of one, is made of."""
     seen = set()
     for each in netlist.placed.values():
-        for material in each.materials():
-            if (key := (id(each.scope), material if isinstance(material, str) else id(material))) not in seen:
-                seen.add(key)
-                yield each.scope.films(material)
+        element = each.element
+        materials = tuple(name if isinstance(name, str) else id(name) for name in each.materials())
+        if (key := (id(each.scope), materials, id(element.field_scale), id(element.field_bias))) not in seen:
+            seen.add(key)
+            yield from each.typical_films()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import json
 import os
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
@@ -17,7 +18,9 @@ from circuitnet.errors import CancelledError, CircuitError, NoPathError, warn
 from circuitnet.memory import available_bytes
 from circuitnet.model.base import plain
 from circuitnet.model.cells import without_cells
+from circuitnet.model.field_functions import functions_in
 from circuitnet.model.placed import place
+from circuitnet.model.random_quantity import RandomQuantity
 from circuitnet.network.netlist import Netlist
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.network.referenced_files import read_files
@@ -40,7 +43,7 @@ from circuitnet.studies.disorder.observables import (
     observed,
 )
 from circuitnet.studies.disorder.sample_sweep import SampleSweep
-from circuitnet.studies.disorder.samples import Sampler
+from circuitnet.studies.disorder.samples import Builder, Sampler
 from circuitnet.studies.disorder.statistics import CurveStatistics, Ensemble, Statistic
 from circuitnet.studies.sweep import CURVE_UNITS
 
@@ -48,7 +51,7 @@ _PROCESS_BYTES = 150e6
 
 
 def ensemble(
-    network: Network,
+    network: Network | Builder,
     field: Fields | None = None,
     *,
     samples: WholeNumber,
@@ -66,7 +69,9 @@ def ensemble(
     open cells leave no path is listed in `no_path`, and left out of the statistics, with a warning.
 
     Args:
-        network: a network in which a lattice or a plate has a distribution among its `cells`.
+        network: a network with a distribution in it: in a parameter, in a disk, contact or resistor, or among
+            the `cells` of a lattice or a plate. Or a function that builds each sample's network from a
+            `numpy.random.Generator`; the first that it builds gives the names of the measurements.
         field: B in tesla, as one value, a list, an array, or a range such as
             `{"start": 0, "stop": 1, "points": 11}`. A value may have a unit, as in `"50 mT"`.
             Default: the network's own `field`.
@@ -107,9 +112,10 @@ def ensemble(
         >>> print(ratio.mean[-1] > 5 * ratio.stderr[-1])
         True
     """
-    netlist, count = netlist_of(network), whole_number(samples, "samples", least=1)
+    count = whole_number(samples, "samples", least=1)
     limits.require(count, limits.SAMPLES, "samples", "Run several ensembles with different seeds.")
     sampler, extra = Sampler(network, seed), named_observables(observables)
+    netlist = netlist_of(sampler.network)
     only_observables = extra and measurements is None and not netlist.description.measurements
     chosen = {} if only_observables else chosen_measurements(netlist, measurements)
     task = _SampleTask(sampler, SampleSweep(chosen, chosen_fields(netlist, field)), extra)
@@ -144,9 +150,16 @@ class _SampleTask:
         self.fields, self.measurements = sweep.fields, sweep.measurements
 
     def __call__(self, index: int, cancel: Cancel | None) -> Record:
-        network, monitor = self.sampler(index), Monitor(None, cancel)
+        monitor, sweep = Monitor(None, cancel), self._sweep
         try:
-            record = _measured(netlist_of(network), self._sweep, monitor) if self.measurements else []
+            netlist = netlist_of(network := self.sampler(index))
+            if self.sampler.builder and self.measurements:  # its wires and terminals may be its own
+                sweep = SampleSweep(chosen_measurements(netlist, self.measurements), self.fields)
+            if not self.fields.all():
+                netlist.require_zero()
+            record = (
+                _measured(netlist, sweep, monitor, bool(self.sampler.builder)) if self.measurements else []
+            )
             for name, observable in self.observables.items():
                 monitor.reach(0)
                 try:
@@ -166,8 +179,12 @@ class _SampleTask:
         description = netlist_of(network).description
         parameters = {name: _as_number(value) for name, value in sorted(description.parameters.items())}
         circuit = [parameters, description.materials, description.elements, description.connections]
+        if description.field_direction is not None:
+            circuit.append(description.field_direction)
+        if self.sampler.builder:
+            circuit.append(identity(self.sampler.builder))
         return {
-            "circuit": digest(plain(circuit, lambda _: "file")),
+            "circuit": digest(_with_maps(plain(circuit, lambda _: "file"), netlist_of(network))),
             "included files": digest([digest(contents) for contents in read_files(network)]),
             "fields": digest(self.fields.tolist()),
             "measurements": digest(plain(self.measurements)),
@@ -176,15 +193,19 @@ class _SampleTask:
         }
 
 
-def _measured(netlist: Netlist, sweep: SampleSweep, monitor: Monitor) -> list[Floats | None]:
-    """Each measurement as (fields, quantities), or None if open cells leave it no path."""
+def _measured(netlist: Netlist, sweep: SampleSweep, monitor: Monitor, is_built: bool) -> list[Floats | None]:
+    """Each measurement as (fields, quantities), or None if chance leaves it no path.
+
+    In a network that `is_built` by a function, the wires too are a matter of chance.
+    """
     try:
         curves = sweep(netlist, monitor)
     except NoPathError:
         if len(sweep.measurements) > 1:  # some may still have a path
             singles = (SampleSweep({name: each}, sweep.fields) for name, each in sweep.measurements.items())
-            return [_measured(netlist, single, monitor)[0] for single in singles]
-        _require_wiring(netlist, Question.of_measurements(sweep.measurements))
+            return [_measured(netlist, single, monitor, is_built)[0] for single in singles]
+        if not is_built:
+            _require_wiring(netlist, Question.of_measurements(sweep.measurements))
         return [None]
     return [np.stack([getattr(curve, key) for key in CURVE_UNITS], axis=1) for curve in curves.values()]
 
@@ -196,10 +217,21 @@ def _require_wiring(netlist: Netlist, question: Question) -> None:
     pose(whole, question)
 
 
+def _with_maps(circuit: Any, netlist: Netlist) -> Any:
+    """Plain data, in which the fields that the films feel stand for any function that gives them."""
+    if not functions_in(netlist.description):
+        return circuit
+    used = (each.dependence for block in netlist.stamp().blocks for each in block.pieces)
+    fields = [
+        digest(np.append(each.films.field.scale, each.films.field.bias).tobytes()) for each in used if each
+    ]
+    return [json.dumps(circuit, default=lambda _: "function"), fields]
+
+
 def _as_number(written: Any) -> Any:
     """A parameter is the same whether it came as 6, 6.0 or, from the command line, as text."""
     try:
-        return float(written)
+        return written if isinstance(written, RandomQuantity) else float(written)
     except ValueError:
         return written
 
@@ -235,10 +267,11 @@ class _Records:
         self.done[index] = True
 
     def warn_of_gaps(self) -> None:
+        cause = "missing wires or open cells" if self._task.sampler.builder else "open cells"
         for name, gaps in zip(self._names, self._gaps, strict=True):
             if gaps:
                 warn(
-                    f"{gaps} of {len(self.done)} samples have no path for '{name}': open cells cut off the "
+                    f"{gaps} of {len(self.done)} samples have no path for '{name}': {cause} cut off the "
                     "current or a probe. Its statistics leave them out."
                 )
 

@@ -93,7 +93,7 @@ def high_field_limit(
     """Find whether each measurement saturates at high field, or with what power of the field it grows.
 
     With one kind of carrier and no contact model, Z = S + B A, and the null space of A decides. That serves
-    up to about 44 x 44 cells. Contacts, several carriers, plates and larger networks are swept to
+    up to about 44 x 44 cells. Contacts, several carriers, biases, plates and larger networks are swept to
     mobility x B = 1e8 (plates to 1e5), and one power must hold over the last two decades.
 
     Args:
@@ -107,7 +107,7 @@ def high_field_limit(
         A dict from each measurement's name to its `HighFieldLimit`.
 
     Raises:
-        CircuitError: if neither method can tell, or a plate has `method: lattice`.
+        CircuitError: if neither method can tell, a plate has `method: lattice`, or a material is a table.
 
     Example:
         A Corbino disc has R = R(0) (1 + (mobility B)^2). This one's mobility is 2 m^2/(V s).
@@ -120,6 +120,11 @@ def high_field_limit(
     netlist, monitor = netlist_of(network), Monitor(progress, cancel)
     names = chosen_measurements(netlist, measurements)
     _refuse_grids(netlist)
+    if netlist.has_tables:
+        raise CircuitError(
+            "a material's table ends at some field, so there is no high-field limit. Sweep to the end of the "
+            "table, or give rho_xx and rho_xy as expressions."
+        )
     question = Question.of_measurements(names)
     monitor.reach(0)
     posed, has_plates = pose(netlist, question, 0, monitor), bool(Refiner(netlist, monitor))
@@ -140,15 +145,16 @@ def _refuse_grids(netlist: Netlist) -> None:
     for name, each in netlist.placed.items():
         if each.is_gridded:
             raise CircuitError(
-                f"the plate '{name}' has 'method: lattice', so its limit would be that of its grid, not of "
-                "the film. Use 'method: boundary', or sweep to a beta below the number of cells across."
+                f"the plate '{name}' is solved by 'method: lattice', so its limit would be that of its grid, "
+                "not of the film. Use 'method: boundary', or sweep to a beta below the number of cells "
+                "across."
             )
 
 
 def _from_null_space(posed: Posed, mobility: float, monitor: Monitor) -> list[HighFieldLimit] | None:
     system, ports = posed.system, posed.ports
     linear = all(part.linear for part in system.impedances.parts)
-    if not linear or not 0 < len(system.free) <= system.modes <= _MOST_MODES:
+    if not linear or not system.rests_at_zero or not 0 < len(system.free) <= system.modes <= _MOST_MODES:
         return None
     spectrum = Spectrum(system, ports)
     if not spectrum.is_clear:

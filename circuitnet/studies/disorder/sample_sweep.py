@@ -35,7 +35,7 @@ class SampleSweep:
         response = self._quickly(netlist) if self._suited else None
         if response is None:
             response, _ = converged_response(netlist, self._question, self._distinct, monitor)
-        return curves_from(self.measurements, self.fields, self._distinct, response)
+        return curves_from(netlist, self.measurements, self.fields, self._distinct, response)
 
     def _quickly(self, netlist: Netlist) -> Response | None:
         question, sparsity = self._question, self._sparsity

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from circuitnet.arrays import Floats, Ints
+from circuitnet.errors import CircuitError
 from circuitnet.notebook import html_table
 from circuitnet.studies.core.results_by_name import ResultsByName
 from circuitnet.studies.core.tabular import (
@@ -56,6 +58,28 @@ class Statistic:
     def stderr(self) -> Floats:
         """The standard error of the mean, std / sqrt(count), as (fields, ...)."""
         return _ratio(self.std, np.sqrt(self.count))
+
+    def percentile(self, percent: ArrayLike) -> Floats:
+        """The value that this share of the samples lies below, by linear interpolation between them.
+
+        Args:
+            percent: a number from 0 to 100, or a list of them. 50 gives the median.
+
+        Returns:
+            An array (fields, ...), with one more axis in front for a list. NaN where no sample has a value.
+
+        Example:
+            >>> import circuitnet as cn
+            >>> import numpy as np
+            >>> cn.Statistic(np.array([[1.0], [2.0], [6.0]])).percentile([50, 75])
+            array([[2.],
+                   [4.]])
+        """
+        shares = np.asarray(percent)
+        if shares.dtype.kind not in "iuf" or not ((shares >= 0) & (shares <= 100)).all():
+            raise CircuitError(f"a percentile is a number from 0 to 100; got {percent!r}.")
+        found = np.nanpercentile(np.where(self.count > 0, self.samples, 0), shares, axis=0)
+        return np.where(self.count > 0, found, np.nan)
 
     def __repr__(self) -> str:
         shape = self.samples.shape

@@ -241,6 +241,6 @@ def _states(
             )
         voltages = system.voltages(solution.unknowns)[system.topology.node_nets[0], :, 0]
         for index, field in enumerate(equations.fields):
-            yield block.inside(field, solution.unknowns[: system.modes, index, 0], voltages[:, index])
+            yield block.inside(field, solution.unknowns[: system.modes, index, 0], voltages[:, index], False)
             monitor.reach((done := done + 1) / len(fields))
         del equations, solution  # frees the factor before the next is made

@@ -82,7 +82,7 @@ def painted(shape, unit="um"):
     left, bottom, right, top = selection.layer.bounds
     drawing = Drawing(((selection.figure(max(right - left, top - bottom)), Fill.FILM),), ())
     frame = frame_of(drawing)
-    strokes, paints = paint(drawing, frame)
+    strokes, paints, _ = paint(drawing, frame)
     faces = Faces(strokes)
     walks = np.unique(faces.walk[paints.ravel() == 0])
     return faces.areas[walks].sum() * frame.size**2, len(walks)

@@ -113,11 +113,11 @@ def _resistors(matrices: PlateMatrices, between: Floats, least: float) -> list[P
     a probe. It gets the `least` sheet resistance.
     """
     mesh, wiring, count = matrices.mesh, matrices.wiring, matrices.count
-    edges, modes = mesh.edges, len(matrices.stages)
+    edges, modes, frame = mesh.edges, len(matrices.stages), mesh.layout.frame
     along = np.append(between, 0)[edges.sides]
     resistive = np.flatnonzero(along[mesh.halves[::2]])
     t, weights = gauss(count, count)
-    lengths = 2 * abs(mesh.panels[resistive].velocities(t)) * weights[:, 0]
+    lengths = 2 * abs(frame.unstretched(mesh.panels[resistive].velocities(t))) * weights[:, 0]
     places = (
         np.repeat(np.arange(lengths.size), count),
         np.repeat(matrices.panel_modes[resistive], len(t), axis=0).ravel(),
@@ -126,6 +126,7 @@ def _resistors(matrices: PlateMatrices, between: Floats, least: float) -> list[P
         (np.tile(weights.ravel(), len(resistive)), places), shape=(lengths.size, modes)
     )
     within = mesh.corners.trims[mesh.leaks] * edges.length[mesh.leaks // 2]
+    within *= abs(frame.unstretched(np.exp(1j * np.angle(edges.leaving[mesh.leaks].velocity(0.0)))))
     ohms = np.concatenate(
         [
             along[mesh.halves[2 * resistive], None] / lengths,

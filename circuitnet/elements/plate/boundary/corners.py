@@ -1,7 +1,6 @@
 """Where the cores lie: their radii, their rims, and the fans of wedges within them.
 
-A core needs straight rays. Around a vertex, the map w = d / (1 + bend d) of the offset d straightens any one
-or two circles through it, and like every conformal map it changes no resistance. The rim is a circle in w.
+A core needs straight rays, so it is laid out in the coordinate w of its chart, where its rim is a circle.
 Where rays stay curved, or have an interface resistance, the core shrinks with each level instead.
 """
 
@@ -13,12 +12,15 @@ import shapely
 from scipy.spatial import KDTree
 
 from circuitnet.arrays import Bools, Floats, Ints, Numbers
+from circuitnet.elements.plate.boundary.charts import Charts, curvatures
 from circuitnet.elements.plate.boundary.chords import Chords
 from circuitnet.elements.plate.boundary.cores import CLOSED, METAL, WALL
 from circuitnet.elements.plate.boundary.edges import Edges
 from circuitnet.elements.plate.boundary.panels import SAMPLES, Panels
+from circuitnet.elements.plate.boundary.stretching import ray_shares
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.strokes import Strokes, cross, dots, pairs, runs, segments
+from circuitnet.geometry.strokes import Strokes, dots, pairs, runs, segments
+from circuitnet.physics.anisotropy import elongation, stretched
 
 REACH = 0.35
 """A core's radius, as a share of the distance to the nearest other corner or edge."""
@@ -79,9 +81,9 @@ class Corners:
         if len(others) > 1:
             np.minimum.at(room, sites, KDTree(pairs(others)).query(pairs(points), [2])[0][:, 0])
         leaving = edges.leaving[self.rays]
-        own = np.where(leaving.curved, 1 / (abs(self._curvatures) + 1e-300), leaving.length)
+        own = np.where(leaving.curved, 1 / (abs(curvatures(leaving)) + 1e-300), leaving.length)
         np.minimum.at(room, self.sites, own)
-        room = np.minimum(room, 0.5 / (abs(self.bends) + 1e-300))
+        room = np.minimum(room, self.charts.reach)
         strokes, curved = self.layout.faces.strokes, np.flatnonzero(chords.curved)
         straight = strokes[~strokes.curved & self.layout.on_film.reshape(-1, 2).any(axis=1)]
         start = np.append(chords.start[curved], straight.start)
@@ -100,30 +102,48 @@ class Corners:
         return np.exp(1j * np.angle(self.edges.leaving[self.rays].velocity(0.0)))
 
     @cached_property
-    def _curvatures(self) -> Floats:
-        leaving = self.edges.leaving[self.rays]
-        return cross(leaving.u, leaving.v) * ((leaving.t1 - leaving.t0) / abs(leaving.velocity(0.0))) ** 3
+    def charts(self) -> Charts:
+        return Charts.of(self.edges.leaving[self.rays], self.sites, len(self.radii))
 
     @cached_property
-    def bends(self) -> Numbers:
-        """For each site, the bend whose Im(bend x tangent) comes nearest to half of each ray's curvature."""
-        rows, normal = pairs(self._tangents)[:, ::-1], np.zeros((len(self.radii), 2, 3))
-        np.add.at(
-            normal, self.sites, rows[:, :, None] * np.column_stack([rows, self._curvatures / 2])[:, None]
+    def _stretches(self) -> Numbers:
+        """Of the wedge after each ray."""
+        return self.layout.stretch_of(self.edges.bodies[self.rays])
+
+    @cached_property
+    def _following(self) -> Ints:
+        """The next ray counter-clockwise, or -1."""
+        layout, sides = self.layout, self.edges.sides[self.rays]
+        numbers = np.full(len(layout.paints), -1)
+        numbers[sides] = np.arange(len(sides))
+        return numbers[layout.opposite[layout.faces.preceding[sides]]]
+
+    @cached_property
+    def _ray_radii(self) -> Floats:
+        if not self._stretches.any():
+            return self.radii[self.sites]
+        following = np.where(self.layout.on_film[self.edges.sides[self.rays]], self._following, -1)
+        return self.radii[self.sites] * ray_shares(self.sites, following, self._tangents, self._stretches)
+
+    @property
+    def _twisted(self) -> Ints:
+        """The sites that a wedge's own stretch leaves inexact: those with curved rays, or film all around."""
+        count, on_film = len(self.radii), self.layout.on_film[self.edges.sides[self.rays]]
+        curved, open_, uneven = (
+            np.bincount(self.sites, each, count) > 0
+            for each in (self.edges.leaving.curved[self.rays], ~on_film, self._stretches != 0)
         )
-        if not normal[..., 2].any():
-            return np.zeros(len(normal), complex)
-        return (np.linalg.pinv(normal[..., :2], 1e-4, hermitian=True) @ normal[..., 2:])[..., 0] @ [1, 1j]
+        return np.flatnonzero(uneven & (curved | ~open_))
 
     @cached_property
     def _crossings(self) -> tuple[Floats, Floats]:
         """For each ray, the share of its edge within the core, and the angle that it strays by there."""
-        edges, radius, bend = self.edges, self.radii[self.sites], self.bends[self.sites]
+        edges, radius = self.edges, self._ray_radii
         share, backward = radius / edges.length[self.rays // 2], self.rays % 2 == 1
         vertex, step, miss = edges.leaving.start[self.rays], np.zeros(len(share)), np.zeros(len(share))
         for _ in range(20):
             offset = edges.at(self.rays // 2, np.where(backward, 1 - share, share)) - vertex
-            mapped = offset / (1 + bend * offset)
+            mapped = self.charts.mapped(self.sites, offset)
             miss, before = np.log(abs(mapped) / radius + 1e-300), miss
             going = abs(miss) * radius > 1e-15
             if not going.any():
@@ -152,6 +172,7 @@ class Corners:
         radii, lengths = self.radii.copy(), transfer_lengths[self.edges.sides[self.rays]]
         np.minimum.at(radii, self.sites[lengths > 0], lengths[lengths > 0])
         inexact = self.sites[(lengths > 0) | (abs(self._crossings[1]) > accuracy / 10)]
+        inexact = np.append(inexact, self._twisted)
         radii[np.unique(inexact)] *= 0.3 / SHRINKING**level
         # In a cusp the rim would soon be too short. There the radius steps back and forth instead, so that a
         # comparison of two levels still shows its error.
@@ -174,9 +195,7 @@ class Corners:
     def _between_rays(self) -> tuple[Ints, Floats, Floats]:
         """For each ray: the next one counter-clockwise or -1, its direction, and the angle to the next."""
         layout, sides = self.layout, self.edges.sides[self.rays]
-        numbers = np.full(len(layout.paints), -1)
-        numbers[sides] = np.arange(len(sides))
-        following = numbers[layout.opposite[layout.faces.preceding[sides]]]
+        following = self._following
         directions, rough = np.angle(self._tangents) + self._crossings[1], layout.faces.openings[sides]
         return (
             following,
@@ -189,25 +208,37 @@ class Corners:
         layout, sides = self.layout, self.edges.sides[self.rays]
         ray, (following, directions, angles) = np.flatnonzero(layout.on_film[sides]), self._between_rays
         whole, none = np.ones(len(self.inner)), np.full(len(self.inner), -1)
+        bodies = np.append(layout.bodies[sides[ray]], layout.body_at(self.inner) if len(whole) else none)
+        start, angle = np.append(directions[ray], 0 * whole), np.append(angles[ray], 2 * np.pi * whole)
+        stretch = layout.stretch_of(bodies)
+        around = self.radii[self._inner_sites] / elongation(stretch[len(ray) :])
+        radii = np.hstack([self._ray_radii[[ray, following[ray]]], [around, around]]).T
+        if stretch.any():
+            ends = np.exp(1j * np.column_stack([start, start + angle]))
+            changes = stretched(ends, stretch[:, None]) / ends
+            start, angle = start + np.angle(changes[:, 0]), angle + np.diff(np.angle(changes))[:, 0]
+            radii = radii * abs(changes)
         return Wedges(
             np.append(self.sites[ray], self._inner_sites),
             np.append(layout.faces.sides.start[sides[ray]], self.inner),
-            np.append(layout.bodies[sides[ray]], layout.body_at(self.inner) if len(whole) else none),
+            bodies,
             np.append(self.rays[ray], none),
             np.append(self.rays[following[ray]], none),
-            np.append(directions[ray], 0 * whole),
-            np.append(angles[ray], 2 * np.pi * whole),
+            start,
+            angle,
+            radii,
+            stretch,
         )
 
     def rims(self, counts: Ints) -> Panels:
         """The panels of all rims, wedge by wedge and counter-clockwise, with `counts` to each wedge."""
         wedges, (wedge, place) = self.wedges, runs(counts)
         shares = (place[:, None] + (SAMPLES + 1) / 2) / counts[wedge, None]
-        site = wedges.site[wedge, None]
-        mapped = self.radii[site] * np.exp(
-            1j * (wedges.start[wedge, None] + wedges.angle[wedge, None] * shares)
+        own = wedge[:, None]
+        mapped = wedges.radius_at(own, shares) * np.exp(1j * (wedges.start[own] + wedges.angle[own] * shares))
+        offsets = Panels.through(
+            self.charts.offsets(wedges.site[own], stretched(mapped, -wedges.stretch[own]))
         )
-        offsets = Panels.through(mapped / (1 - self.bends[site] * mapped))
         return Panels(offsets.start + wedges.vertex[wedge], offsets.end + wedges.vertex[wedge], offsets.shape)
 
 
@@ -219,6 +250,7 @@ class Wedges:
         site, vertex, body: of each wedge.
         first, last: the halves of edges between which it lies, counter-clockwise; -1 around an inner point.
         start, angle: the direction of its first ray, and its opening, in radians.
+        radii: (wedges, 2), the lengths of its two rays. These and the angles are taken after its `stretch`.
     """
 
     site: Ints
@@ -228,6 +260,12 @@ class Wedges:
     last: Ints
     start: Floats
     angle: Floats
+    radii: Floats
+    stretch: Numbers
+
+    def radius_at(self, wedge: Ints, share: Floats) -> Floats:
+        """The radius of the rim, at this share of the wedge's angle."""
+        return self.radii[wedge, 0] * (self.radii[wedge, 1] / self.radii[wedge, 0]) ** share
 
     def fans(self, is_ideal: Bools, is_metal: Bools) -> list[tuple[list[int], tuple[int, int]]]:
         """The wedges that pass current to each other within a core, in order, and what lies at their ends.

@@ -141,5 +141,5 @@ def boundary_of(mesh: PlateMesh, tile: int, count: int) -> Boundary:
     own = mesh.tiles.slices[tile]
     walk = mesh.tiles.walk[own]
     return Boundary(
-        mesh.around_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], count
+        mesh.isotropic_tiles[own], walk - walk[0], mesh.conducting[mesh.tiles.halves[own] // 2], count
     )

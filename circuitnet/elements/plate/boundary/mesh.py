@@ -15,6 +15,7 @@ from circuitnet.elements.plate.boundary.spacing import Spans
 from circuitnet.elements.plate.boundary.tiles import TangledError, Tiles
 from circuitnet.errors import CircuitError
 from circuitnet.geometry.layout.layout import Layout
+from circuitnet.physics.anisotropy import stretched
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +108,15 @@ class PlateMesh:
         return drawn.between(drawn.start, drawn.start[self.tiles.following])
 
     @cached_property
+    def isotropic_tiles(self) -> Panels:
+        """`around_tiles`, each tile with its own stretch."""
+        drawn, stretch = self.around_tiles, self.layout.stretch_of(self.bodies[self.tiles.halves])
+        if not stretch.any():
+            return drawn
+        ends = (stretched(each, stretch) for each in (drawn.start, drawn.end))
+        return Panels(next(ends), next(ends), stretched(drawn.shape, stretch[:, None]))
+
+    @cached_property
     def conducting(self) -> Bools:
         """For each panel, whether current may cross it."""
         return self.bodies[1::2] >= 0
@@ -117,7 +127,7 @@ class PlateMesh:
 
     @cached_property
     def likenesses(self) -> list[Likeness]:
-        return likenesses(self.tiles, self.around_tiles, self.conducting[self.tiles.halves // 2])
+        return likenesses(self.tiles, self.isotropic_tiles, self.conducting[self.tiles.halves // 2])
 
     def moved(self, layout: Layout, edges: Edges) -> "PlateMesh":
         """The same mesh on a slightly different layout, whose `edges` are listed as this mesh's are."""

@@ -95,7 +95,7 @@ class Mesher:
         (points, sites), chords = corners.places, self.vertices.chords
         places = np.concatenate([points, self.vertices.points[lengths > 0], chords.places])
         wanted = np.concatenate([share * corners.radii[sites], lengths[lengths > 0], chords.lengths])
-        return Spacing(places, wanted, self.layout.period)
+        return Spacing(places, wanted, self.layout)
 
 
 def _merged(cuts: Cuts) -> Floats:

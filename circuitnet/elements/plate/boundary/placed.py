@@ -12,7 +12,7 @@ from circuitnet.elements.plate.boundary.matrices import MatricesByCount
 from circuitnet.elements.plate.boundary.mesh import PlateMesh
 from circuitnet.elements.plate.boundary.mesher import Mesher, accuracy_at, polynomials_at
 from circuitnet.elements.plate.boundary.moving import moved
-from circuitnet.elements.plate.interfaces import line_resistivities
+from circuitnet.elements.plate.boundary.stretching import stretched_layout
 from circuitnet.elements.plate.placed import PlacedPlate
 from circuitnet.errors import CircuitError
 from circuitnet.geometry.layout.layout import Layout
@@ -34,9 +34,23 @@ _BYTES = 70  # for each entry of a tile's matrix: S, A and the factor
 
 
 class BoundaryPlate(PlacedPlate):
+    def isotropic_layout(self) -> Layout:
+        """The layout, stretched if a film is anisotropic."""
+        layout, regions = self.layout(), self.element.regions
+        kinds: list[object] = [None] * (len(regions) + len(self.element.contacts))
+        for index in np.unique(layout.films).tolist():
+            material = self.scope.material(regions[index].material)[0]
+            if any(each.principal_key for each in material.carriers or (material,)):
+                kinds[index] = material
+        if not any(kinds):
+            return layout
+        stretches = self.films().material.stretch
+        key = "stretched", layout.drawing, stretches.tobytes(), tuple(map(kinds.index, kinds))
+        return self.scope.cache.recall(key, lambda: stretched_layout(layout, stretches, kinds))
+
     def between(self, layout: Layout) -> Floats:
         """The interface resistance along each side, in ohms times working units."""
-        given, found = line_resistivities(self.element, self.scope), np.zeros(len(layout.paints))
+        given, found = self.interfaces.along, np.zeros(len(layout.paints))
         if given:
             meetings = zip(layout.paints.tolist(), layout.paints[layout.opposite].tolist(), strict=True)
             found[:] = [given.get(frozenset(pair), 0.0) for pair in meetings]
@@ -51,11 +65,11 @@ class BoundaryPlate(PlacedPlate):
             # Only the decade counts, so that a small change of a material keeps the mesh.
             lengths = 10 ** np.floor(np.log10(np.clip(lengths, 1e-300, 1))) * (lengths > SHORTEST_TRANSFER)
         tolerance = self.scope.number(self.element.tolerance)
-        key = "mesher", layout.drawing, lengths.tobytes(), tolerance
+        key = "mesher", layout.key, lengths.tobytes(), tolerance
         return self.scope.cache.recall(key, lambda: Mesher(layout, lengths, tolerance))
 
     def levels(self) -> Convergence:
-        mesher = self.mesher(self.layout())
+        mesher = self.mesher(self.isotropic_layout())
         first = mesher.first
         refusals: list[str] = []
         corners = _checked(mesher, first + 1).corners
@@ -87,8 +101,8 @@ class BoundaryPlate(PlacedPlate):
     def block(self, pins: Pins, discretisation: Discretisation) -> Block:
         twin = discretisation.like.get(self.name, self)
         with self.locating():
-            layout = self.layout()
-            mesher = twin.mesher(layout if twin is self else twin.layout())
+            layout = self.isotropic_layout()
+            mesher = twin.mesher(layout if twin is self else twin.isotropic_layout())
             # Beside a lattice, level 0 would add its large error to the lattice's own.
             level = int(np.clip(discretisation.level, min(mesher.first, 1), FINEST))
             mesh, opening = _checked(mesher, level), [mesher.first, mesher.first + 1]
@@ -96,11 +110,9 @@ class BoundaryPlate(PlacedPlate):
             counts = tuple(map(polynomials_at, opening if is_shared else [level]))
 
             def compute() -> MatricesByCount:
-                return MatricesByCount(
-                    mesh if layout.drawing == mesh.layout.drawing else moved(mesh, layout), counts
-                )
+                return MatricesByCount(mesh if layout.key == mesh.layout.key else moved(mesh, layout), counts)
 
-            matrices = self.scope.cache.recall((mesh, layout.drawing, counts), compute)[polynomials_at(level)]
+            matrices = self.scope.cache.recall((mesh, layout.key, counts), compute)[polynomials_at(level)]
             block = plate_block(matrices, self.films(), self.between(matrices.mesh.layout), self.unit, pins)
         return replace(block, name=self.name)
 

@@ -13,12 +13,15 @@ from scipy.spatial import KDTree
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.boundary.chords import divided
 from circuitnet.elements.plate.boundary.edges import Edges
+from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.strokes import argmin_by_group, pairs, runs
+from circuitnet.physics.anisotropy import elongation
 from circuitnet.progress import pause
 
 SHARE = 1.3
 """The most of that integral that one panel takes. Its error then falls 10 times with each degree."""
 
+_CROWDING = 0.75
 _SAFETY = 2.0  # a result may be more sensitive to one edge than to the width of the whole film
 
 Spans = tuple[Ints, Floats, Floats]
@@ -28,7 +31,8 @@ Spans = tuple[Ints, Floats, Floats]
 class Spacing:
     """The lengths that sources at these `places` ask for. In a periodic cell, their images ask too."""
 
-    def __init__(self, places: Numbers, lengths: Floats, period: complex) -> None:
+    def __init__(self, places: Numbers, lengths: Floats, layout: Layout) -> None:
+        self._layout, period = layout, layout.period
         steps = np.array([-1, 0, 1]) if period else np.zeros(1)
         images = places + (period.real * steps + 1j * period.imag * steps[:, None]).reshape(-1, 1)
         self._tree = KDTree(np.column_stack([pairs(images.ravel()), np.tile(lengths, len(images))]))
@@ -41,12 +45,14 @@ class Spacing:
         edge, low, high = spans
         parts: Spans = np.arange(len(edge)), low, high
         done: list[tuple[Numbers, ...]] = []
+        # A film's own stretch brings sources closer to some panels.
+        crowding = elongation(self._layout.stretch_of(edges.bodies)).reshape(-1, 2).max(axis=1) ** _CROWDING
         while len(parts[0]):
             pause()
             span, low, high = parts
             start, middle, end = edges.at(edge[span], np.stack([low, (low + high) / 2, high]))
             allowed = self._tree.query(np.column_stack([pairs(middle), np.zeros(len(span))]))[0]
-            shares = (abs(middle - start) + abs(end - middle)) / allowed
+            shares = (abs(middle - start) + abs(end - middle)) / allowed * crowding[edge[span]]
             coarse = (shares > fineness) & (high - low > 1e-15)
             done.append(tuple(each[~coarse] for each in (*parts, shares / SHARE)))
             parts = divided(

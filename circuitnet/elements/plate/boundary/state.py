@@ -12,8 +12,9 @@ from circuitnet.elements.plate.boundary.cores import core_fields
 from circuitnet.elements.plate.boundary.matrices import PlateMatrices, boundary_of
 from circuitnet.elements.plate.state import IDLE, PlateState
 from circuitnet.geometry.layout.layout import Layout
-from circuitnet.geometry.layout.painting import EMPTY
+from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.geometry.strokes import dots, pairs
+from circuitnet.physics.anisotropy import stretched
 from circuitnet.physics.films import Films
 
 _CLOSEST = 1e-7
@@ -38,7 +39,7 @@ class BoundaryState(PlateState):
     _feeds: Numbers
     _strengths: dict[int, Numbers] = field(default_factory=dict)
 
-    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Numbers]:
+    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Floats]:
         bodies, films = self._layout.body_at(points), len(self._layout.films)
         potential = np.where(bodies == EMPTY, np.nan, self._voltages[self._matrices.wiring.bodies[bodies]])
         current = np.full(len(points), complex(np.nan, np.nan))
@@ -48,8 +49,9 @@ class BoundaryState(PlateState):
         potential[in_core], current[in_core] = self._in_cores(wedges[wedges >= 0], mapped[wedges >= 0])
         potential[in_tile], current[in_tile] = self._in_tiles(points[in_tile], bodies[in_tile])
         # After the films comes all metal, and last the entry for EMPTY, which is -1.
-        resistivity = np.append([1, -1j] @ self._resistivity, [0, np.nan])[np.minimum(bodies, films)]
-        return potential, current, resistivity
+        ohms = np.append(self._resistivity[0], [0, np.nan])[np.minimum(bodies, films)]
+        heat = np.where(ohms == 0, 0, ohms * abs(stretched(current, self._layout.stretch_of(bodies))) ** 2)
+        return potential, current, heat
 
     def _wedges_at(self, points: Numbers, bodies: Ints) -> tuple[Ints, Numbers]:
         """The wedge of a core that holds each point, or -1, and the point's place w around that core."""
@@ -60,9 +62,13 @@ class BoundaryState(PlateState):
         near = KDTree(pairs(points)).query_ball_point(pairs(wedges.vertex), 1.3 * corners.radii[wedges.site])
         wedge, point = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(int)
         offset, site = points[point] - wedges.vertex[wedge], wedges.site[wedge]
-        mapped = offset / (1 + corners.bends[site] * offset)
-        beyond = abs(self._from_middle(wedge, mapped)) - wedges.angle[wedge] / 2
-        within: Bools = (abs(mapped) < corners.radii[site]) & (wedges.body[wedge] == bodies[point])
+        mapped = stretched(corners.charts.mapped(site, offset), wedges.stretch[wedge])
+        share = self._from_middle(wedge, mapped) / wedges.angle[wedge]
+        beyond, radius = (
+            (abs(share) - 0.5) * wedges.angle[wedge],
+            wedges.radius_at(wedge, (share + 0.5).clip(0, 1)),
+        )
+        within: Bools = (abs(mapped) < radius) & (wedges.body[wedge] == bodies[point])
         best_last = np.flatnonzero(within)[np.argsort(-beyond[within])]
         found[point[best_last]], places[point[best_last]] = wedge[best_last], mapped[best_last]
         return found, places
@@ -75,8 +81,9 @@ class BoundaryState(PlateState):
     def _in_cores(self, wedge: Ints, mapped: Numbers) -> tuple[Floats, Numbers]:
         corners = self._matrices.mesh.corners
         wedges, potential, current = corners.wedges, np.zeros(len(wedge)), np.zeros(len(wedge), complex)
-        radius, half = corners.radii[wedges.site[wedge]], wedges.angle[wedge] / 2
+        half = wedges.angle[wedge] / 2
         within = np.clip(self._from_middle(wedge, mapped), -half, half) + half
+        radius = wedges.radius_at(wedge, within / (2 * half))
         direction = np.exp(1j * (wedges.start[wedge] + within))
         for cores in self._matrices.cores:
             for core in np.flatnonzero(np.isin(cores.wedges, wedge).any(axis=1)):
@@ -98,7 +105,8 @@ class BoundaryState(PlateState):
                 )
                 current[here] = density / total * direction[here] / (held_off * radius[here])
         potential += self._voltages[self._matrices.wiring.vertices[wedge]]
-        return potential, current * np.conj((1 - corners.bends[wedges.site[wedge]] * mapped) ** 2)
+        current, mapped = (stretched(each, -wedges.stretch[wedge]) for each in (current, mapped))
+        return potential, current * corners.charts.slopes(wedges.site[wedge], mapped).conj()
 
     def _in_tiles(self, points: Numbers, bodies: Ints) -> tuple[Floats, Numbers]:
         matrices, tiles = self._matrices, np.zeros(len(points), int)
@@ -118,10 +126,11 @@ class BoundaryState(PlateState):
                 self._strengths[tile] = boundary.strengths(self._currents[modes] * signs)
             xx, xy = self._resistivity[:, bodies[here[0]]]
             resistivity = complex(xx, xy if likeness.is_mirrored else -xy)
+            stretch = self._layout.stretch_of(bodies[here[0]])
             potential[here], density = boundary.fields(
-                likeness.onto_original(points[here]), self._strengths[tile], resistivity
+                likeness.onto_original(stretched(points[here], stretch)), self._strengths[tile], resistivity
             )
-            current[here] = likeness.from_original(density)
+            current[here] = stretched(likeness.from_original(density), -stretch)
         return potential + self._voltages[tiles], current
 
     @cached_property
@@ -138,7 +147,13 @@ class BoundaryState(PlateState):
 
 
 def boundary_state(
-    matrices: PlateMatrices, films: Films, unit: float, field: float, currents: Floats, voltages: Floats
+    matrices: PlateMatrices,
+    films: Films,
+    unit: float,
+    field: float,
+    currents: Floats,
+    voltages: Floats,
+    is_adjoint: bool,
 ) -> BoundaryState:
     """The state for the block's mode currents and node voltages."""
     layout = matrices.mesh.layout
@@ -146,4 +161,5 @@ def boundary_state(
     is_fed = abs(currents[leads]) > IDLE * abs(currents).max()
     is_fed &= np.array([probe.body < len(layout.films) for probe in layout.probes.values()], bool)
     feeds = np.array([probe.at for probe in layout.probes.values()], complex)[is_fed]
-    return BoundaryState(layout, unit, matrices, films[layout.films].at(field), currents, voltages, feeds)
+    resistivity = films[layout.films].at(field) * [[1], [-1 if is_adjoint else 1]]
+    return BoundaryState(layout, unit, matrices, resistivity, currents, voltages, feeds)

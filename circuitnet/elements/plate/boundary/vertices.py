@@ -13,6 +13,7 @@ from circuitnet.elements.plate.boundary.edges import Edges
 from circuitnet.geometry.edges import SHARP, breaks_of
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.strokes import argmin_by_group, pairs
+from circuitnet.physics.anisotropy import stretched
 
 SMOOTHED = 0.02
 """That factor for the facets of a curve, if a smooth panel spans them. A regular polygon has half of it."""
@@ -44,11 +45,17 @@ class Vertices:
 
         on_film, straight = largest(np.ones(len(side))) > 0, ~sides.curved[side] & ~sides.curved[before]
         self._layout, self._special = layout, _special(layout) & (on_film | layout.on_seam)
-        turn, exponent = abs(faces.openings[side] - np.pi), np.pi / np.maximum(faces.openings[side], 0.1)
+        openings, stretch = faces.openings[side], layout.stretch_of(layout.bodies[side])
+        if stretch.any():
+            rays = sides[side].velocity(0.0), -sides[before].velocity(1.0)
+            openings = (
+                openings + np.diff([np.angle(stretched(each, stretch) / each) for each in rays], axis=0)[0]
+            )
+        turn, exponent = abs(openings - np.pi), np.pi / np.maximum(openings, 0.1)
         # Between two walls or two sides of a contact, the current is smooth if the angle divides pi.
         mirrored = straight & ~layout.on_film[layout.opposite[side]] & ~resistive[side] & (exponent > 1.5)
         self._defects = largest(np.where(mirrored, np.pi * abs(exponent - np.rint(exponent)), turn))
-        self._defects[largest(faces.openings[side] <= 0.1) > 0] = np.pi
+        self._defects[largest(openings <= 0.1) > 0] = np.pi
         self._gentle = (largest(straight & (turn <= SHARP)) > 0) & ~self._special
         self._sides = largest(np.maximum(sides.length[side], sides.length[before]))
         self._hard = on_film & ~_within_ovals(layout) & ~self._gentle

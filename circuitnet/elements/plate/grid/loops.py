@@ -26,16 +26,26 @@ class GridLoops:
         metal: for each side, the node of the ideal metal beyond it, or -1.
         nodes: how many nodes there are. The last ones are the probes.
         probes, probed: the working point of each probe on film, and its cell.
+        split: sparse (sides, modes), further modes that carry no net current through any side.
 
     Attributes:
         currents: sparse (sides, modes), the current that enters a cell through each of its sides.
+        fed: the part of `currents` that comes from a probe, and not through the side.
+        split: as given, over all the modes.
         incidence: sparse (nodes, modes).
         groups: as in `Block`.
         exits: for each cell, the side by which its path to the first shore leaves; -1 if it reaches no metal.
     """
 
     def __init__(
-        self, grid: Grid, conducting: Bools, metal: Ints, nodes: int, probes: Numbers, probed: Ints
+        self,
+        grid: Grid,
+        conducting: Bools,
+        metal: Ints,
+        nodes: int,
+        probes: Numbers,
+        probed: Ints,
+        split: Sparse,
     ) -> None:
         self.grid, self.metal, self.probes = grid, metal, probes
         live = conducting[grid.cell]
@@ -53,9 +63,16 @@ class GridLoops:
         further = np.setdiff1d(landings, roots)
         paths = [self._path(grid.cell[side], np.array([side]), np.ones(1)) for side in further]
         reached = self.exits[probed] >= 0
-        for point, cell in zip(probes[reached], probed[reached], strict=True):
-            paths.append(self._path(cell, *_weights(grid, cell, point)))
-        currents = sparse.hstack([loops, *paths], format="csr")
+        feeds = [_weights(grid, *each) for each in zip(probed[reached], probes[reached], strict=True)]
+        paths += [self._path(cell, *feed) for cell, feed in zip(probed[reached], feeds, strict=True)]
+        currents = sparse.hstack([sparse.csr_array(split.shape), loops, *paths], format="csr")
+        fed = [
+            sparse.csr_array((len(live), currents.shape[1] - len(feeds))),
+            *(_column(grid, *f) for f in feeds),
+        ]
+        split = sparse.hstack(
+            [split, sparse.csr_array((len(live), currents.shape[1] - split.shape[1]))], format="csr"
+        )
 
         # A probe's own current comes from its node, and not from the metal beside its cell.
         supply = sparse.csr_array((np.ones(len(wired)), (metal[wired], wired)), shape=(nodes, len(live)))
@@ -67,7 +84,9 @@ class GridLoops:
         from_probes = sparse.csr_array(entries, shape=(nodes, len(modes)))
         incidence = sparse.hstack([supply @ currents[:, : count - len(modes)], from_probes], format="csr")
 
-        order = _elimination_order(grid, currents)
+        order = _elimination_order(grid, currents + split)
+        self.fed: Sparse = sparse.hstack(fed, format="csr")[:, order]
+        self.split: Sparse = split[:, order]
         self.currents: Sparse = currents[:, order].sorted_indices()
         self.incidence: Sparse = incidence[:, order].sorted_indices()
         self.incidence.eliminate_zeros()
@@ -118,7 +137,11 @@ class GridLoops:
             leaving.append(self.exits[grid.cell[grid.twin[leaving[-1]]]])
         rows = np.concatenate([sides, leaving, grid.twin[leaving[:-1]]])
         values = np.concatenate([shares, -np.ones(len(leaving)), np.ones(len(leaving) - 1)])
-        return sparse.csr_array((values, (rows, np.zeros_like(rows))), shape=(len(grid.cell), 1))
+        return _column(grid, rows, values)
+
+
+def _column(grid: Grid, sides: Ints, values: Floats) -> Sparse:
+    return sparse.csr_array((values, (sides, np.zeros_like(sides))), shape=(len(grid.cell), 1))
 
 
 def _weights(grid: Grid, cell: int, point: complex) -> tuple[Ints, Floats]:

@@ -22,6 +22,11 @@ def square_matrices() -> tuple[Floats, Floats]:
     return cell_matrices(WIDTH, calibrated=True)
 
 
+def mean_currents(middles: Numbers, areas: Floats) -> Numbers:
+    """The mean j_x + i j_y of each cell, for an ampere that enters by each side and leaves by the last."""
+    return (middles[:, -1:] - middles[:, :-1]) / areas[:, None]
+
+
 def polygon_matrices(middles: Numbers, sides: Numbers, areas: Floats) -> tuple[Floats, Floats]:
     """S (n, k - 1, k - 1) and A (1, k - 1, k - 1) of n cells with k sides.
 
@@ -33,7 +38,7 @@ def polygon_matrices(middles: Numbers, sides: Numbers, areas: Floats) -> tuple[F
         middles, sides: (n, k), the middle of each side and the step along it.
     """
     count = sides.shape[1]
-    density = (middles[:, -1:] - middles[:, :-1]) / areas[:, None]
+    density = mean_currents(middles, areas)
     entering = np.vstack([np.eye(count - 1), -np.ones(count - 1)])
     excess = entering - ((1j * sides).conj()[:, :, None] * density[:, None, :]).real
     lengths = abs(sides)

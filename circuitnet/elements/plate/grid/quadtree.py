@@ -1,7 +1,7 @@
 """A square grid over a plate, whose squares are halved again and again toward corners and small features."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -23,6 +23,10 @@ _INNERMOST = 200.0
 slowly than the rest, so it must start far below the rest."""
 
 _QUARTERS = np.array([0, 1, 1j, 1 + 1j])
+_AROUND = np.array([0, 1, 1j, -1, -1j])
+
+Splits = list[Numbers]
+"""For each depth, squares to quarter."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,11 @@ class Quadtree:
     leaves: list[Numbers]
 
     @property
+    def key(self) -> tuple[object, ...]:
+        """Tells it from other trees over the same plate."""
+        return self.shape, *(each.tobytes() for each in self.split)
+
+    @property
     def count(self) -> int:
         return sum(map(len, self.leaves))
 
@@ -52,7 +61,7 @@ def grow(layout: Layout, edges: Sequence[Edge], across: int) -> Quadtree:
     At a distance r from a feature of size l, squares are at most max(r, l^(1/3) r^(2/3)) REACH / across wide.
     That keeps the error of second order where the current density is singular.
     """
-    lines = np.array([_line(edge) for edge in edges])
+    lines = np.array([line_of(edge) for edge in edges])
     left, bottom, right, top = shapely.total_bounds(lines)
     pitch = max(right - left, top - bottom) / across
     rows, columns = (max(1, int(np.ceil(side / pitch - 1e-6))) for side in (top - bottom, right - left))
@@ -74,9 +83,35 @@ def grow(layout: Layout, edges: Sequence[Edge], across: int) -> Quadtree:
             split[np.concatenate(near).astype(int)] = True
         tree.split.append(squares[split])
         tree.leaves.append(squares[~split])
-        squares = (2 * squares[split, None] + _QUARTERS).ravel()
+        squares = quartered(squares[split])
         require_cells(tree.count + len(squares))
     return tree
+
+
+def quartered(squares: Numbers) -> Numbers:
+    return (2 * squares[:, None] + _QUARTERS).ravel()
+
+
+def with_splits(tree: Quadtree, more: Sequence[Splits]) -> Quadtree:
+    """The tree in which these squares are quartered too. No neighbour of theirs stays over twice as large."""
+    wanted, finer = list[Numbers](), np.zeros(0, complex)
+    for depth in reversed(range(max(map(len, more), default=0))):
+        around = (finer[:, None] + _AROUND).ravel() / 2
+        own = [each[depth] for each in more if depth < len(each)]
+        wanted.insert(
+            0, finer := np.unique(np.concatenate([*own, np.floor(around.real) + 1j * np.floor(around.imag)]))
+        )
+    squares, grown = np.append(tree.split[0], tree.leaves[0]), replace(tree, split=[], leaves=[])
+    while len(squares):
+        depth = len(grown.split)
+        split = np.isin(
+            squares, np.concatenate([*wanted[depth : depth + 1], *tree.split[depth : depth + 1], []])
+        )
+        grown.split.append(squares[split])
+        grown.leaves.append(squares[~split])
+        squares = quartered(squares[split])
+        require_cells(grown.count + len(squares))
+    return grown
 
 
 def require_cells(count: float) -> None:
@@ -85,7 +120,7 @@ def require_cells(count: float) -> None:
     )
 
 
-def _line(edge: Edge) -> shapely.LineString:
+def line_of(edge: Edge) -> shapely.LineString:
     fine = edge.strokes.divided(POLYGON_STEP)[0]
     return shapely.LineString(pairs(np.append(fine.start, fine.end[-1])))
 

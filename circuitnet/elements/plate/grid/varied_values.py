@@ -1,8 +1,8 @@
-"""A region's `cells` as a film that does not depend on how finely it is solved."""
+"""A region's `cells`, or a field map, as values that do not depend on how finely the plate is solved."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,20 +12,21 @@ from circuitnet import limits
 from circuitnet.arrays import Floats, Numbers
 from circuitnet.elements.plate.grid.quadtree import Quadtree
 from circuitnet.elements.plate.placed import PlacedPlate
-from circuitnet.errors import at
-from circuitnet.geometry.drawing import extremes
-from circuitnet.geometry.layout.layout import Layout
+from circuitnet.geometry.drawing import Fill, extremes
 from circuitnet.model.base import fault
-from circuitnet.model.cells import RULES, AnyTable, checked_table, expression_values, varied_films
-from circuitnet.model.distributions import Distribution, correlation_length, from_gaussian, random_stream
+from circuitnet.model.cells import RULES, AnyTable, checked_table, expression_values
+from circuitnet.model.distributions import Distribution
+from circuitnet.model.field_functions import FieldFunction
+from circuitnet.model.random_cells import correlation_length, from_gaussian, random_stream
+from circuitnet.model.scope import Scope
 from circuitnet.model.seeds import seed_of
 from circuitnet.physics.disorder import gaussian_field, periodic_field
-from circuitnet.physics.films import Films
 from circuitnet.quantities import kinds
 
 _KNOTS = 3
 """Random values per correlation length. A cubic spline through them keeps their variance to 0.2%."""
 
+_WHOLE_PLATE = 2**31  # in the seed, where a region has its index
 _MARGIN = 4  # further knots around the region, since a spline is distorted near its ends
 
 
@@ -48,28 +49,43 @@ class Box:
         return table[row.astype(int).clip(0, rows - 1), column.astype(int).clip(0, columns - 1)]
 
 
-class VariedFilm:
-    """The film of the plate's region `index`, at any points. Errors have paths from `cells` down.
+class VariedValues:
+    """Some keys that vary over a plate, such as a region's `cells` or a field map, at any points.
 
-    A table fills the box around the region's shape. Random values with no correlation length are drawn once
-    for each of the largest squares of the `tree`, which are the film's grains.
+    A table fills the box around the region's shape, or around the whole film. Random values with no
+    correlation length are drawn once for each of the largest squares of the `tree`, which are the grains.
+
+    Args:
+        written: the keys that are given. Errors in them are placed under `path` and the key.
+        region: the index of the region that they belong to, or None for the whole plate.
     """
 
-    def __init__(self, placed: PlacedPlate, layout: Layout, tree: Quadtree, index: int) -> None:
-        self._region, self._scope, self._unit = placed.element.regions[index], placed.scope, placed.unit
-        corners = extremes(layout.drawing.regions[index][0])
+    def __init__(
+        self,
+        placed: PlacedPlate,
+        tree: Quadtree,
+        written: Mapping[str, Any],
+        scope: Scope,
+        region: int | None,
+        *path: str | int,
+    ) -> None:
+        layout, self._written, self._scope, self._unit = placed.layout(), written, scope, placed.unit
+        figures = [each for each, fill in layout.drawing.regions if fill is Fill.FILM]
+        if region is not None or layout.period:
+            figures = [layout.drawing.regions[region or 0][0]]
+        corners = np.concatenate([extremes(each) for each in figures])
         self._box = Box(*(complex(end(corners.real), end(corners.imag)) for end in (np.min, np.max)))
         ends = tree.origin + np.array([0, tree.pitch * complex(*tree.shape[::-1])])
         self._grid, self._grains = Box(*layout.frame.outward(ends)), tree.shape
         self._cell = (
             Box(*layout.frame.outward(np.array([-0.5, 0.5]) * layout.period)) if layout.period else None
         )
-        self._seed = seed_of(placed.element, self._scope), index
+        self._seed = seed_of(placed.element, placed.scope), _WHOLE_PLATE if region is None else region
         self._tables: dict[str, Floats] = {}
-        for key, value in vars(self._region.cells).items():
+        for key, value in written.items():
             if isinstance(value, AnyTable):
-                with at("cells", key):
-                    self._tables[key] = checked_table(value, RULES[key], self._scope)
+                with scope.locating(*path, key):
+                    self._tables[key] = checked_table(value, RULES[key], scope)
 
     def seams(self) -> Numbers:
         """Points such that the horizontal and vertical lines through them separate the tables' entries."""
@@ -81,7 +97,7 @@ class VariedFilm:
 
     def squares(self) -> Numbers:
         """The centres of the squares between which the film may jump, as a table; empty if it is smooth."""
-        values = [value for value in vars(self._region.cells).values() if isinstance(value, Distribution)]
+        values = [value for value in self._written.values() if isinstance(value, Distribution)]
         box, (rows, columns) = (
             self._box,
             max((each.shape for each in self._tables.values()), key=math.prod, default=(0, 0)),
@@ -91,14 +107,10 @@ class VariedFilm:
         x, y = ((np.arange(count) + 0.5) / max(count, 1) for count in (columns, rows))
         return box.low + box.size.real * x + 1j * box.size.imag * y[:, None]
 
-    def films(self, points: Numbers) -> Films:
-        """The film at points in the plate's unit."""
-        values = partial(self._values, points)
-        return varied_films(
-            self._region.material, self._region.cells, values, points.shape, self._scope, points
-        )
-
-    def _values(self, points: Numbers, key: str, value: Any) -> Floats:
+    def values(self, points: Numbers, key: str, value: Any) -> Floats:
+        """One key's values in SI, at points in the plate's unit."""
+        if isinstance(value, FieldFunction):
+            return value(points.real * self._unit, points.imag * self._unit)
         if key in self._tables:
             return self._box.lookup(self._tables[key], points)
         if isinstance(value, Distribution):
