@@ -51,6 +51,7 @@ class Convergence:
             some sizes in networks of some scales.
         gain: for polynomials, how many times a level is trusted to cut the error.
         slowest: the order of convergence at its worst corner, for an array of fields.
+        is_smooth: its film has no jump within a region, so its results scatter less between grids.
         notes: warnings of likely mistakes in its drawing.
     """
 
@@ -64,6 +65,7 @@ class Convergence:
     unseen: Callable[[int, Floats, Floats], Floats] = lambda level, size, scale: 0 * size
     gain: float = math.inf
     slowest: Callable[[Floats], Floats] = lambda fields: np.full(len(fields), np.inf)
+    is_smooth: bool = True
     notes: tuple[str, ...] = ()
 
     @property

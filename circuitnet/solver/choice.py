@@ -44,6 +44,7 @@ REDUCED_WORK = 30_000  # fields times unknowns, below which direct solves end be
 REDUCED_MODES = 600  # with fewer, its basis would be a large part of all the modes
 REDUCED_PORTS = 12  # each port needs basis vectors of its own
 REDUCED_CONTRAST = 1e13  # beyond it, rounding spoils its error bound
+REDUCED_BIAS = 1.0  # the spread of beta between the biased cells of a network that is not linear in B
 REDUCED_BYTES, REDUCED_PORT_BYTES = 3200, 640  # for each mode: two sparse factors, and 80 vectors a port
 
 # The pencil sweep, for the many small samples of an ensemble. Beyond any of these, it saves no time.
@@ -85,6 +86,10 @@ def suits_reduced_sweep(system: System, ports: Ports, fields: Floats) -> bool:
     safe = safe and all(part.shapes for part in system.impedances.parts)
     # Away from rest, its bound needs shapes that each make heat, as S alone does.
     safe = safe and (system.rests_at_zero or all(len(part.shapes) <= 2 for part in system.impedances.parts))
+    # Pieces that each bend at a field of their own need a term each in the small model.
+    bending = sum(part.count for part in system.impedances.parts if not part.linear) > modes / 4
+    spreads = (np.ptp(each.field.bias) * abs(each.material.carriers[1]).max() for each in system.films)
+    quicker = quicker and not (bending and max(spreads, default=0) > REDUCED_BIAS)
     suits = quicker and safe and fits(modes * (REDUCED_BYTES + REDUCED_PORT_BYTES * count))
     log.debug("sweep: %s, for %d fields and %d ports", "reduced" if suits else "direct", len(fields), count)
     return suits

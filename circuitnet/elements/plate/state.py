@@ -47,7 +47,7 @@ class PlateState(ABC):
     _feeds: Numbers  # the working points that carry current
 
     @abstractmethod
-    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Floats]:
+    def _evaluate(self, points: Numbers, with_potential: bool = True) -> tuple[Floats, Numbers, Floats]:
         """As `values_at`, for a flat array of working points, and with lengths in working units."""
 
     def __repr__(self) -> str:
@@ -108,7 +108,7 @@ class PlateState(ABC):
             >>> print(round(j_x))  # 1 mA over a width of 10 um
             100
         """
-        current = values_at(self, x, y)[1]
+        current = values_at(self, x, y, with_potential=False)[1]
         return current.real, current.imag
 
     def dissipation(self, x: ArrayLike, y: ArrayLike) -> Floats:
@@ -137,14 +137,16 @@ class PlateState(ABC):
             >>> print(round(inside.dissipation(0, 0) / 1e6, 2))  # 100 ohm times (100 A/m)^2
             1.0
         """
-        return values_at(self, x, y)[2]
+        return values_at(self, x, y, with_potential=False)[2]
 
 
-def values_at(state: PlateState, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Numbers, Floats]:
-    """The potential, the current j_x + i j_y, and the heat, all in SI."""
+def values_at(
+    state: PlateState, x: ArrayLike, y: ArrayLike, with_potential: bool = True
+) -> tuple[Floats, Numbers, Floats]:
+    """The potential, the current j_x + i j_y, and the heat, all in SI. The costly first may be left out."""
     points = _as_points(x, y, state._unit)
     working = state._layout.frame.inward(points).ravel()
-    potential, current, heat = state._evaluate(working)
+    potential, current, heat = state._evaluate(working, with_potential)
     for feed in state._feeds:
         on_it = abs(working - feed) <= state._layout.frame.snap
         potential[on_it], current[on_it], heat[on_it] = np.nan, complex(np.nan, np.nan), np.nan

@@ -15,6 +15,10 @@ _SLOWEST = 0.1
 _SCATTER = 2
 """The safety factor on the error of a grid, whose results scatter between levels."""
 
+_STEADY_SCATTER = 0.25
+"""The same for a smooth film, once four levels give three limits to compare. In 1,230 results of random
+devices, this left as few errors understated as the larger factor does, which is under 0.5%."""
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -36,10 +40,11 @@ def extrapolate(
     order: float,
     slowest: Floats | float = math.inf,
     gain: float = math.inf,
+    is_smooth: bool = False,
 ) -> Limit:
     """The limit of two or more results at successive levels, the last of them at `level`.
 
-    `order`, `slowest` and `gain` are as in `Convergence`.
+    `order`, `slowest`, `gain` and `is_smooth` are as in `Convergence`.
     """
     steps = np.diff(results[-3:], axis=0)
     last = np.abs(steps[-1])
@@ -54,13 +59,22 @@ def extrapolate(
     coarse, middle, fine = (float(parts_at(each)) ** -orders for each in range(level - 2, level + 1))
     shown = np.interp(last / (np.abs(steps[-2]) + 1e-300), (middle - fine) / (coarse - middle), orders)
     slow = 2 * last * (overshoot(level, shown) - overshoot(level, order))
+    drift = np.abs(limits[0] - limits[1])
+    is_steady = (is_smooth and len(results) > 3) & np.isinf(slowest)
+    if is_steady.any():
+        earlier = results[-3] + overshoot(level - 2, order) * (results[-3] - results[-4])
+        drift = np.where(is_steady, np.maximum(2 * drift, np.abs(limits[1] - earlier)), drift)
     # Steps of opposite signs are scatter, and not slow convergence.
-    error = np.maximum(np.abs(limits[0] - limits[1]), slow * (steps[-1] * steps[-2] >= 0))
-    # Scatter can spoil an extrapolation, so the error must also cover the whole distance from the finest
+    error = np.maximum(drift, slow * (steps[-1] * steps[-2] >= 0))
+    # Scatter can spoil an extrapolation, so the error must also count the distance from the finest
     # result to the limit, as each of the last two pairs of levels estimates it. The slow convergence at one
     # corner may hide under the quick one elsewhere, so that distance is taken at the `slowest` order.
     before = np.abs(steps[-2]) * overshoot(level - 1, order) * fine[0] / middle[0] / overshoot(level, order)
-    floor = _SCATTER * np.maximum(last, before) * overshoot(level, np.minimum(slowest, order))
+    floor = (
+        np.where(is_steady, _STEADY_SCATTER, _SCATTER)
+        * np.maximum(last, before)
+        * overshoot(level, np.minimum(slowest, order))
+    )
     return Limit(limits[0], np.maximum(error, floor), shown)
 
 

@@ -123,7 +123,12 @@ class Refiner:
             if level < trusted:
                 continue
             limit = extrapolate(
-                history, level, self.order, slowest[active], min(each.gain for each in self.plates)
+                history,
+                level,
+                self.order,
+                slowest[active],
+                min(each.gain for each in self.plates),
+                all(each.is_smooth for each in self.plates),
             )
             noise = 3 * now.error + NOISE * now.scale
             found, size = self._error_and_size(limit, now, level)

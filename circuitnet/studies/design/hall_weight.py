@@ -17,13 +17,13 @@ from numpy.typing import ArrayLike
 from circuitnet.arrays import COMPLEX_STEP, Floats, Numbers
 from circuitnet.elements.plate.state import PlateState, values_at
 from circuitnet.errors import CircuitError, suggest, warn
-from circuitnet.model.accepted import TextLike
 from circuitnet.model.base import unchecked_copy
 from circuitnet.model.field_functions import FieldSource
 from circuitnet.network.network import Network, netlist_of
 from circuitnet.physics.anisotropy import electric_field
 from circuitnet.progress import Cancel, Monitor, Progress
 from circuitnet.studies.core.arguments import Fields, chosen_measurements, one_field
+from circuitnet.studies.core.extrapolation import extrapolate
 from circuitnet.studies.operating_point import adjoint_point, solve
 
 _TOLERANCE = 1e-3
@@ -55,7 +55,7 @@ class HallWeight:
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """The weight in 1/m^2, at points in the plate's unit. It is NaN off the film."""
-        adjoint, forward = (values_at(each, x, y)[1] for each in (self._adjoint, self._forward))
+        adjoint, forward = self._currents(x, y)
         return (adjoint.conj() * forward).imag
 
     def response(
@@ -82,16 +82,16 @@ class HallWeight:
             >>> print(f"{weight.response('1 mT'):.3f}")
             0.149
         """
-        grids, before = self._grids(field_map), np.nan
+        grids, sums = self._grids(field_map), list[Floats]()
         for level in range(_FINEST + 1):
             parts = self._in_cells(grids, level)
-            total, size = float(parts.sum()), max(abs(parts.sum()), 1e-2 * abs(parts).sum())
-            error, before = abs(total - before), total
-            if error <= _TOLERANCE / 2 * size and level > 1:
-                return total
-        warn(
-            f"the response is {total:.4g} +- {2 * error:.1g} ohm, since the map is too rough for a finer sum."
-        )
+            sums.append(parts.sum(keepdims=True))
+            if level > 1:
+                limit = extrapolate(sums, level, 2, is_smooth=grids.varied.is_smooth)
+                total, error = limit.value.item(), limit.error.item()
+                if error <= _TOLERANCE * max(abs(total), 0.1 * abs(parts).sum()):
+                    return total
+        warn(f"the response is {total:.4g} +- {error:.1g} ohm, since the map is too rough for a finer sum.")
         return total
 
     def _grids(self, field_map: Any) -> Any:
@@ -106,6 +106,8 @@ class HallWeight:
         regions = tuple(unchecked_copy(e, field_scale=None, field_bias=None) for e in plate.element.regions)
         bare = unchecked_copy(plate.element, regions=regions)
         try:
+            if field_map is None:
+                raise CircuitError("there is no map. Give a number, an expression, a table or a function.")
             twin = GridPlate(
                 bare.model_copy(update={"field_bias": field_map, "field_scale": 0}),
                 plate.name,
@@ -124,19 +126,16 @@ class HallWeight:
         flux = grids.varied.in_cells(regions, grid, np.arange(len(regions))).field.bias * grid.areas
         cells = np.flatnonzero(abs(flux) > _NEGLIGIBLE * abs(flux).sum())
 
-        def density(working: Numbers) -> Floats:
-            points, own = layout.frame.outward(working), np.repeat(regions[cells], np.diff(grid.first)[cells])
-            films = self._plate.films_at(own, points).made_finite()
-            felt = films.field.at(np.array([self.field])) + 1j * COMPLEX_STEP
-            per_tesla = films.material.tensor(felt)[..., 0].imag / COMPLEX_STEP
-            adjoint, forward = (
-                values_at(e, points.real, points.imag)[1] for e in (self._adjoint, self._forward)
-            )
-            weights = np.nan_to_num((adjoint.conj() * electric_field(per_tesla, forward)).real)
-            return weights * grids.varied.at(own, points).field.bias
+        points = layout.frame.outward(grid.centres[cells])
+        films = self._plate.films_at(regions[cells], points).made_finite()
+        felt = films.field.at(np.array([self.field])) + 1j * COMPLEX_STEP
+        per_tesla = films.material.tensor(felt)[..., 0].imag / COMPLEX_STEP
+        adjoint, forward = self._currents(points.real, points.imag)
+        weights = np.nan_to_num((adjoint.conj() * electric_field(per_tesla, forward)).real)
+        return weights * flux[cells] * (layout.frame.size * self._plate.unit) ** 2
 
-        areas = grid.areas[cells] * (layout.frame.size * self._plate.unit) ** 2
-        return grid.mean(density, cells) * areas if len(cells) else areas
+    def _currents(self, x: ArrayLike, y: ArrayLike) -> list[Numbers]:
+        return [values_at(each, x, y, with_potential=False)[1] for each in (self._adjoint, self._forward)]
 
 
 def state_of(weight: HallWeight) -> PlateState:
@@ -148,7 +147,7 @@ def hall_weight(
     network: Network,
     field: Fields = 0,
     *,
-    measurement: TextLike | None = None,
+    measurement: str | None = None,
     element: str | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
@@ -183,7 +182,7 @@ def hall_weight(
     """
     netlist, monitor = netlist_of(network), Monitor(progress, cancel)
     chosen, tesla = (
-        chosen_measurements(netlist, None if measurement is None else [measurement]),
+        chosen_measurements(netlist, measurement),
         one_field(netlist, field),
     )
     if len(chosen) > 1:

@@ -178,7 +178,12 @@ class _SampleTask:
         network = self.sampler.network
         description = netlist_of(network).description
         parameters = {name: _as_number(value) for name, value in sorted(description.parameters.items())}
-        circuit = [parameters, description.materials, description.elements, description.connections]
+        circuit: list[Any] = [
+            parameters,
+            description.materials,
+            description.elements,
+            description.connections,
+        ]
         if description.field_direction is not None:
             circuit.append(description.field_direction)
         if self.sampler.builder:

@@ -152,24 +152,30 @@ class Boundary:
         means[:, 0, :, 0] += np.log((abs(apart) + np.eye(size)) / self._scale) + 1j * angles
         return means
 
-    def fields(self, points: Numbers, strengths: Numbers, resistivity: complex) -> tuple[Floats, Numbers]:
+    def fields(
+        self, points: Numbers, strengths: Numbers, resistivity: complex | None
+    ) -> tuple[Floats, Numbers]:
         """The potential less its constant, and j_x + i j_y, at points within the tile.
 
         With L the mean of -log(x - y) / 2 pi, and rho_xx - i rho_xy as the `resistivity`,
 
             potential - constant = Re(L conj(resistivity) (G + i Q)),    j_x - i j_y = -dL/dx (G + i Q).
+
+        With no `resistivity`, the potential is left at zero.
         """
-        panels, potential, current = self.panels, np.empty(len(points)), np.empty(len(points), complex)
+        panels, potential, current = self.panels, np.zeros(len(points)), np.empty(len(points), complex)
         for some in batches(len(points), len(panels) * self.count):
             pause()
             to_starts = self._pulled_inside(points[some])[:, None] - panels.start
+            inverse = logarithm.inverse_distances(panels, to_starts.T, self.count)
+            current[some] = np.einsum("pxj,pj->x", inverse, strengths).conj()
+            if resistivity is None:
+                continue
             means = logarithm.point_to_panel(panels, to_starts.T, self.count)
             # The potential's steps add up to zero around a walk, so whole turns cancel walk by walk.
             turns = (means[..., 0].imag - logarithm.bearings(panels, self.walk, to_starts).T) / (2 * np.pi)
             means[..., 0] -= np.log(self._scale) + 2j * np.pi * np.rint(turns)
             potential[some] = -(np.einsum("pxj,pj->x", means, strengths) * np.conj(resistivity)).real
-            inverse = logarithm.inverse_distances(panels, to_starts.T, self.count)
-            current[some] = np.einsum("pxj,pj->x", inverse, strengths).conj()
         return potential / (2 * np.pi), current / (2 * np.pi)
 
     def _pulled_inside(self, points: Numbers) -> Numbers:

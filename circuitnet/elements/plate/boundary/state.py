@@ -39,7 +39,7 @@ class BoundaryState(PlateState):
     _feeds: Numbers
     _strengths: dict[int, Numbers] = field(default_factory=dict)
 
-    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Floats]:
+    def _evaluate(self, points: Numbers, with_potential: bool = True) -> tuple[Floats, Numbers, Floats]:
         bodies, films = self._layout.body_at(points), len(self._layout.films)
         potential = np.where(bodies == EMPTY, np.nan, self._voltages[self._matrices.wiring.bodies[bodies]])
         current = np.full(len(points), complex(np.nan, np.nan))
@@ -47,7 +47,9 @@ class BoundaryState(PlateState):
         wedges, mapped = self._wedges_at(points[on_film], bodies[on_film])
         in_core, in_tile = on_film[wedges >= 0], on_film[wedges < 0]
         potential[in_core], current[in_core] = self._in_cores(wedges[wedges >= 0], mapped[wedges >= 0])
-        potential[in_tile], current[in_tile] = self._in_tiles(points[in_tile], bodies[in_tile])
+        potential[in_tile], current[in_tile] = self._in_tiles(
+            points[in_tile], bodies[in_tile], with_potential
+        )
         # After the films comes all metal, and last the entry for EMPTY, which is -1.
         ohms = np.append(self._resistivity[0], [0, np.nan])[np.minimum(bodies, films)]
         heat = np.where(ohms == 0, 0, ohms * abs(stretched(current, self._layout.stretch_of(bodies))) ** 2)
@@ -108,7 +110,7 @@ class BoundaryState(PlateState):
         current, mapped = (stretched(each, -wedges.stretch[wedge]) for each in (current, mapped))
         return potential, current * corners.charts.slopes(wedges.site[wedge], mapped).conj()
 
-    def _in_tiles(self, points: Numbers, bodies: Ints) -> tuple[Floats, Numbers]:
+    def _in_tiles(self, points: Numbers, bodies: Ints, with_potential: bool) -> tuple[Floats, Numbers]:
         matrices, tiles = self._matrices, np.zeros(len(points), int)
         potential, current = np.zeros(len(points)), np.zeros(len(points), complex)
         for body in np.unique(bodies):
@@ -128,7 +130,9 @@ class BoundaryState(PlateState):
             resistivity = complex(xx, xy if likeness.is_mirrored else -xy)
             stretch = self._layout.stretch_of(bodies[here[0]])
             potential[here], density = boundary.fields(
-                likeness.onto_original(stretched(points[here], stretch)), self._strengths[tile], resistivity
+                likeness.onto_original(stretched(points[here], stretch)),
+                self._strengths[tile],
+                resistivity if with_potential else None,
             )
             current[here] = stretched(likeness.from_original(density), -stretch)
         return potential + self._voltages[tiles], current

@@ -8,33 +8,31 @@ from the modes.
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from circuitnet.arrays import Bools, Ints, Numbers
+from circuitnet.arrays import Bools, Ints
 from circuitnet.connectivity import components
-from circuitnet.elements.periodic import Seams, periodic_block
+from circuitnet.elements.periodic import periodic_block
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.levels import GridLevels
 from circuitnet.elements.plate.grid.loops import GridLoops
+from circuitnet.elements.plate.grid.ordering import by_dissection, by_least_degree
+from circuitnet.elements.plate.grid.outline import outline_pieces
 from circuitnet.elements.plate.grid.pieces import (
     cells_of,
-    crowding_resistors,
     link_contacts,
-    picking,
     resistors,
 )
-from circuitnet.elements.plate.grid.sheets import CLOSED, METAL, Sheets
+from circuitnet.elements.plate.grid.seams import facing_sides, seams_of
+from circuitnet.elements.plate.grid.sheets import Sheets
 from circuitnet.elements.plate.grid.state import GridParts
 from circuitnet.elements.plate.interfaces import Interfaces
 from circuitnet.elements.plate.state import along_side
-from circuitnet.geometry.layout.layout import Layout
 from circuitnet.geometry.layout.stacking import EMPTY
-from circuitnet.geometry.strokes import pairs
 from circuitnet.model.base import fault
 from circuitnet.model.placed import Pins
 from circuitnet.physics.films import IDEAL_CONDUCTOR, joined
 from circuitnet.progress import pause
-from circuitnet.solver.blocks.block import PRIVATE, Block, Pieces, with_resistor
+from circuitnet.solver.blocks.block import PRIVATE, Block, with_resistor
 
 
 def grid_block(levels: GridLevels, level: int, interfaces: Interfaces, unit: float, pins: Pins) -> Block:
@@ -46,7 +44,7 @@ def grid_block(levels: GridLevels, level: int, interfaces: Interfaces, unit: flo
     layout, edges, grid = levels.layout, levels.edges, levels.grid(level)
     first_metal, count, metres = len(layout.films), len(grid.bodies), layout.frame.size * unit
     drawn = np.array([edge.sides[0] for edge in edges])[grid.edge]
-    twins = _facing(layout, grid, drawn) if layout.period else grid.twin
+    twins = facing_sides(layout, grid, drawn) if layout.period else grid.twin
     sheets = Sheets(layout, grid, drawn, twins)
     cells = np.append(np.arange(count), sheets.doubled)
     regions = np.append(layout.films[grid.bodies], sheets.covers[sheets.doubled])
@@ -63,15 +61,13 @@ def grid_block(levels: GridLevels, level: int, interfaces: Interfaces, unit: flo
             raise fault(f"point '{name}' lies on an open cell. Move it.", "contacts", name)
     metal, metals, in_loops = sheets.metal.copy(), layout.metals, conducting & (sheets.nodes < 0)
     if layout.period:
-        seams = _seams(layout, sheets, drawn, twins, metal)
+        seams = seams_of(layout, sheets, drawn, metal)
         metals = max(metals, int(metal.max()) + 1)
     anchors = _anchors(sheets.conserved, in_loops, metal, probed)
     metal[anchors], metals = metals + np.arange(len(anchors)), metals + len(anchors)
     pause(0.6)
-    loops = GridLoops(
-        sheets.conserved, in_loops, metal, metals + len(on_film), points, probed, sheets.splitting()
-    )
-    currents = sheets.currents(loops.currents, loops.fed, loops.split)
+    loops = GridLoops(sheets.conserved, in_loops, metal, metals + len(on_film), points, probed)
+    currents = sheets.currents(loops.currents, loops.fed)
 
     pause(0.8)
     materials, live = joined([films.made_finite(), IDEAL_CONDUCTOR]), np.flatnonzero(conducting)
@@ -83,25 +79,22 @@ def grid_block(levels: GridLevels, level: int, interfaces: Interfaces, unit: flo
         contacts[own] = resistivity / (grid.areas[own] * metres**2)
     pieces += resistors(contacts[covered], sheets.leaks(covered)) if len(covered) else []
 
-    # Each link across the outline counts once, and none counts beside an open cell.
-    across = np.where(
-        np.append(films.conducts, [True, True])[sheets.across] & conducting[grid.cell], sheets.across, CLOSED
-    )
-    is_second = (twins >= 0) & (grid.twin < 0) & (twins < np.arange(len(twins)))
-    across[:, is_second | ((twins >= 0) & ~np.isin(np.arange(len(twins)), grid.outline))] = CLOSED
-    pieces += _along_interfaces(sheets, interfaces, regions, across, metres)
-    if films.has_hall_effect:
-        pieces += crowding_resistors(grid, edges, materials, across[0, grid.outline])
+    pieces += outline_pieces(sheets, edges, interfaces, materials, regions, films.conducts, metres)
+    if films.has_hall_effect and not levels.varied.is_smooth:
         pieces += link_contacts(grid, materials, conducting)
+
+    order = by_least_degree(pieces, currents) if len(covered) else by_dissection(grid, loops.currents)
+    loops.incidence.resize((loops.incidence.shape[0], len(order)))
+    currents, incidence = (each[:, order].sorted_indices() for each in (currents, loops.incidence))
 
     nodes = {name: body - first_metal for name, body in layout.terminals.items()}
     nodes |= {name: metals + index for index, name in enumerate(on_film)}
     block = Block(
         [replace(each, currents=(each.currents @ currents).sorted_indices()) for each in pieces],
-        loops.incidence,
+        incidence,
         np.full(len(loops.groups), PRIVATE),
         loops.groups,
-        GridParts(layout, unit, sheets, loops, currents, pieces, films, contacts).state,
+        GridParts(layout, unit, sheets, loops, currents, incidence, pieces, films, contacts).state,
         mobility=materials.mobility,
         film_shape=(len(layout.drawing.regions),),
         cells=(regions, layout.frame.outward(grid.centres[cells])),
@@ -114,58 +107,6 @@ def grid_block(levels: GridLevels, level: int, interfaces: Interfaces, unit: flo
             block = _with_lead(block, probe.body - first_metal)
     block.pins[[nodes[name] for name in pins]] = list(pins.values())
     return block
-
-
-def _along_interfaces(
-    sheets: Sheets, given: Interfaces, regions: Ints, across: Ints, metres: float
-) -> list[Pieces]:
-    """A resistor on each entry whose current crosses an interface. `metres` is the working unit."""
-    grid = sheets.grid
-    if not given.along:
-        return []
-    # Where an overhang climbs onto the film as ideal metal, only the overhang has a current of its own.
-    is_film = np.stack([np.ones(len(grid.cell), bool), sheets.nodes[grid.cell] < 0])
-    across = np.where((sheets.across == METAL) & (grid.twin >= 0), METAL, across)
-    entries = np.flatnonzero((across != CLOSED) & is_film)
-    own = np.append(regions[grid.cell], sheets.covers[grid.cell])[entries]
-    meetings = zip(own.tolist(), sheets.paints.flat[entries].tolist(), strict=True)
-    along = np.array([given.along.get(frozenset(pair), 0.0) for pair in meetings])
-    return resistors(along / (abs(grid.step[entries % len(grid.cell)]) * metres), picking(grid, entries))
-
-
-def _on_seams(layout: Layout, grid: Grid, drawn: Ints) -> tuple[Ints, Ints, Numbers]:
-    """The sides that face a conductor across a periodic cell, the layout's side that each faces, and the way.
-
-    `drawn` is the layout's side along each side of the outline.
-    """
-    facing = layout.opposite[drawn]
-    places = facing != drawn ^ 1
-    shifts = layout.faces.sides.start[facing] - layout.faces.sides.end[drawn]
-    return grid.outline[places], facing[places], shifts[places]
-
-
-def _facing(layout: Layout, grid: Grid, drawn: Ints) -> Ints:
-    """`Grid.twin`, also across a periodic cell."""
-    (sides, facing, shifts), twins = _on_seams(layout, grid, drawn), grid.twin.copy()
-    middles, on_film = grid.start[sides] + grid.step[sides] / 2, layout.on_film[facing]
-    if on_film.any():
-        twins[sides[on_film]] = sides[KDTree(pairs(middles)).query(pairs((middles + shifts)[on_film]))[1]]
-    return twins
-
-
-def _seams(layout: Layout, sheets: Sheets, drawn: Ints, twins: Ints, metal: Ints) -> Seams:
-    """Give each side whose current crosses a periodic cell a node of its own, in `metal`, and tie those."""
-    sides, _, shifts = _on_seams(layout, sheets.grid, drawn)
-    carrying = (sheets.across[:, sides] != CLOSED).any(axis=0) & (sheets.nodes[sheets.grid.cell[sides]] < 0)
-    sides, steps = sides[carrying], layout.cells_along(shifts[carrying])
-    partner, metal[sides] = metal[sides], layout.metals + np.arange(len(sides))
-    partner = np.where(partner < 0, metal[twins[sides]], partner)
-    first, second, more = layout.metal_seams
-    first, second = (
-        np.append(metal[sides], first - len(layout.films)),
-        np.append(partner, second - len(layout.films)),
-    )
-    return Seams(first, second, np.append(steps, more))
 
 
 def _anchors(grid: Grid, conducting: Bools, metal: Ints, probed: Ints) -> Ints:

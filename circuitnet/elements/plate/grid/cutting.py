@@ -3,7 +3,7 @@
 The cutting is done on whole numbers, in which a line that nearly follows the grid follows it exactly.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -72,15 +72,6 @@ class Grid:
         """The middle of each side, from the centre of its cell."""
         moments = np.add.reduceat(cross(self.middles, self.step) * self.middles, self.first[:-1])
         return self.middles - (moments / (3 * self.areas))[self.cell]
-
-    def mean(self, values: Callable[[Numbers], Floats], cells: Ints) -> Floats:
-        """The mean of a function of working points over these cells. In a square it is of fourth order."""
-        cell, place = runs(np.diff(self.first)[cells])
-        sides = self.first[cells][cell] + place
-        found = values(self.centres[cells][cell] + np.sqrt(2 / 3) * self.offsets[sides])
-        # Against the first value, so that an even map stays even to the last digit.
-        weights, level = cross(self.offsets[sides], self.step[sides]) / 2, found[place == 0]
-        return level + np.bincount(cell, weights * (found - level[cell]), len(cells)) / self.areas[cells]
 
     def cells_at(self, points: Numbers, bodies: Ints) -> Ints:
         """For each point, the nearest cell of its body of film."""

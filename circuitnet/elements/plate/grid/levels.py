@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
+import shapely
 
 from circuitnet import limits
 from circuitnet.arrays import Floats
 from circuitnet.elements.plate.grid.corners import drawn_orders, table_orders
 from circuitnet.elements.plate.grid.cutting import Grid, cut_grid
-from circuitnet.elements.plate.grid.detail import along_edges
+from circuitnet.elements.plate.grid.detail import along_edges, mirrored
 from circuitnet.elements.plate.grid.plate_films import PlateFilms
 from circuitnet.elements.plate.grid.quadtree import (
     Quadtree,
@@ -64,8 +65,14 @@ class GridLevels:
         if like is not None and like.layout.drawing == layout.drawing and like._across == self._across:
             tree = like.tree
         elif self.varied.maps or layout.on_top:
+            middles = shapely.get_coordinates(shapely.centroid(np.array([*layout.contacts.values()], object)))
+            contacts = layout.frame.inward(middles @ [1, 1j])
             tree = with_splits(
-                tree, [*(each.splits(tree) for each in self.varied.maps.values()), self._cover_splits()]
+                tree,
+                [
+                    *(mirrored(tree, each.search[0], contacts) for each in self.varied.maps.values()),
+                    self._cover_splits(),
+                ],
             )
         self.tree: Quadtree = tree
         seams = [each.seams() for each in self.varied.varied()]
@@ -142,6 +149,7 @@ class GridLevels:
             ASKED_LEVEL,
             finest,
             obstacle,
+            is_smooth=self.varied.is_smooth,
             slowest=lambda fields: self._slowest(fields)[0],
         )
 

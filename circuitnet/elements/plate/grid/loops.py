@@ -13,10 +13,6 @@ from scipy.sparse.csgraph import dijkstra
 from circuitnet.arrays import Bools, Floats, Ints, Numbers, Sparse
 from circuitnet.connectivity import components
 from circuitnet.elements.plate.grid.cutting import Grid
-from circuitnet.geometry.strokes import pairs
-
-_HALVINGS = 26
-"""How often each axis is halved for a cell's code. Two times 26 bits are still exact as a float."""
 
 
 class GridLoops:
@@ -26,12 +22,10 @@ class GridLoops:
         metal: for each side, the node of the ideal metal beyond it, or -1.
         nodes: how many nodes there are. The last ones are the probes.
         probes, probed: the working point of each probe on film, and its cell.
-        split: sparse (sides, modes), further modes that carry no net current through any side.
 
     Attributes:
         currents: sparse (sides, modes), the current that enters a cell through each of its sides.
         fed: the part of `currents` that comes from a probe, and not through the side.
-        split: as given, over all the modes.
         incidence: sparse (nodes, modes).
         groups: as in `Block`.
         exits: for each cell, the side by which its path to the first shore leaves; -1 if it reaches no metal.
@@ -45,7 +39,6 @@ class GridLoops:
         nodes: int,
         probes: Numbers,
         probed: Ints,
-        split: Sparse,
     ) -> None:
         self.grid, self.metal, self.probes = grid, metal, probes
         live = conducting[grid.cell]
@@ -65,14 +58,11 @@ class GridLoops:
         reached = self.exits[probed] >= 0
         feeds = [_weights(grid, *each) for each in zip(probed[reached], probes[reached], strict=True)]
         paths += [self._path(cell, *feed) for cell, feed in zip(probed[reached], feeds, strict=True)]
-        currents = sparse.hstack([sparse.csr_array(split.shape), loops, *paths], format="csr")
+        currents = sparse.hstack([loops, *paths], format="csr")
         fed = [
             sparse.csr_array((len(live), currents.shape[1] - len(feeds))),
             *(_column(grid, *f) for f in feeds),
         ]
-        split = sparse.hstack(
-            [split, sparse.csr_array((len(live), currents.shape[1] - split.shape[1]))], format="csr"
-        )
 
         # A probe's own current comes from its node, and not from the metal beside its cell.
         supply = sparse.csr_array((np.ones(len(wired)), (metal[wired], wired)), shape=(nodes, len(live)))
@@ -84,11 +74,9 @@ class GridLoops:
         from_probes = sparse.csr_array(entries, shape=(nodes, len(modes)))
         incidence = sparse.hstack([supply @ currents[:, : count - len(modes)], from_probes], format="csr")
 
-        order = _elimination_order(grid, currents + split)
-        self.fed: Sparse = sparse.hstack(fed, format="csr")[:, order]
-        self.split: Sparse = split[:, order]
-        self.currents: Sparse = currents[:, order].sorted_indices()
-        self.incidence: Sparse = incidence[:, order].sorted_indices()
+        self.currents: Sparse = currents
+        self.fed: Sparse = sparse.hstack(fed, format="csr")
+        self.incidence: Sparse = incidence
         self.incidence.eliminate_zeros()
         sources = np.append(metal[wired], sensing)
         sinks = np.append(root_of[island[grid.cell[wired]]], sinks)
@@ -152,22 +140,3 @@ def _weights(grid: Grid, cell: int, point: complex) -> tuple[Ints, Floats]:
     moments = np.stack([np.ones(len(sides)), offsets.real, offsets.imag]) * np.sqrt(lengths)
     weights = np.sqrt(lengths) * np.linalg.pinv(moments)[:, 0]
     return sides, weights / weights.sum()
-
-
-def _elimination_order(grid: Grid, currents: Sparse) -> Ints:
-    """Nested dissection: a mode is eliminated last in the smallest box that holds all its cells.
-
-    The plate is halved again and again, in x and y by turns. Each bit of a cell's code says which half it
-    lies in.
-    """
-    offsets = grid.centres - complex(grid.start.real.min(), grid.start.imag.min())
-    places = (pairs(offsets) / pairs(offsets).max() * (2**_HALVINGS - 1)).astype(np.int64)
-    codes = np.zeros(len(places), np.int64)
-    for bit in range(_HALVINGS):
-        codes |= (places >> bit & 1) @ np.array([2, 1]) << 2 * bit
-    entries = currents.tocoo()
-    low, high = np.full(currents.shape[1], codes.max()), np.zeros(currents.shape[1], np.int64)
-    np.minimum.at(low, entries.col, codes[grid.cell[entries.row]])
-    np.maximum.at(high, entries.col, codes[grid.cell[entries.row]])
-    box = 2 ** np.frexp(low ^ high)[1].astype(np.int64)
-    return np.lexsort((box, high | (box - 1)))

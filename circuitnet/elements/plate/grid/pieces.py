@@ -1,6 +1,5 @@
 """The pieces of a grid, over the currents that enter its sheets through the sides of their cells."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -12,8 +11,7 @@ from circuitnet.elements.disk.matrices import MEAN_CURRENT
 from circuitnet.elements.film_pieces import cell_pieces
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.matrices import mean_currents, polygon_matrices, square_matrices
-from circuitnet.elements.plate.grid.sheets import CLOSED, METAL, Sheets
-from circuitnet.geometry.edges import Edge
+from circuitnet.elements.plate.grid.sheets import Sheets
 from circuitnet.geometry.layout.stacking import EMPTY
 from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import ONE_RESISTOR, Pieces
@@ -64,35 +62,6 @@ def cells_of(sheets: Sheets, films: Films, cells: Ints, own: Ints, sheet: int) -
 
 def _scaled_means(middles: Numbers, areas: Floats) -> Numbers:
     return mean_currents(middles, areas) * np.sqrt(areas)[:, None]
-
-
-def crowding_resistors(grid: Grid, edges: Sequence[Edge], films: Films, across: Ints) -> list[Pieces]:
-    """The contact resistor at both ends of each contact and interface.
-
-    The sides differ in length, so the ripple that is left is damped through the step in current density from
-    one side to the next, which changes a smooth current only as h^3.
-
-    Args:
-        films: the film of each cell and of each cover, and then metal.
-        across: for each side of the outline, as in `Sheets`.
-    """
-    crossing = np.flatnonzero(across != CLOSED)
-    if not len(crossing):
-        return []
-    edge, sides = grid.edge[crossing], grid.outline[crossing]
-    breaks = np.array([each.breaks for each in edges])[edge]
-    adjacent = (np.diff(edge) == 0) & (np.diff(crossing) == 1)
-    is_end = (np.append(True, ~adjacent) & breaks[:, 0]) | (np.append(~adjacent, True) & breaks[:, 1])
-    ends, one = np.flatnonzero(is_end), np.flatnonzero(adjacent & ~is_end[:-1] & ~is_end[1:])
-    lengths = abs(grid.step[sides])
-    share = lengths[one] / (lengths[one] + lengths[one + 1])
-    ripples = picking(grid, sides[one + 1], share / 2) - picking(grid, sides[one], (1 - share) / 2)
-    places = np.append(ends, one)
-    if not len(places):
-        return []
-    currents = sparse.vstack([picking(grid, sides[ends]), ripples], format="csr")
-    beyond = np.where(across == METAL, len(films) - 1, across)[crossing[places]]
-    return [contact_pieces(films, grid.cell[sides[places]], beyond, currents)]
 
 
 def link_contacts(grid: Grid, films: Films, conducting: Bools) -> list[Pieces]:

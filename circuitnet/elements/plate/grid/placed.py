@@ -35,7 +35,7 @@ class GridPlate(PlacedPlate):
     def details(self) -> Sequence[tuple[complex, float]]:
         tree, found = self.grids().plain_tree, list[tuple[complex, float]]()
         for each in self.grids().varied.maps.values():
-            for depth, squares in enumerate(each.splits(tree)):
+            for depth, squares in enumerate(each.search[0]):
                 side = tree.pitch / 2**depth
                 found += [(place, side / 6) for place in tree.origin + side * (squares + 0.5 + 0.5j)]
         return found

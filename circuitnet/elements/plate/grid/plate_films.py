@@ -1,7 +1,7 @@
 """The film at any place of a plate whose material or field varies."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -9,6 +9,7 @@ import shapely
 from circuitnet.arrays import Floats, Ints, Numbers
 from circuitnet.elements.plate.grid.cutting import Grid
 from circuitnet.elements.plate.grid.detail import where_varying
+from circuitnet.elements.plate.grid.means import cell_means
 from circuitnet.elements.plate.grid.quadtree import Quadtree, Splits
 from circuitnet.elements.plate.grid.varied_values import VariedValues
 from circuitnet.elements.plate.placed import PlacedPlate
@@ -29,7 +30,7 @@ class FieldMap:
         region = given.path[-1] if given.path[-2:-1] == ("regions",) and len(given.path) > 2 else None
         assert not isinstance(region, str)
         self.varied = VariedValues(placed, tree, {given.key: given.written}, given.scope, region, *given.path)
-        self.is_formula = isinstance(given.written, str | FieldFunction)
+        self._tree, self.is_formula = tree, isinstance(given.written, str | FieldFunction)
 
     def at(self, working: Numbers) -> Floats:
         key, points = self.given.key, self._layout.frame.outward(working)
@@ -39,19 +40,26 @@ class FieldMap:
             )
 
     def in_cells(self, grid: Grid, cells: Ints) -> Floats:
-        """A formula's means, which keep the flux of a bead even in coarse cells; else the centres' values."""
-        return grid.mean(self.at, cells) if self.is_formula else self.at(grid.centres[cells])
+        """A formula's means, or else the values at the centres."""
+        return (
+            cell_means(grid, cells, self.at, self.search[1])
+            if self.is_formula
+            else self.at(grid.centres[cells])
+        )
 
-    def splits(self, tree: Quadtree) -> Splits:
-        """The squares in which it varies too much."""
+    @cached_property
+    def search(self) -> tuple[Splits, bool]:
+        """The squares in which it varies too much, and whether it is free of jumps."""
         layout = self._layout
+        if not self.is_formula:
+            return [], False
         parts = [each.polygon for each in layout.regions if each.index in self.regions]
         parts += [each for paint, each in layout.on_top.items() if paint in self.regions]
         origin = layout.frame.origin
         area = shapely.transform(
             shapely.union_all(parts), lambda xy: (xy - [origin.real, origin.imag]) / layout.frame.size
         )
-        return where_varying(tree, area, self.at) if self.is_formula else []
+        return where_varying(self._tree, area, self.at)
 
 
 class PlateFilms:
@@ -77,6 +85,11 @@ class PlateFilms:
                 if _place_of(given) not in self.maps:
                     self.maps[_place_of(given)] = FieldMap(placed, tree, given)
                 self.maps[_place_of(given)].regions.append(index)
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the film is known to have no jump within a region."""
+        return not self.cells and all(each.search[1] for each in self.maps.values())
 
     def varied(self) -> Iterator[VariedValues]:
         yield from self.cells.values()

@@ -31,6 +31,7 @@ class Sheets:
         twins: for each side, the one that faces it, or -1.
 
     Attributes:
+        twins: as given.
         covers: for each cell, the paint that lies on it, or `EMPTY`.
         nodes: for each cell under ideal metal, that metal's node; else -1.
         doubled: the cells under a film. The films of their covers are numbered after those of all cells.
@@ -76,7 +77,7 @@ class Sheets:
         self.paints = np.where([is_above, ~steps_down], far_cover, far_base)
         self._passes = (self.across != CLOSED).any(axis=0)
         self.metal[~self._passes] = -1
-        self._is_level, self._twins = ~is_above & ~is_below & (far_film != CLOSED), twins
+        self._is_level, self.twins = ~is_above & ~is_below & (far_film != CLOSED), twins
 
     @cached_property
     def conserved(self) -> Grid:
@@ -94,9 +95,9 @@ class Sheets:
         grid = self.grid
         return cross(grid.offsets, grid.step) / (2 * grid.areas[grid.cell])
 
-    def splitting(self) -> Sparse:
+    def _splitting(self) -> Sparse:
         """The film's currents (sides, modes) in the modes that move current between the two sheets."""
-        grid, twins = self.grid, self._twins
+        grid, twins = self.grid, self.twins
         is_free = self._is_level & (self.across[1] != CLOSED)
         sides = np.flatnonzero(is_free & ((twins < 0) | (twins > np.arange(len(twins)))))
         modes, paired = np.arange(len(sides)), twins[sides] >= 0
@@ -104,25 +105,32 @@ class Sheets:
         signs = np.repeat([1.0, -1.0], [len(sides), paired.sum()])
         return sparse.csr_array((signs, places), shape=(len(grid.cell), len(sides)))
 
-    def currents(self, conserved: Sparse, fed: Sparse, split: Sparse) -> Sparse:
+    def currents(self, conserved: Sparse, fed: Sparse) -> Sparse:
         """The currents (entries, modes) that enter each sheet through each side.
+
+        The modes are those of the arguments, and then those that move current between the sheets.
 
         Args:
             conserved: those of both sheets together.
             fed: the part of them that comes from probes, and not through the side. It enters the top sheet.
-            split: as from `splitting`.
         """
         cell = self.grid.cell
+        if (self.covers == EMPTY).all():
+            return sparse.vstack([conserved, sparse.csr_array(conserved.shape)], format="csr")
+        split = self._splitting()
         is_bare, is_single = (
             self.covers[cell] == EMPTY,
             (self.across[0] != CLOSED) & (self.across[1] == CLOSED),
         )
         under_metal, flows = self.nodes[cell] >= 0, conserved - fed
         entering = np.flatnonzero(is_single & under_metal)
-        entries = np.ones(len(entering)), (entering, self._twins[entering])
-        film = _rows(is_bare | (is_single & ~under_metal)) @ flows + _rows(is_bare) @ fed + split
+        entries = np.ones(len(entering)), (entering, self.twins[entering])
+        film = _rows(is_bare | (is_single & ~under_metal)) @ flows + _rows(is_bare) @ fed
         film = film - sparse.csr_array(entries, shape=(len(cell),) * 2) @ flows
-        both = sparse.vstack([film, _rows(~is_bare & ~under_metal) @ (conserved - film)], format="csr")
+        doubled = _rows(~is_bare & ~under_metal)
+        both = sparse.block_array(
+            [[film, split], [doubled @ (conserved - film), -doubled @ split]], format="csr"
+        )
         both.eliminate_zeros()
         return both
 

@@ -40,7 +40,7 @@ class GridState(PlateState):
     def _in_cells(self, points: Numbers, cells: Ints) -> Floats:
         return self._potential[cells] - dot(self._electric[cells], points - self._grid.centres[cells])
 
-    def _evaluate(self, points: Numbers) -> tuple[Floats, Numbers, Floats]:
+    def _evaluate(self, points: Numbers, with_potential: bool = True) -> tuple[Floats, Numbers, Floats]:
         bodies, cells = self._layout.body_at(points), np.full(len(points), -1)
         metal = np.maximum(bodies - len(self._layout.films), -1)
         on_film = (bodies >= 0) & (metal < 0)
@@ -58,6 +58,7 @@ class GridParts:
 
     Attributes:
         currents: from the modes to the entries of the `sheets`, over which the `pieces` are written.
+        incidence: as in `Block`.
         films: of each cell, and then of each cover that is a film.
         contacts: the ohms between each cell and its cover, or 0.
     """
@@ -67,6 +68,7 @@ class GridParts:
     sheets: Sheets
     loops: GridLoops
     currents: Sparse
+    incidence: Sparse
     pieces: Sequence[Pieces]
     films: Films
     contacts: Floats
@@ -97,7 +99,7 @@ class GridParts:
         # Each side's voltage, carried to the centre by the cell's field, gives the potential there.
         carried, lengths = in_cells[: len(grid.cell)] + dot(electric[grid.cell], grid.offsets), abs(grid.step)
         potential = levels + np.add.reduceat(lengths * carried, starts) / np.add.reduceat(lengths, starts)
-        entering = abs(loops.incidence @ modes)
+        entering = abs(self.incidence @ modes)
         feeds = loops.probes[entering[len(entering) - len(loops.probes) :] > IDLE * entering.max(initial=0)]
         density, electric, metals = density[:count], electric[:count], voltages[: self.layout.metals]
         return GridState(self.layout, self.unit, grid, density, electric, heat, potential, metals, feeds)
