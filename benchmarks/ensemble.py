@@ -3,6 +3,8 @@
 The script costs the same for every sample, so it runs on 20 and its time is scaled to all.
 """
 
+import subprocess
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -17,6 +19,7 @@ from circuitnet.parallel.workers import Workers
 from circuitnet.progress import Monitor
 
 FIELDS = np.linspace(0, 50, 51)  # the mobilities have width 1, so this is beta
+FILE = Path(__file__).parents[1] / "examples" / "disordered_film.yaml"
 
 
 def script_curves(network, samples):
@@ -56,9 +59,20 @@ def on_dask(network, samples):
 
 def main():
     samples, scripted = (60, 2) if quick(__doc__) else (1000, 20)
-    network = cn.load(Path(__file__).parents[1] / "examples" / "disordered_film.yaml")
+    network = cn.load(FILE)
     each, curves = script_curves(network, scripted)
     print(f"{samples} samples; script {each * samples:.0f} s on one core")
+    command = [
+        sys.executable,
+        "-m",
+        "circuitnet",
+        "ensemble",
+        FILE,
+        f"--samples={samples}",
+        "--field=0:50:51",
+    ]
+    seconds, _ = timed(partial(subprocess.run, command, check=True, capture_output=True), 3)
+    print(f"  the whole command: {seconds:.2f} s; ratio {each * samples / seconds:.0f}")
     cn.ensemble(network, FIELDS, samples=2, workers=1)  # imports are not timed, but starting workers is
     for label, workers in (("all cores", None), ("one core", 1)):
         seconds, result = timed(partial(cn.ensemble, network, FIELDS, samples=samples, workers=workers), 2)

@@ -16,6 +16,8 @@ def components(count: int, first: Any, second: Any) -> Ints:
 
     Components are numbered from 0, so `components(4, [0], [2])` is [0, 1, 0, 2].
     """
+    if not len(first):  # SciPy would take a millisecond, which is much of a small sample's time
+        return np.arange(count, dtype=np.int32)
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1]
 

@@ -16,7 +16,6 @@ elements:
   bar:
     type: plate
     unit: um
-    tolerance: 1e-2
     regions:
       - {material: InSb, shape: {type: rectangle, center: [0, (width + overlap) / 2], size: [length, width + overlap]}}
       - {material: gold, shape: {type: rectangle, center: [0, width + (overlap + overhang) / 2], size: [length, overlap + overhang]}}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -50,6 +50,10 @@ class PlacedLattice(Placed):
     picture = "cells"
 
     def shape(self) -> tuple[int, int]:
+        return self._shape
+
+    @cached_property
+    def _shape(self) -> tuple[int, int]:
         return round(self.scope.number(self.element.rows)), round(self.scope.number(self.element.columns))
 
     def with_bus_bars(self, bus_bars: bool) -> Lattice:

@@ -9,15 +9,17 @@ H is projected on rational Krylov vectors from a few fields, and diagonalised. S
 """
 
 import math
+from itertools import product
 
 import numpy as np
 from scipy.linalg import eigh, qr
-from scipy.linalg.blas import dtrsm
-from scipy.linalg.lapack import dgbtrf, dgbtrs, dpbtrf, dpbtrs, dtbtrs
+from scipy.linalg.blas import dsbmv, dtrsm
+from scipy.linalg.lapack import dpbtrf, dpbtrs, dtbtrs
 
 from circuitnet.arrays import Floats, Ints
 from circuitnet.solver.direct import ROUNDING
 from circuitnet.solver.ports import Response, tolerance_size
+from circuitnet.solver.sweep.narrow_band import band_solver
 from circuitnet.solver.sweep.pencil import Pencil
 
 TOLERANCE = 1e-9
@@ -40,10 +42,10 @@ def pencil_sweep(pencil: Pencil, pairs: Ints, fields: Floats) -> Response | None
 def _sweep(problem: "_AtZero", pairs: Ints, fields: Floats) -> Response | None:
     shifts, steps = _first_shifts(np.unique(np.abs(fields[fields != 0])), problem.mobility)
     batches = [fields[start : start + _FIELDS_AT_ONCE] for start in range(0, len(fields), _FIELDS_AT_ONCE)]
-    vectors = [problem.start]
+    vectors = list(problem.start[: problem.pencil.loops].T)
     for _ in range(_MOST_ROUNDS):
         vectors += [each for shift in shifts for each in problem.krylov(shift, steps)]
-        model = _Projection(problem, np.hstack(vectors))
+        model = _Projection(problem, np.array(vectors).T)
         value, slope, bound, rounding, scale = np.concatenate([model.at(b, pairs) for b in batches], axis=2)
         size = tolerance_size(value, scale)
         if not (rounding < TOLERANCE * np.maximum(size, scale)).all():
@@ -94,7 +96,8 @@ class _AtZero:
             band.ravel()[places] = matrix.data[inner]
         # A loop among shorted cells has an empty row. A one on its diagonal keeps its current at zero.
         self._bands[0, ~self.weights[:, :loops].any(axis=0), 2 * width] = 1
-        self._cholesky, failed = dpbtrf(self._bands[0, :, 2 * width :].T, lower=1)
+        self._lower = self._bands[0, :, 2 * width :].copy().T
+        self._cholesky, failed = dpbtrf(self._lower, lower=1)
         if failed:
             raise np.linalg.LinAlgError
         unit = np.eye(size, size - loops, -loops)
@@ -115,29 +118,23 @@ class _AtZero:
         return dtbtrs(self._cholesky, voltages[: self.pencil.loops], uplo="L")[0]
 
     def krylov(self, field: float, steps: int) -> list[Floats]:
-        """Closed currents that span the solutions at +-`field`, and their first `steps` - 1 derivatives.
+        """Loop currents that span the solutions at +-`field`, and their first `steps` - 1 derivatives.
 
         They are powers of the Cayley transform Z^-1 Z^T = 2 Z^-1 S - 1. It is a rotation, so they stay well
         apart without being orthogonalised one by one.
         """
-        pencil, loops, width = self.pencil, self.pencil.loops, self.pencil.width
-        band = field * self._bands[1]
-        band += self._bands[0]
-        lu, pivots, failed = dgbtrf(band.T, width, width, overwrite_ab=True)
-        if failed:
-            raise np.linalg.LinAlgError
-        size, ports = self.drive.shape
-        found = [np.zeros((size, 2 * ports))]
-        for step in range(steps):
-            voltages = 2 * (pencil.symmetric @ found[-1]) if step else np.tile(self.drive, 2)
-            found.append(currents := -found[-1])
-            for transposed, half in enumerate((np.s_[:loops, :ports], np.s_[:loops, ports:])):
-                currents[half] += dgbtrs(lu, width, width, voltages[half], pivots, transposed)[0]
-        return found[1:]
+        loops, width = self.pencil.loops, self.pencil.width
+        solve, found = band_solver(self._bands[0] + field * self._bands[1], width), []
+        for transposed, drive in product((False, True), self.drive[:loops].T):
+            found.append(currents := solve(drive, transposed))
+            for _ in range(steps - 1):
+                currents = solve(dsbmv(width, 2.0, self._lower, currents, lower=1), transposed) - currents
+                found.append(currents)
+        return found
 
 
 class _Projection:
-    """H on the span of some closed currents, where it is U diag(-i rates) U^H."""
+    """H on the span of some columns of loop currents, where it is U diag(-i rates) U^H."""
 
     def __init__(self, problem: _AtZero, vectors: Floats) -> None:
         self._problem, pencil = problem, problem.pencil
@@ -145,7 +142,7 @@ class _Projection:
         live = np.flatnonzero(problem.weights[0, : pencil.loops])
         roots = np.sqrt(problem.weights[0, live, None])
         scaled = qr(vectors[live] * roots, mode="economic", check_finite=False, overwrite_a=True)[0]
-        basis = np.zeros((len(vectors), scaled.shape[1]))
+        basis = np.zeros((len(problem.drive), scaled.shape[1]))
         basis[live] = scaled / roots
         triangle = np.linalg.cholesky(basis.T @ (pencil.symmetric @ basis))
         basis = dtrsm(1.0, triangle, basis.T, lower=1).T

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -78,16 +79,23 @@ class Sampler:
             raise netlist.scope.locate(CircuitError(message))
         read_files(network)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in self.__dict__.items() if key != "_netlist"}
+
+    @cached_property
+    def _netlist(self) -> Netlist:
+        return netlist_of(self.network)
+
     def __call__(self, index: int) -> Network:
         seed = mixed(self.seed, index)
         if self.builder is None:
-            return _drawn(self.network, self._random, seed)
+            return _drawn(self.network, self._netlist, self._random, seed)
         built = self.builder(np.random.default_rng(seed))
         if not isinstance(built, Network):
             raise CircuitError(f"the function must return a Network, and gave {type(built).__name__}.")
-        random = _random_elements(netlist_of(built)).items()
+        random = _random_elements(netlist := netlist_of(built)).items()
         return _drawn(
-            built, {name: each for name, each in random if "seed" not in each.model_fields_set}, seed
+            built, netlist, {name: each for name, each in random if "seed" not in each.model_fields_set}, seed
         )
 
 
@@ -101,8 +109,8 @@ def _random_elements(netlist: Netlist) -> dict[str, Element]:
     return {name: each for name, each in netlist.description.elements.items() if name in names}
 
 
-def _drawn(network: Network, random: dict[str, Element], seed: int) -> Network:
-    netlist, twin = netlist_of(network), network.copy()
+def _drawn(network: Network, netlist: Netlist, random: dict[str, Element], seed: int) -> Network:
+    twin = network.copy()
     with netlist.scope.locating():
         twin.parameters.update(drawn_parameters(netlist.description.parameters, seed))
     for name, element in random.items():
