@@ -14,20 +14,30 @@ LAYERS = 6
 
 
 class Device:
-    """A mesh whose materials are `sheets`, by name (sheet resistance, mobility), with named `contacts`."""
+    """A mesh whose materials are `sheets`, by name (sheet resistance, mobility), with named `contacts`.
 
-    def __init__(self, geometry, sheets, contacts, size, order=ORDER, layers=LAYERS):
+    `scale` is a coefficient function that multiplies the field.
+    """
+
+    def __init__(self, geometry, sheets, contacts, size, order=ORDER, layers=LAYERS, scale=None):
         self.mesh = ng.Mesh(geometry.GenerateMesh(maxh=size))
         self.mesh.RefineHP(layers, factor=0.2)
         self.mesh.Curve(order)
         self.space = ng.H1(self.mesh, order=order, dirichlet="|".join(contacts))
-        self.sheets, self.xx, self.xy = sheets, {}, {}
+        self.field = ng.Parameter(0)
         u, v = self.space.TnT()
         self.form = ng.BilinearForm(self.space, condense=True)
-        for name in sheets:
+        self.sheets, self.xx, self.xy = sheets, {}, {}
+        for name, (resistance, mobility) in sheets.items():
             self.xx[name], self.xy[name] = xx, xy = ng.Parameter(1), ng.Parameter(0)
-            conductivity = ng.CF((xx, -xy, xy, xx), dims=(2, 2))
-            self.form += (conductivity * ng.grad(u)) * ng.grad(v) * ng.dx(name)
+            if scale is None:
+                self.form += (ng.CF((xx, -xy, xy, xx), dims=(2, 2)) * ng.grad(u)) * ng.grad(v) * ng.dx(name)
+            else:
+                beta = mobility * self.field * scale
+                conductivity = ng.CF((1, -beta, beta, 1), dims=(2, 2)) / (resistance * (1 + beta * beta))
+                self.form += ((conductivity * ng.grad(u)) * ng.grad(v)).Compile() * ng.dx(
+                    name, bonus_intorder=2
+                )
         self.lifts = []
         for name in contacts:
             lift = ng.GridFunction(self.space)
@@ -36,6 +46,7 @@ class Device:
 
     def impedance(self, field):
         """Z against the last contact."""
+        self.field.Set(field)
         for name, (resistance, mobility) in self.sheets.items():
             self.xx[name].Set(1 / resistance / (1 + (mobility * field) ** 2))
             self.xy[name].Set(mobility * field * self.xx[name].Get())
@@ -69,6 +80,18 @@ def squares(side, corners, film, metal, order, layers):
     geometry.SetMaterial(1, "film")
     geometry.SetMaterial(2, "metal")
     return Device(geometry, {"film": film, "metal": metal}, ["left", "right"], 0.5, order, layers)
+
+
+def cross_under_spot(size, order, layers):
+    """A cross of unit film, 5 long and 1 wide, in a Gaussian spot of field."""
+    geometry, names = SplineGeometry(), ["east", "north", "west", "south"]
+    ring = np.outer(1j ** np.arange(4), [2.5 - 0.5j, 2.5 + 0.5j, 0.5 + 0.5j]).ravel()
+    points = [geometry.AppendPoint(z.real, z.imag, hpref=1) for z in ring]
+    for k in range(12):
+        geometry.Append(["line", points[k], points[(k + 1) % 12]], bc="wall" if k % 3 else names[k // 3])
+    geometry.SetMaterial(1, "film")
+    spot = ng.exp(-((ng.x - 0.2) ** 2 + ng.y**2) / 0.09)
+    return Device(geometry, {"film": (1, 1)}, ["west", "north", "south", "east"], size, order, layers, spot)
 
 
 def emr_disc(filling, width, film, shunt):

@@ -11,7 +11,7 @@ from circuitnet.arrays import Floats, Numbers
 from circuitnet.errors import CircuitError, at
 from circuitnet.model.base import fault
 from circuitnet.model.field_tables import FieldTable
-from circuitnet.model.materials import BULK_FORMS, FORMS, Carrier, Material, check_needs
+from circuitnet.model.materials import BULK_FORMS, FORMS, Carrier, Material, check_needs, principal_key
 from circuitnet.model.quantity import Quantity, Rule
 from circuitnet.physics.anisotropy import stretch_of
 from circuitnet.physics.drude import ELEMENTARY_CHARGE, Drude
@@ -165,7 +165,7 @@ def _traits(carrier: Carrier, material: Material, scope: Evaluator) -> tuple[flo
     """As in `Drude`. A carrier with no `hall_factor` or `rotation` of its own has the material's."""
     factor = material.hall_factor if carrier.hall_factor is None else carrier.hall_factor
     stretch = 0j
-    if key := carrier.principal_key:
+    if key := principal_key(carrier):
         first, second = _principal(carrier, key, scope)
         rotation = material.rotation if carrier.rotation is None else carrier.rotation
         ratio = second / first if key in ("conductivity", "mobility") else first / second

@@ -92,11 +92,6 @@ class Carrier(Model):
     hall_factor: Random[_HallFactor | None] = default(None)
     hall_coefficient: Random[_HallCoefficient | None] = default(None)
 
-    @property
-    def principal_key(self) -> str | None:
-        """The key that has principal values, if the carrier is anisotropic."""
-        return next((key for key in _PRINCIPAL if type(self.__dict__[key]) is tuple), None)
-
     def _check_form(self, thickness: Quantity | None) -> None:
         given = [form for form in FORMS if getattr(self, form) is not None]
         if len(given) != 1:
@@ -167,6 +162,11 @@ class Material(Carrier):
                         "already holds any 'hall_factor'. Move that to the others.", "hall_coefficient"
                     )
         return self
+
+
+def principal_key(carrier: Carrier) -> str | None:
+    """The key that has principal values, if the carrier is anisotropic."""
+    return next((key for key in _PRINCIPAL if type(carrier.__dict__[key]) is tuple), None)
 
 
 def check_needs(form: str, has_thickness: bool, has_mobility: bool) -> None:

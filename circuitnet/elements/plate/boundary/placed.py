@@ -18,6 +18,7 @@ from circuitnet.errors import CircuitError
 from circuitnet.geometry.layout.layout import Layout
 from circuitnet.memory import require_memory
 from circuitnet.model.discretisation import Convergence, Discretisation
+from circuitnet.model.materials import principal_key
 from circuitnet.model.placed import Pins
 from circuitnet.solver.blocks.block import Block
 
@@ -40,7 +41,7 @@ class BoundaryPlate(PlacedPlate):
         kinds: list[object] = [None] * (len(regions) + len(self.element.contacts))
         for index in np.unique(layout.films).tolist():
             material = self.scope.material(regions[index].material)[0]
-            if any(each.principal_key for each in material.carriers or (material,)):
+            if any(principal_key(each) for each in material.carriers or (material,)):
                 kinds[index] = material
         if not any(kinds):
             return layout
