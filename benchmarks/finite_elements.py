@@ -82,16 +82,18 @@ def squares(side, corners, film, metal, order, layers):
     return Device(geometry, {"film": film, "metal": metal}, ["left", "right"], 0.5, order, layers)
 
 
-def cross_under_spot(size, order, layers):
-    """A cross of unit film, 5 long and 1 wide, in a Gaussian spot of field."""
+def cross_under_spot(floor, mobility, size, order, layers):
+    """A cross of 1 ohm/sq, 5 long and 1 wide, in a Gaussian spot of field on an even `floor`."""
     geometry, names = SplineGeometry(), ["east", "north", "west", "south"]
     ring = np.outer(1j ** np.arange(4), [2.5 - 0.5j, 2.5 + 0.5j, 0.5 + 0.5j]).ravel()
     points = [geometry.AppendPoint(z.real, z.imag, hpref=1) for z in ring]
     for k in range(12):
         geometry.Append(["line", points[k], points[(k + 1) % 12]], bc="wall" if k % 3 else names[k // 3])
     geometry.SetMaterial(1, "film")
-    spot = ng.exp(-((ng.x - 0.2) ** 2 + ng.y**2) / 0.09)
-    return Device(geometry, {"film": (1, 1)}, ["west", "north", "south", "east"], size, order, layers, spot)
+    spot = floor + ng.exp(-((ng.x - 0.2) ** 2 + ng.y**2) / 0.09)
+    return Device(
+        geometry, {"film": (1, mobility)}, ["west", "north", "south", "east"], size, order, layers, spot
+    )
 
 
 def emr_disc(filling, width, film, shunt):

@@ -51,15 +51,15 @@ def cost_of_materials(name, key, rounds):
         print(f"  {label:24} {min(own):6.3f} s {min(own) / min(times['plain']):5.2f}")
 
 
-def cross_under_spot():
+def cross_under_spot(floor, mobility):
     arms = [cn.Rectangle(size=(5, 1)), cn.Rectangle(size=(1, 5))]
     ends = np.outer(1j ** np.arange(4), [2.5 - 0.5j, 2.5 + 0.5j])
     plate = cn.Plate(
-        regions=[cn.Region(material={"sheet_resistance": 1, "mobility": 1}, shape=cn.Union(of=arms))],
+        regions=[cn.Region(material={"sheet_resistance": 1, "mobility": mobility}, shape=cn.Union(of=arms))],
         contacts={
             name: cn.Polyline(points=np.c_[z.real, z.imag]) for name, z in zip("ENWS", ends, strict=True)
         },
-        field_scale="exp(-((x - 0.2)^2 + y^2) / 0.09)",
+        field_scale=f"{floor} + exp(-((x - 0.2)^2 + y^2) / 0.09)",
         tolerance=1e-3,
     )
     along = {"current": ["p.W", "p.E"]}
@@ -68,18 +68,18 @@ def cross_under_spot():
     return np.array([each.resistance for each in curves.values()])
 
 
-def uneven_field(every):
+def uneven_field(floor, mobility, every):
     """NGSolve solves one field in `every`, and its time is scaled. Its finest run is the reference."""
     picked = slice(every, None, every)
 
     def by_elements(size, order, layers):
-        meshing, device = timed(lambda: peer.cross_under_spot(size, order, layers))
+        meshing, device = timed(lambda: peer.cross_under_spot(floor, mobility, size, order, layers))
         solving, z = timed(lambda: np.array([device.impedance(field) for field in FIELDS[picked]]))
         return meshing + solving * len(FIELDS) / len(z), np.array([z[:, 0, 0], z[:, 1, 0] - z[:, 2, 0]])
 
-    reference = by_elements(0.1, 7, 7)[1]
-    ours, found = timed(cross_under_spot, 3)
-    print("\nA cross under a spot of field, 101 fields to beta = 5")
+    reference = by_elements(0.15, 8, 12)[1]
+    ours, found = timed(partial(cross_under_spot, floor, mobility), 3)
+    print(f"\nA cross in the field {floor} + spot, 101 fields to beta = {5 * mobility:g}")
     print(f"  circuitnet, to 1e-3: {ours:.2f} s, off by {abs(found[:, picked] / reference - 1).max():.0e}")
     for size, order, layers in ((0.4, 4, 2), (0.4, 5, 3), (0.25, 4, 3), (0.25, 6, 4), (0.1, 6, 6)):
         seconds, found = by_elements(size, order, layers)
@@ -95,7 +95,8 @@ def main():
     with threadpool_limits(1):
         for name in ("emr_disc", "greek_cross"):
             cost_of_materials(name, next(iter(cn.example(name).materials)), 1 if small else 7)
-        uneven_field(every=50 if small else 10)
+        for floor, mobility in ((0, 1), (1, 4)):
+            uneven_field(floor, mobility, every=50 if small else 10)
 
 
 if __name__ == "__main__":

@@ -12,9 +12,9 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 from circuitnet.errors import CircuitError
 from circuitnet.model.discretisation import Convergence, Discretisation
 from circuitnet.model.element import Element
-from circuitnet.model.local_fields import even_field, even_part, field_layer
+from circuitnet.model.local_fields import even_field, even_part, field_layer, maps_in
 from circuitnet.model.materials import Material
-from circuitnet.model.scope import FieldLayer, Scope
+from circuitnet.model.scope import FieldLayer, FieldValue, Scope
 from circuitnet.physics.field import APPLIED_FIELD, LocalField
 from circuitnet.physics.films import Films
 from circuitnet.solver.blocks.block import Block
@@ -118,6 +118,10 @@ class Placed(Protocol):
         except CircuitError:  # it is quicker than entering `locating` for every element
             with self.locating(*path):
                 raise
+
+    def maps(self) -> list[FieldValue]:
+        """The scales and biases that vary from place to place in its films."""
+        return maps_in(self.field_layers())
 
     def typical_films(self) -> Iterable[Films]:
         """One film of each of its `materials`, in its local field as far as that is even."""

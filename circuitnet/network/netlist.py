@@ -121,6 +121,11 @@ class Netlist:
         """Films whose tables do not reach zero applied field, if there are any."""
         if not self.has_tables:
             return None
+        few = {(id(each.element), id(each.scope)): each for each in self.placed.values()}.values()
+        if not any(
+            each.maps() or not all(films.knows_zero for films in each.typical_films()) for each in few
+        ):
+            return None
         used = (each.dependence for block in self.stamp().blocks for each in block.pieces)
         return next((each.films for each in used if each and not each.films.knows_zero), None)
 

@@ -8,7 +8,7 @@ import logging
 import numpy as np
 import pytest
 from elements.plate.drawings import box, ends, network
-from small_devices import DEVICES, EXACT, FILM, TOLERANCES, device, matrix
+from small_devices import DEVICES, EXACT, FILM, PLATE, TOLERANCES, device, matrix
 
 import circuitnet as cn
 from circuitnet.physics.given import TableCurve
@@ -152,12 +152,39 @@ def test_a_sweep_is_interpolated_through_a_smooth_table_but_never_over_a_narrow_
     peaked = {"rho_xx": table(fine, 7 + np.exp(-(((fine - 0.74) / 0.004) ** 2))), "rho_xy": "10.5 * B"}
     for material, left in ((sampled(FILM, fine), 0), (peaked, 1)):
         built = network([(material, box(1, 1))], ends(1))
+        built.add("lead", cn.Resistor(resistance=1))  # with it, the Hall angle alone does not fix the results
         with caplog.at_level(logging.DEBUG, "circuitnet.solver"):
             caplog.clear()
             curve = cn.sweep(built, fields)["AB"]
         assert f"leaves {left} of 101" in caplog.text
         xx = 7 + bool(left) * np.exp(-(((fields - 0.74) / 0.004) ** 2))
         assert curve.resistance == pytest.approx(np.hypot(xx, 10.5 * fields), rel=1e-5)
+
+
+KNOTS = np.linspace(0, 2, 41)
+NOISE = np.random.default_rng(0).normal(1, 0.02, (2, 41))
+ROUGH = {
+    "noise": {"rho_xx": table(KNOTS, 7 * NOISE[0]), "rho_xy": table(KNOTS, 10.5 * KNOTS * NOISE[1])},
+    "narrow peak": {"rho_xx": "7 + exp(-((B - 0.76) / 0.004)^2)", "rho_xy": "10.5 * B"},
+    "anomalous": {"rho_xx": "40 - B^2", "rho_xy": "0.02 * B + 1.5 * tanh(B / 0.05) + 0.3"},
+    "oscillating": {"rho_xx": "5 + 4.5 * cos(9 * B)", "rho_xy": "3 * B"},
+    "jump": {"rho_xx": "7 + B^2", "rho_xy": "B + where(B > 0.33, 20, 0)"},
+    "no Hall effect": {"rho_xx": table(KNOTS, 7 * NOISE[0])},
+}
+
+
+@pytest.mark.parametrize("kind", ROUGH)
+@pytest.mark.parametrize("second", ["film", "other", "ideal_conductor"])
+def test_a_long_sweep_of_a_rough_film_equals_direct_solves(kind, second, caplog):
+    regions = [PLATE["regions"][0], PLATE["regions"][1] | {"material": second}]
+    contacts = PLATE["contacts"] | {"c": {"type": "point", "at": [0.3, 1]}}
+    built, fields = device("plate", ROUGH[kind], regions=regions, contacts=contacts), np.linspace(-2, 2, 101)
+    with caplog.at_level(logging.DEBUG, "circuitnet.solver"):
+        quick, direct = (cn.sweep(built, fields, direct=each)["R"] for each in (False, True))
+    if second != "other" and kind not in ("jump", "no Hall effect"):
+        assert "leaves 0 of 101" in caplog.text
+    assert (abs(quick.resistance - direct.resistance) <= quick.error).all()
+    assert quick.sensitivity == pytest.approx(direct.sensitivity, rel=1e-5, abs=1e-7)
 
 
 def test_a_reduced_sweep_keeps_its_bound_through_a_plateau(caplog):

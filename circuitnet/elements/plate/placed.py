@@ -94,7 +94,6 @@ class PlacedPlate(Placed):
         return (*outer, tuple({each.key: each for each in given}.values()))
 
     def maps(self) -> list[FieldValue]:
-        """The scales and biases that vary from place to place in its films."""
         films = (index for index, each in enumerate(self.element.regions) if fill_of(each) is Fill.FILM)
         return [each for index in films for each in maps_in(self.region_layers(index))]
 

@@ -71,6 +71,7 @@ class Block:
         in_series: each piece is a member's resistor.
         stages: for a block of large dense pieces, a rising number for each mode. Modes with the same
             number are best eliminated together.
+        is_film_alone: no result depends on a resistance other than those of its films.
     """
 
     pieces: Sequence[Pieces]
@@ -86,6 +87,7 @@ class Block:
     cells: tuple[Ints, Numbers] | None = None
     in_series: bool = False
     stages: Ints | None = None
+    is_film_alone: bool = False
 
 
 ONE_RESISTOR = [np.ones((1, 1, 1))]
@@ -110,6 +112,7 @@ def with_resistor(block: Block, incidence: Floats, ohms: float) -> Block:
     )
     return replace(
         block,
+        is_film_alone=False,
         pieces=pieces,
         incidence=sparse.hstack([block.incidence, sparse.csr_array(incidence[:, None])], format="csr"),
         stages=None if block.stages is None else np.append(block.stages, block.stages[-1]),

@@ -17,8 +17,7 @@ from circuitnet.arrays import COMPLEX_STEP, Bools, Floats
 from circuitnet.errors import CircuitError
 from circuitnet.physics.films import Films
 from circuitnet.progress import Monitor
-from circuitnet.solver.ports import Ports, Response, tolerance_size
-from circuitnet.solver.system import System
+from circuitnet.solver.ports import Response, tolerance_size
 
 _STRETCH = 4.0
 """The longest stretch of u. On it, the error falls about four times with each further field."""
@@ -78,23 +77,32 @@ class _Span:
         return (np.maximum(apart[0], apart[1] / self.count) / sizes).max(axis=0, initial=0)
 
 
+def nodes_for(tolerance: float) -> int:
+    """How many fields are solved on each stretch."""
+    return int(np.clip(9.5 - 1.4 * np.log10(tolerance), 8, 24))
+
+
 def interpolated_sweep(
     solve: Callable[[Floats, Monitor], Response],
-    system: System,
-    ports: Ports,
+    transfers: int,
     fields: Floats,
+    mobility: float,
+    films: Sequence[Films],
     tolerance: float,
     monitor: Monitor,
 ) -> tuple[Response, Bools]:
-    """The response, and the fields at which R and dR/dB have a fifth of the relative `tolerance`."""
-    response, done = Response.empty(len(ports.pairs), len(fields)), np.zeros(len(fields), bool)
-    doubtful = [each for each in system.films if not each.material.is_smooth or each.field.bias.any()]
+    """The response, and the fields at which R and dR/dB have a fifth of the relative `tolerance`.
+
+    `solve` gives the `transfers` of a network of these `films`, whose largest `mobility` is in 1/T.
+    """
+    response, done = Response.empty(transfers, len(fields)), np.zeros(len(fields), bool)
+    doubtful = [each for each in films if not each.material.is_smooth or each.field.bias.any()]
     doubtful = [each[each.material.carriers[0].all(axis=0)] for each in doubtful]  # without ideal metal
     if sum(map(len, doubtful)) * len(fields) > _MOST_VALUES:
         return response, done
-    mobility = max(1 / abs(fields).max(), *(abs(block.mobility) for block in system.topology.blocks))
+    mobility = max(1 / abs(fields).max(), mobility)
     origin = _origin(doubtful)
-    u, count = np.arcsinh(mobility * (fields - origin)), int(np.clip(9.5 - 1.4 * np.log10(tolerance), 8, 24))
+    u, count = np.arcsinh(mobility * (fields - origin)), nodes_for(tolerance)
     parts = int(np.ceil(np.ptp(u) / _STRETCH))
     numbers = np.minimum((u - u.min()) / np.ptp(u) * parts, parts - 1).astype(int)
     for part in range(parts):

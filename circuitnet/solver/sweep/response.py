@@ -8,6 +8,7 @@ from circuitnet.solver.choice import choose_factoriser, log, suits_interpolation
 from circuitnet.solver.direct import ROUNDING, Equations, Solution, solutions
 from circuitnet.solver.factor.factoriser import Factoriser
 from circuitnet.solver.ports import Ports, Response
+from circuitnet.solver.sweep.hall_angle import rough_film, sweep_by_hall_angle
 from circuitnet.solver.sweep.interpolated import interpolated_sweep
 from circuitnet.solver.sweep.reduced import TOLERANCE, reduced_sweep
 from circuitnet.solver.system import System
@@ -40,7 +41,12 @@ def respond(
             _solve_each(system, method, ports, some, np.arange(len(some)), found, monitor)
             return found
 
-        response, done = interpolated_sweep(solve, system, ports, fields, tolerance, monitor.part(0, 0.8))
+        transfers, during, film = len(ports.pairs), monitor.part(0, 0.8), rough_film(system)
+        mobility = max(abs(block.mobility) for block in system.topology.blocks)
+        by_angle = film and sweep_by_hall_angle(solve, film, transfers, fields, tolerance, during)
+        response, done = by_angle or interpolated_sweep(
+            solve, transfers, fields, mobility, system.films, tolerance, during
+        )
         monitor = monitor.part(0.8 * done.any(), 1)
         log.debug("sweep: interpolation leaves %d of %d fields to direct solves", (~done).sum(), len(done))
     elif not direct and suits_reduced_sweep(system, ports, fields):

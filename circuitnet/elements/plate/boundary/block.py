@@ -49,6 +49,7 @@ def plate_block(matrices: PlateMatrices, films: Films, between: Floats, unit: fl
         mobility=films[layout.films].mobility,
         film_shape=(len(layout.drawing.regions),),
         stages=matrices.stages,
+        is_film_alone=not between.any(),
     )
     if layout.period:
         return periodic_block(block, wiring.seams, films, pins, along_side)
