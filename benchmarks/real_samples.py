@@ -81,7 +81,14 @@ def uneven_field(floor, mobility, every):
     ours, found = timed(partial(cross_under_spot, floor, mobility), 3)
     print(f"\nA cross in the field {floor} + spot, 101 fields to beta = {5 * mobility:g}")
     print(f"  circuitnet, to 1e-3: {ours:.2f} s, off by {abs(found[:, picked] / reference - 1).max():.0e}")
-    for size, order, layers in ((0.4, 4, 2), (0.4, 5, 3), (0.25, 4, 3), (0.25, 6, 4), (0.1, 6, 6)):
+    for size, order, layers in (
+        (0.4, 4, 2),
+        (0.4, 5, 3),
+        (0.25, 4, 3),
+        (0.25, 6, 4),
+        (0.25, 6, 6),
+        (0.1, 6, 6),
+    ):
         seconds, found = by_elements(size, order, layers)
         print(
             f"  NGSolve, order {order}, size {size}: {seconds:.1f} s, off by "

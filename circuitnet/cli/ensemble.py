@@ -63,6 +63,8 @@ def ensemble(
     for option, path in (("--plot", plot), ("--histogram", histogram)):
         if path is not None and not network.measurements:
             raise CircuitError(f"{option}: draws the measurements, and the file has none. Add one.")
+    if plot is not None and histogram is not None and plot.resolve() == histogram.resolve():
+        raise CircuitError("--histogram: is the same file as --plot. Give each picture its own.")
     shares = _percentiles(percentiles, as_json)
     with inputs.errors_at("--observe"):
         observables = named_observables(dict.fromkeys(observe or ()).keys())

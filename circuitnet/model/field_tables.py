@@ -124,15 +124,16 @@ class FieldTable(Model):
 
 
 def _place_of(column: int | str, names: list[str]) -> int:
-    """A heading counts with or without its unit."""
+    """A heading counts with or without its unit, and in either case if that leaves no doubt."""
     if isinstance(column, int):
         if not 1 <= column <= len(names):
             raise CircuitError(f"must be from 1 to {len(names)}, the number of columns; got {column}.")
         return column - 1
-    for forms in (names, [_HEADING_UNIT.sub("", name).strip() for name in names]):
-        if forms.count(column) == 1:
-            return forms.index(column)
-    cause = "heads several columns" if column in forms else "heads no column"
+    bare = [_HEADING_UNIT.sub("", name).strip() for name in names]
+    for wanted, forms in ((column, names), (column, bare), (column.lower(), [each.lower() for each in bare])):
+        if forms.count(wanted) == 1:
+            return forms.index(wanted)
+    cause = "heads several columns" if wanted in forms or column in names else "heads no column"
     listed = suggest(column, filter(None, names), "The headings are")
     raise CircuitError(f"'{column}' {cause}. {listed} A number picks a column too.")
 

@@ -63,15 +63,20 @@ def histogram(
     )
     ax.hist(values, bins, color=PALETTE[place % len(PALETTE)], alpha=0.6, edgecolor="white", linewidth=0.5)
     marks = zip(_MARKS, statistic.percentile(_MARKS)[:, index], (":", "-", "--"), strict=True)
+    digits = 4 if is_one_value else max(4, 3 + int(np.log10(abs(values).max() / np.ptp(values))))
     lines = [
-        (ax.axvline(value, color=INK, linestyle=dashes, linewidth=1), f" {share}%: {value:.4g}")
+        (
+            ax.axvline(value, ymax=0.77, color=INK, linestyle=dashes, linewidth=1),
+            f" {share}%: {value:.{digits}g}",
+        )
         for share, value, dashes in marks
     ]
+    ax.set_ylim(top=1.35 * ax.get_ylim()[1])  # leaves room for the legend, above the bars and the lines
     legend(ax, [*lines])
     ax.set(xlabel=LABELS[quantity], ylabel="Samples")
     ax.set_title(f"{literal(name)} {where}, in {len(values):,} samples".strip())
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.locator_params(axis="x", nbins=6)
+    ax.locator_params(axis="x", nbins=6 if digits < 5 else 4)
     plain_ticks(ax.xaxis)
     return ax
 

@@ -181,7 +181,7 @@ def hall_weight(network: Network, weight: HallWeight, *, ax: Axes | None = None)
         raise CircuitError(f"the weight must be that of hall_weight(); got {type(weight).__name__}.")
     placed: Any = netlist.placed.get(weight.element)
     if placed is None or placed.picture != "plate" or not plates.belongs(placed, state_of(weight)):
-        raise _mismatch()
+        raise CircuitError("the weight is not of this network as it stands. Call hall_weight again.")
     ax = plates.density_map(ax, placed, weight, "Hall weight (1{per})")
     ax.set_title(f"{literal(weight.measurement)} at {EngFormatter('T')(weight.field)}")
     return ax

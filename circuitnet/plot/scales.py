@@ -79,6 +79,11 @@ def signed_colours(values: Floats) -> Colours:
     return Colours(SIGNED, Normalize(-most, most), "both" if largest > most else "neither")
 
 
+def whole_range(peak: float, is_signed: bool) -> Colours:
+    """A scale that leaves nothing out, for a map whose narrow peak is the point of it."""
+    return Colours(SIGNED if is_signed else STRENGTHS, Normalize(-peak * is_signed, peak), "neither")
+
+
 def _percentiles(values: Floats, low: float, high: float) -> tuple[float, float]:
     finite = values[np.isfinite(values)]
     first, second = np.percentile(finite, [low, high]) if finite.size else (0, 0)

@@ -213,6 +213,13 @@ def test_a_reduced_sweep_keeps_its_bound_through_a_plateau(caplog):
         ("Field\tRxx\tRxy\nmT\tohm\tkohm\n0\t1\t0\n1000\t1\t0.2\n2000\t1\t0.4\n", {"column": "Rxy"}),
         (",B,Rxy\n0,0.0,0.0\n1,1.0,200.0\n2,2.0,400.0\n", {"column": "Rxy"}),
         ("0,1,0\n10,1,2\n20,1,4\n", {"column": 3, "unit": "100 ohm", "field_unit": "kG"}),
+        ("B,Rxy,Rxx\n0,0,\n1,200,\n2,400,\n", {"column": "RXY"}),
+        ("B,Rxy,T,Rxx\n-,-,-,-\n0,0,4,\n1,200,4,\n2,400,4,\n", {"column": "Rxy"}),
+        ("Field,Hall\nkG,kohm\n0,0\n10,0.2\n20,0.4\n", {}),
+        ("Magnetic Field (Oe) Hall resistance (kohm)\n0 0\n10000 0.2\n20000 0.4\n", {}),
+        ("Field Hall\n(Oe) (kohm)\n0 0\n10000 0.2\n20000 0.4\n", {}),
+        ("Sample A at 4 K\n0 0\n1 200\n2 400\n", {}),
+        ("name,B,Rxy\na,0,0\nb,1,200\nc,2,400\n", {"column": "Rxy"}),
         ("B_mT,V (mV)\n0,0\n1000,2\n2000,4\n", {"unit": "100 ohm"}),
     ],
 )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from circuitnet.arrays import Bools, Floats
-from circuitnet.errors import CancelledError, LimitError, warn
+from circuitnet.errors import CancelledError, CircuitError, LimitError, warn
 from circuitnet.io.spice.fitting import GOAL, Samples, best_fit, made_passive
 from circuitnet.io.spice.formula import FieldModel, FieldSpan, rounded
 from circuitnet.network.netlist import Netlist
@@ -37,6 +37,8 @@ def fit_field_model(
     obstacle = None
     for ends in (*wider, narrowest):
         try:
+            if ends != narrowest and ends[0] < 0 < ends[1] and _jumps_at_zero(netlist, reach):
+                raise CircuitError("a material jumps at 0 T, which no smooth formula can follow.")
             model = _fit_range(netlist, terminals, FieldSpan(*ends), asked, monitor)
             break
         # A table or a user's element may hold only at the fields asked for, and may raise anything.
@@ -50,6 +52,14 @@ def fit_field_model(
             f"because the network cannot be solved at all fields up to +-{reach:g} T: {obstacle}"
         )
     return model
+
+
+def _jumps_at_zero(netlist: Netlist, reach: float) -> bool:
+    """Whether a film does, such as a table that is continued oddly. No smooth formula can follow that."""
+    every = (films for placed in netlist.placed.values() for films in placed.typical_films())
+    given = (each for each in every if each.knows_zero and not each.material.is_smooth)
+    pairs = (each.resistivity(reach * np.array([-1e-12, 1e-12])) for each in given)
+    return any(abs(np.diff(each)).max() > 1e-4 * abs(each).max() for each in pairs)
 
 
 def _fit_range(

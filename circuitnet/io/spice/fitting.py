@@ -73,19 +73,25 @@ def _candidates(samples: Samples, knee: float) -> Iterator[FieldModel]:
                 yield _reciprocal_fit(
                     samples, FieldTerms(span, 1j * np.geomspace(lowest, 4 * span.reach, count))
                 )
+    else:  # a bias alone may make Z unsymmetric, and the same at all fields
+        yield _general_fit(samples, FieldTerms(span, np.zeros(0, complex)))
     fitted = samples.fields[::2] / span.reach, samples.z[::2], samples.scale[::2]
     for found in pole_sets(*fitted, _MOST_FREE_POLES):
         near = span.reach * found[abs(found) < _FAR]
         poles = _off_the_range(near[near.imag >= 0], samples)
         for degree in (2, 6):
             terms = FieldTerms(span, poles, degree + min(len(found) - len(near), 6))
-            yield FieldModel(terms, samples.at_origin, rounded(_least_squares(samples, terms, slice(None))))
+            yield _general_fit(samples, terms)
 
 
 def _off_the_range(poles: Numbers, samples: Samples) -> Numbers:
     """A pole that lies on the range, as at a kink, is moved off it by the spacing of the samples there."""
     spacing = np.interp(poles.real, samples.fields[1::2], np.diff(samples.fields[::2]))
     return np.where(samples.span.distance(poles) < 1e-3 * spacing, poles.real + 1j * spacing, poles)
+
+
+def _general_fit(samples: Samples, terms: FieldTerms) -> FieldModel:
+    return FieldModel(terms, samples.at_origin, rounded(_least_squares(samples, terms, slice(None))))
 
 
 def _reciprocal_fit(samples: Samples, terms: FieldTerms) -> FieldModel:

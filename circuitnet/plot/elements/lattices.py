@@ -13,13 +13,22 @@ from circuitnet.arrays import Floats
 from circuitnet.elements.lattice.placed import PlacedLattice
 from circuitnet.elements.lattice.state import LatticeState
 from circuitnet.geometry.strokes import pairs
+from circuitnet.model.local_fields import FIELD_KEYS
 from circuitnet.physics.drude import Drude
 from circuitnet.physics.films import Films
 from circuitnet.plot.canvas import axes, choice, size_for
 from circuitnet.plot.elements.film_slopes import FilmSlopes
 from circuitnet.plot.elements.streamlines import draw_streamlines, lattice_streamlines
 from circuitnet.plot.labels import label, to_scale
-from circuitnet.plot.scales import INK, METAL, Colours, level_colours, signed_colours, strength_colours
+from circuitnet.plot.scales import (
+    INK,
+    METAL,
+    Colours,
+    level_colours,
+    signed_colours,
+    strength_colours,
+    whole_range,
+)
 
 MOST_DISKS = 40
 """Along a side."""
@@ -59,6 +68,8 @@ def cell_property(films: Films, quantity: str | None) -> tuple[Floats, Colours, 
         quantity = next(varying, "sheet_resistance")
     title = _PROPERTIES[choice(quantity, _PROPERTIES, "property")]
     values = np.where(films.conducts, known.get(quantity, xx), np.nan)
+    if quantity in FIELD_KEYS and (peak := np.nanmax(abs(values), initial=0)):
+        return values, whole_range(peak, bool((values < 0).any())), title
     if (values < 0).any() and (values > 0).any():
         return values, signed_colours(values), title
     strengths = strength_colours(values)

@@ -23,7 +23,9 @@ _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+]?(?:[.,]?[0-9][0-9.,' ’]*(?:[ed][-+]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
 _MISTYPED = re.compile(r"[-+]?[.,]?[0-9]|#|n/?a$", re.IGNORECASE)
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_UNIT = re.compile(r"|[(\[].*[)\]]|[nuµμmkM]?(?:T|Oe|[Oo]hms?|[ΩΩ]|V|A|K|s)(?:[ /*-]\w+)?")
+_UNIT = re.compile(
+    r"-|[(\[].*[)\]]|[nuµμmkM]?(?:T|[Tt]esla|G|[Gg]auss|Oe|[Oo]hms?|[ΩΩ]|V|A|K|s)(?:[ /*-]\w+)?"
+)
 _MARKS = {".": "point", ",": "comma"}
 _WRITTEN_WITH = {
     decimal: re.compile(
@@ -67,12 +69,18 @@ def read_delimited(text: str) -> tuple[list[str], Floats]:
             )
     has_marks_to_settle = delimiter == ";" or any("," in "".join(row.cells) for row in rows)
     decimal = _decimal_mark(rows, delimiter) if has_marks_to_settle else "."
-    headings = _headings(every[: rows[0].line - 1], delimiter, len(rows[0].cells))
+    first, width = rows[0].line - 1, len(rows[0].cells)
+    headings = _headings(
+        every[:first], delimiter, len(_split(0, every[first], delimiter).cells) - width, width
+    )
     return headings, np.array([_numbers(row, decimal) for row in rows])
 
 
-def _headings(above: list[str], delimiter: str | None, width: int) -> list[str]:
-    """From the last lines above the numbers, which may be comments. Units may have a line of their own."""
+def _headings(above: list[str], delimiter: str | None, skipped: int, width: int) -> list[str]:
+    """From the last lines above the numbers, which may be comments. Units may have a line of their own.
+
+    Each row of numbers starts with `skipped` cells that are margins or labels.
+    """
     rows: list[list[str]] = []
     for line in [line for line in above if line.strip(' \t,;"')][::-1][:2]:
         line = line[comment.end() :].strip(" ") if (comment := _COMMENT.match(line)) else line
@@ -80,14 +88,23 @@ def _headings(above: list[str], delimiter: str | None, width: int) -> list[str]:
             cells = _split(0, line, delimiter).cells
         except CircuitError:
             break
-        if delimiter is None:  # a unit in brackets belongs to the word before it
-            cells = re.sub(r"\n(?=[(\[])", " ", "\n".join(cells)).split("\n")
-        if len(cells) < width or any(cells[: -width - 1]) or _DECLARED.fullmatch(line):
+        if delimiter is None and '"' not in line:
+            cells = _spaced_headings(line.strip(), (width, skipped + width))
+        if len(cells) < width or _DECLARED.fullmatch(line):
             break
-        rows.append(cells[-width:])
-    if len(rows) == 2 and all(map(_UNIT.fullmatch, rows[0])):
-        return [f"{name} ({unit.strip('()[]')})" if unit else name for unit, name in zip(*rows, strict=True)]
+        # A header may lack the cell above the labels, or go on above columns that are empty.
+        start = min(max(skipped, bool(comment) and not cells[0]), len(cells) - width)
+        rows.append(cells[start : start + width])
+    if len(rows) == 2 and any(map(_UNIT.fullmatch, rows[0])):
+        units = (each.strip("()[]-") for each in rows[0])
+        return [f"{name} ({unit})" if unit else name for unit, name in zip(units, rows[1], strict=True)]
     return rows[0] if rows else [""] * width
+
+
+def _spaced_headings(line: str, counts: tuple[int, int]) -> list[str]:
+    """Where spaces separate the values, a heading may hold spaces too. Empty unless one of `counts` fits."""
+    splits = (re.split(each, line) for each in (r"\s+(?![\s(\[])", r"\s{2,}", r"(?<=[)\]])\s+", r"\s+"))
+    return next((each for each in splits if len(each) in counts), [])
 
 
 def _fault(line: int, message: str) -> CircuitError:

@@ -91,7 +91,7 @@ class HallWeight:
                 total, error = limit.value.item(), limit.error.item()
                 if error <= _TOLERANCE * max(abs(total), 0.1 * abs(parts).sum()):
                     return total
-        warn(f"the response is {total:.4g} +- {error:.1g} ohm, since the map is too rough for a finer sum.")
+        warn(f"the response is {total:.4g} +- {error:.1g} ohm, since the map or the current is too rough.")
         return total
 
     def _grids(self, field_map: Any) -> Any:

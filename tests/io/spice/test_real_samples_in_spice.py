@@ -42,8 +42,9 @@ def hall(z):
         (disk({"rho_xx": 7, "rho_xy": "3 + 2 * B"}), lambda b: 3 + 2 * b),
         (disk({"rho_xx": 7, "rho_xy": "4 * tanh(3 * (B - 0.2))"}), lambda b: 4 * np.tanh(3 * (b - 0.2))),
         (disk(STRAIGHT), lambda b: 2 + 3 * b),
+        (disk(film(3, 2), [1, 0, 0], field_bias=0.4), lambda b: 2.4 + 0 * b),
     ],
-    ids=["bias", "tilt", "anomalous", "one branch of a loop", "table"],
+    ids=["bias", "tilt", "anomalous", "one branch of a loop", "table", "bias alone"],
 )
 def test_the_hall_voltage_follows_the_control_pin_in_both_signs(ngspice, built, expected):
     fields = np.array([-1, -0.37, 0, 0.2, 0.81, 1])
@@ -115,3 +116,10 @@ def test_a_random_value_is_exported_at_its_mean(ngspice):
     built = disk(film(3, 2), field_bias="bias")
     built.parameters["bias"] = {"distribution": "normal", "mean": 0.5, "std": 0.2}
     assert hall(measured(ngspice, cn.to_spice(built, 1, terminals=SIDES))) == pytest.approx([9])
+
+
+def test_a_jump_at_zero_field_limits_the_model_to_one_sign(ngspice):
+    built = disk({"rho_xx": 5, "rho_xy": {"field": [0, 1, 2], "values": [2, 5, 8]}})
+    with pytest.warns(cn.CircuitWarning, match="only from 0 to 1 T.*jumps at 0 T"):
+        subcircuit = cn.to_spice(built, [0, 1], terminals=SIDES)
+    assert hall(measured(ngspice, subcircuit, [0.1, 0.9])) == pytest.approx([2.3, 4.7], rel=1e-6)
