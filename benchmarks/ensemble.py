@@ -57,11 +57,8 @@ def on_dask(network, samples):
         print(f"round trip of a batch to a Dask worker: {cost_of_a_batch(client) * 1e3:.1f} ms")
 
 
-def main():
-    samples, scripted = (60, 2) if quick(__doc__) else (1000, 20)
-    network = cn.load(FILE)
-    each, curves = script_curves(network, scripted)
-    print(f"{samples} samples; script {each * samples:.0f} s on one core")
+def whole_command(network, samples, scripted):
+    """By turns with the script, so that both meet the same load on the machine."""
     command = [
         sys.executable,
         "-m",
@@ -71,8 +68,20 @@ def main():
         f"--samples={samples}",
         "--field=0:50:51",
     ]
-    seconds, _ = timed(partial(subprocess.run, command, check=True, capture_output=True), 3)
-    print(f"  the whole command: {seconds:.2f} s; ratio {each * samples / seconds:.0f}")
+    for _ in range(scripted // 4 or 1):
+        script = script_curves(network, scripted // 2)[0] * samples
+        seconds, _ = timed(partial(subprocess.run, command, check=True, capture_output=True))
+        print(
+            f"  the whole command: {seconds:.2f} s, the script {script:.0f} s; ratio {script / seconds:.0f}"
+        )
+
+
+def main():
+    samples, scripted = (60, 2) if quick(__doc__) else (1000, 20)
+    network = cn.load(FILE)
+    each, curves = script_curves(network, scripted)
+    print(f"{samples} samples; script {each * samples:.0f} s on one core")
+    whole_command(network, samples, scripted)
     cn.ensemble(network, FIELDS, samples=2, workers=1)  # imports are not timed, but starting workers is
     for label, workers in (("all cores", None), ("one core", 1)):
         seconds, result = timed(partial(cn.ensemble, network, FIELDS, samples=samples, workers=workers), 2)

@@ -5,6 +5,7 @@ The commands share `options.py` (the declarations of options), `inputs.py` (read
 NumPy and SciPy.
 """
 
+import atexit
 import gc
 import io
 import os
@@ -27,6 +28,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # At its default threshold, the garbage collector takes half the time of reading a large graph.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # which saves its last pass over all the modules
     try:
         with warnings.catch_warnings():
             _show_warnings_plainly()

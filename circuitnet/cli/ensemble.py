@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from circuitnet.studies.disorder.statistics import Ensemble, Statistic
 
 _MOST_HISTOGRAMS = 4
+_SAMPLES_FOR_A_PROCESS = 300  # even small ones then take longer than a process takes to start
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed. Another one gives other samples.")]
 
 
 def ensemble(
+    context: typer.Context,
     file: options.File,
     samples: Annotated[int, typer.Option(metavar="N", help="How many samples.")],
     field: options.Fields = None,
@@ -55,6 +57,12 @@ def ensemble(
     ] = None,
 ) -> None:
     """Compute statistics over the samples of a disordered network."""
+    from circuitnet.parallel.processes import started_early
+
+    if workers is None and scheduler is None:
+        module = "circuitnet.studies.disorder.ensemble"
+        context.with_resource(started_early(module, samples // _SAMPLES_FOR_A_PROCESS))
+
     from circuitnet.studies.disorder.ensemble import ensemble as run_ensemble
     from circuitnet.studies.disorder.observables import named_observables
 

@@ -1,22 +1,14 @@
 """The kinds of worker, behind one small interface."""
 
-import multiprocessing
-import os
-import signal
 import sys
-import threading
 import time
-from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 from circuitnet.errors import CircuitError, require_extra
 from circuitnet.parallel.jobs import Batch, Job, run_pickled
+from circuitnet.parallel.processes import interrupts_deferred, one_process
 
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_ONE_THREAD = dict.fromkeys(_THREAD_SETTINGS, "1")
 _CONNECT_SECONDS = 10
 
 
@@ -86,8 +78,6 @@ class Processes(Backend):
         return len(self._executors)
 
     def submit(self, job: Job, indices: list[int]) -> Future[Batch]:
-        from loky import ProcessPoolExecutor
-
         pickled, loads = job.pickled, [0] * self.size()
         self._places = {future: at for future, at in self._places.items() if not future.cancelled()}
         for future, (place, _) in self._places.items():
@@ -95,11 +85,9 @@ class Processes(Backend):
         place = loads.index(min(loads))
         while True:
             if self._executors[place] is None:
-                self._executors[place] = ProcessPoolExecutor(
-                    1, initializer=_init_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-                )
+                self._executors[place] = one_process()
             try:
-                with _interrupts_deferred():
+                with interrupts_deferred():
                     future = self._executors[place].submit(run_pickled, pickled, indices)
             except BrokenExecutor:
                 self._shut_down(place)
@@ -123,45 +111,6 @@ class Processes(Backend):
         executor, self._executors[place] = self._executors[place], None
         if executor is not None:
             executor.shutdown(kill_workers=True)
-
-
-@contextmanager
-def _interrupts_deferred() -> Iterator[None]:
-    """Block Ctrl-C for a moment.
-
-    A process that starts meanwhile inherits the block, so it cannot be interrupted while it is still
-    importing.
-    """
-    with ExitStack() as undo:
-        if sys.platform != "win32":
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        yield
-
-
-def _init_worker(caller: int) -> None:
-    """Set up a worker process: it leaves Ctrl-C to the `caller`, and exits if the caller dies."""
-    import psutil
-
-    def watch(process: psutil.Process) -> None:
-        try:
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.3)
-        finally:
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=(psutil.Process(caller),), daemon=True).start()
-
-
-def spare_cores() -> int:
-    """The cores that we may use, less our own; none where this process cannot start another Python."""
-    from loky import cpu_count
-
-    is_python = Path(sys.executable or "").name.lower().startswith(("python", "pypy"))
-    if not is_python or getattr(sys, "frozen", False) or multiprocessing.current_process().daemon:
-        return 0
-    return int(cpu_count()) - 1
 
 
 class DaskCluster(Backend):

@@ -17,9 +17,10 @@ from typing import Any, Self, TypeVar
 
 from circuitnet import limits
 from circuitnet.errors import CircuitError, warn
-from circuitnet.parallel.backends import Backend, DaskCluster, GivenExecutor, Processes, Threads, spare_cores
+from circuitnet.parallel.backends import Backend, DaskCluster, GivenExecutor, Processes, Threads
 from circuitnet.parallel.jobs import Batch, Job, Task
 from circuitnet.parallel.process_settings import one_blas_thread
+from circuitnet.parallel.processes import spare_cores
 from circuitnet.progress import Monitor
 
 T = TypeVar("T")
