@@ -115,20 +115,24 @@ LATTICE_STUDIES = {
     "lattice_blocks": {},
     "voltage_correlation": {},
 }
+PLATE_STUDIES = {"hall_weight": {}}
 
 
 def test_every_study_is_listed_here():
     functions = {name for name in cn.__all__ if inspect.isfunction(getattr(cn, name))}
     solving = {name for name in functions if "field" in inspect.signature(getattr(cn, name)).parameters}
-    assert solving <= STUDIES.keys() | LATTICE_STUDIES.keys()
+    assert solving <= STUDIES.keys() | LATTICE_STUDIES.keys() | PLATE_STUDIES.keys()
 
 
 @pytest.mark.parametrize(
     ("name", "build"),
-    [*((name, film) for name in STUDIES | LATTICE_STUDIES), *((name, one_bar) for name in STUDIES)],
+    [
+        *((name, film) for name in STUDIES | LATTICE_STUDIES),
+        *((name, one_bar) for name in STUDIES | PLATE_STUDIES),
+    ],
 )
 def test_progress_rises_to_one_and_cancel_stops_at_once(name, build):
-    network, options = build(), (STUDIES | LATTICE_STUDIES)[name]
+    network, options = build(), (STUDIES | LATTICE_STUDIES | PLATE_STUDIES)[name]
     network.field = 1
     fractions, threads = [], set()
 

@@ -51,7 +51,7 @@ class Convergence:
             some sizes in networks of some scales.
         gain: for polynomials, how many times a level is trusted to cut the error.
         slowest: the order of convergence at its worst corner, for an array of fields.
-        is_smooth: its film has no jump within a region, so its results scatter less between grids.
+        is_smooth: its film has no jump within a region, so four grids may give a sharper error.
         notes: warnings of likely mistakes in its drawing.
     """
 

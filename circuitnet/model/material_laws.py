@@ -15,7 +15,7 @@ from circuitnet.model.materials import BULK_FORMS, FORMS, Carrier, Material, che
 from circuitnet.model.quantity import Quantity, Rule
 from circuitnet.physics.anisotropy import stretch_of
 from circuitnet.physics.drude import ELEMENTARY_CHARGE, Drude
-from circuitnet.physics.given import Curve, FormulaCurve, GivenLaw, TableCurve
+from circuitnet.physics.given import FieldCurve, FormulaCurve, GivenLaw, TableCurve
 from circuitnet.physics.material import MaterialLaw
 from circuitnet.quantities import kinds
 from circuitnet.quantities.expressions import in_si
@@ -192,7 +192,7 @@ def _overridden(properties: dict[str, Any], varied: dict[str, Any], material: Ma
     return merged
 
 
-def _curve(material: Material, key: str, scope: Evaluator) -> Curve:
+def _curve(material: Material, key: str, scope: Evaluator) -> FieldCurve:
     written = getattr(material, key) or 0
     with at(key):
         if isinstance(written, FieldTable):

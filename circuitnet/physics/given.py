@@ -13,7 +13,7 @@ from circuitnet.errors import CircuitError, Problem, at
 _ROUNDING = 1e-12  # of a table's largest field, by which a sum of fields may miss its end
 
 
-class Curve(Protocol):
+class FieldCurve(Protocol):
     """Ohms against the local field in tesla, which may hold a complex step."""
 
     def __call__(self, field: Numbers) -> Numbers: ...
@@ -91,8 +91,8 @@ class GivenLaw:
         locating: gives an error the place of the material, since the curves are read long after the file.
     """
 
-    xx: Curve
-    xy: Curve
+    xx: FieldCurve
+    xy: FieldCurve
     weak: tuple[float, float] = (1.0, 0.0)
     locating: Callable[[], AbstractContextManager[None]] = at
     count: int = 1
@@ -100,7 +100,9 @@ class GivenLaw:
     is_linear = is_smooth = False
 
     @staticmethod
-    def of(xx: Curve, xy: Curve, locating: Callable[[], AbstractContextManager[None]]) -> "GivenLaw":
+    def of(
+        xx: FieldCurve, xy: FieldCurve, locating: Callable[[], AbstractContextManager[None]]
+    ) -> "GivenLaw":
         law = GivenLaw(xx, xy)
         resistance, hall = law.resistivity(law.nearest_known(np.zeros(1))[:, None] + 1j * COMPLEX_STEP).flat
         return GivenLaw(xx, xy, (resistance.real, hall.imag / COMPLEX_STEP / resistance.real), locating)

@@ -149,7 +149,8 @@ class GridLevels:
             ASKED_LEVEL,
             finest,
             obstacle,
-            is_smooth=self.varied.is_smooth,
+            # The sharper error is slow to forget a stray level, so it serves only maps and covers.
+            is_smooth=self.varied.is_smooth and bool(self.varied.maps or self.layout.on_top),
             slowest=lambda fields: self._slowest(fields)[0],
         )
 

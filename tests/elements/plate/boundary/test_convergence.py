@@ -111,3 +111,11 @@ def test_a_new_material_reuses_the_integrals():
     first = plate._netlist().stamp(level=2).blocks[0].pieces[0].shapes[0]
     plate.materials["m"] = film(7, -3)
     assert np.shares_memory(first, plate._netlist().stamp(level=2).blocks[0].pieces[0].shapes[0])
+
+
+@pytest.mark.parametrize("third", [0, 0.3, -0.3])
+def test_four_steady_grids_give_a_sharper_error_that_still_holds(third):
+    sizes = [1 / parts_at(level) for level in range(4)]
+    results = [np.array([1 + size**2 + third * size**3]) for size in sizes]
+    plain, steady = (extrapolate(results, 3, 2, is_smooth=each) for each in (False, True))
+    assert abs(steady.value - 1) <= steady.error < plain.error
